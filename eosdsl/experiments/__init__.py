@@ -1,0 +1,1 @@
+"""Generated instances, the benchmark runner and its statistics."""

@@ -1,0 +1,64 @@
+"""Write the .eos language."""
+
+from collections.abc import Iterable
+
+from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.rules import Clause
+from eosdsl.model.scalars import name_text, number_text
+from eosdsl.model.task import Access, Satellite, Task
+
+
+def to_eos(instance: Instance, comment: str = "") -> str:
+    """Text that reads back as an equal instance, under an optional comment."""
+    header = [*comment_lines(comment), f"horizon {instance.horizon}"]
+    if instance.start is not None:
+        header.append(f"start {utc_text(instance.start)}")
+    if instance.slot_seconds is not None:
+        header.append(f"slot {number_text(instance.slot_seconds)}")
+    sections = [
+        "\n".join(header),
+        "\n".join(map(_satellite_text, instance.satellites)),
+        "\n".join(map(_task_text, instance.tasks)),
+        block_text("known", instance.known) if instance.known else "",
+        block_text("language", instance.language),
+        "" if instance.hidden is None else block_text("hidden", instance.hidden),
+    ]
+    return "\n\n".join(filter(None, sections)) + "\n"
+
+
+def comment_lines(comment: str) -> list[str]:
+    lines = ("".join(c if c.isprintable() else "?" for c in line) for line in comment.splitlines())
+    return [f"# {line}".rstrip() for line in lines]
+
+
+def block_text(keyword: str, clauses: Iterable[Clause]) -> str:
+    return "\n".join([f"{keyword} {{", *(f"  {clause}" for clause in clauses), "}"])
+
+
+def _satellite_text(satellite: Satellite) -> str:
+    text = f"satellite {name_text(satellite.name)}"
+    if satellite.design is not None:
+        text += f" design {name_text(satellite.design)}"
+    if satellite.orbit is not None:
+        text += " orbit" + ",".join(f"\n  {name_text(line)}" for line in satellite.orbit)
+    return text
+
+
+def _task_text(task: Task) -> str:
+    words = [f"task {name_text(task.name)} priority {number_text(task.priority)}"]
+    if task.location is not None:
+        words.append("at {!r}, {!r}".format(*task.location))
+    words += [f"uses {name_text(name)} {number_text(amount)}" for name, amount in task.uses]
+    separator = " " if len(task.accesses) == 1 else "\n  "
+    return separator.join([" ".join(words), *map(_access_text, task.accesses)])
+
+
+def _access_text(access: Access) -> str:
+    text = f"window {access.window}"
+    if access.satellite is not None:
+        text += f" on {name_text(access.satellite)}"
+    if access.angle is not None:
+        text += f" angle {number_text(access.angle)}"
+    if access.pitch is not None:
+        text += f" pitch {'..'.join(map(number_text, access.pitch))}"
+    return text

@@ -1,0 +1,132 @@
+"""The one decoder behind every reader, and the one way that files are written."""
+
+import codecs
+import os
+import secrets
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from eosdsl.errors import InputError, LimitError
+from eosdsl.model.limits import MAX_FILE_BYTES
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ODD_SPACES = dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f"), " ")
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        with open(path, "rb") as stream:
+            data = stream.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError("there is no such file", "Check the path.", file=path) from None
+    except (OSError, ValueError) as error:
+        cause = f"cannot be read ({getattr(error, 'strerror', error)})"
+        raise InputError(cause, "Give the path of a readable file.", file=path) from None
+    if len(data) > MAX_FILE_BYTES:
+        cause = f"the file is over the limit of {MAX_FILE_BYTES // 10**6} MB"
+        raise LimitError(cause, "Split it into smaller files.", file=path)
+    return data
+
+
+def read_text(path: PathLike) -> str:
+    """A file's text, however it was saved: composed Unicode, plain spaces and line ends."""
+    try:
+        return decode(read_bytes(path))
+    except InputError as error:
+        raise error.at(path) from None
+
+
+def decode(data: bytes) -> str:
+    text = _characters(data).lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("this is a binary file, not text", "Check the path.")
+    if not text.strip():
+        raise InputError("the file is empty", "Check the path, and that it was saved.")
+    return tidy(text)
+
+
+def tidy(text: str) -> str:
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_ODD_SPACES))
+
+
+def _characters(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+    # Valid UTF-8 beside invalid bytes means two encodings: either reading would garble a name.
+    if encoding is None and data.decode("utf-8", "ignore").isascii():
+        try:
+            return data.decode("cp1252")
+        except UnicodeDecodeError:
+            pass
+    if encoding is None and b"\0" in data:
+        raise InputError("this is a binary file, not text", "Check the path.")
+    cause = "the text is in an unknown encoding, or mixes two"
+    raise InputError(cause, "Save the file as UTF-8.", line=line)
+
+
+def _unmarked(data: bytes) -> str | None:
+    """UTF-16 with no byte-order mark shows as a zero in every other byte."""
+    even, odd = data[0:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) / 2 and not even.count(0) > len(even) / 10:
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 and not odd.count(0) > len(odd) / 10:
+        return "utf-16-be"
+    return None
+
+
+def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
+    """Refuse an output that cannot be written or is an input. Call it before any long work."""
+    target = Path(path).resolve()
+    for source in filter(None, inputs):
+        both_exist = target.exists() and os.path.exists(source)
+        if target == Path(source).resolve() or (both_exist and target.samefile(source)):
+            raise InputError(
+                "this output would overwrite an input", "Choose another name.", file=path
+            )
+    if target.is_dir():
+        raise InputError("this is a folder", "Give the name of a file.", file=path)
+    if not target.parent.is_dir():
+        raise InputError("its folder does not exist", "Create the folder first.", file=path)
+    if not os.access(target if target.exists() else target.parent, os.W_OK):
+        raise InputError("there is no permission to write here", "Choose another place.", file=path)
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """A temporary path to write, which takes the place of `path` only once it is whole."""
+    check_output(path)
+    if os.path.exists(path) and not os.path.isfile(path):
+        yield Path(path)  # a pipe or a device cannot be replaced
+        return
+    target = Path(path).resolve()
+    draft = target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
+    try:
+        yield draft
+        with open(draft, "rb+") as stream:
+            os.fsync(stream.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(text.encode(encoding))

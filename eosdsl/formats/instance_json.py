@@ -1,0 +1,119 @@
+"""Instances as JSON. Rules and templates are written in their .eos text."""
+
+from decimal import Decimal
+from typing import Any
+
+from eosdsl.errors import InputError
+from eosdsl.formats.eos_reader import parse_clause
+from eosdsl.formats.json_documents import as_list, check_keys, check_stamp, reading, stamp
+from eosdsl.model.builder import access, assemble
+from eosdsl.model.instance import Instance, as_utc, utc_text
+from eosdsl.model.scalars import plain_number
+from eosdsl.model.task import Access, Satellite, Task
+from eosdsl.model.window import Span
+
+VERSION = 1
+_BLOCKS = ("known", "language", "hidden")
+_KEYS = ("format", "version", "horizon", "start", "slot_seconds", "satellites", "tasks", *_BLOCKS)
+
+
+def instance_to_json(instance: Instance) -> dict[str, Any]:
+    return _present(
+        **stamp("instance", VERSION),
+        horizon=instance.horizon,
+        start=instance.start and utc_text(instance.start),
+        slot_seconds=_exact(instance.slot_seconds),
+        satellites=[
+            _present(name=s.name, design=s.design, orbit=s.orbit and list(s.orbit))
+            for s in instance.satellites
+        ]
+        or None,
+        tasks=[_task_to_json(task) for task in instance.tasks],
+        known=list(map(str, instance.known)),
+        language=list(map(str, instance.language)),
+        hidden=None if instance.hidden is None else list(map(str, instance.hidden)),
+    )
+
+
+def instance_from_json(document: Any) -> Instance:
+    check_stamp(document, "instance", VERSION)
+    with reading("the instance"):
+        check_keys(document, _KEYS)
+        tasks = as_list(document.get("tasks", []), "'tasks'")
+        return assemble(
+            document["horizon"],
+            map(_satellite_from_json, as_list(document.get("satellites", []), "'satellites'")),
+            [_task_from_json(task, number) for number, task in enumerate(tasks, 1)],
+            {
+                block: [parse_clause(text) for text in as_list(document[block], f"'{block}'")]
+                for block in _BLOCKS
+                if document.get(block) is not None
+            },
+            None if document.get("start") is None else as_utc(document["start"]),
+            _from_exact(document.get("slot_seconds")),
+        )
+
+
+def _present(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def _exact(number: Decimal | None) -> int | float | str | None:
+    """A JSON number, or a string where a float would lose digits."""
+    if number is None:
+        return None
+    plain = plain_number(number)
+    return plain if Decimal(repr(plain)) == number else str(number)
+
+
+def _from_exact(value: Any) -> Any:
+    return Decimal(value) if isinstance(value, str) else value
+
+
+def _task_to_json(task: Task) -> dict[str, Any]:
+    return _present(
+        name=task.name,
+        priority=task.priority,
+        location=task.location and list(task.location),
+        uses={resource: _exact(amount) for resource, amount in task.uses} or None,
+        accesses=[
+            _present(
+                window=[list(stretch) for stretch in a.window.stretches],
+                satellite=a.satellite,
+                angle=_exact(a.angle),
+                pitch=a.pitch and list(map(_exact, a.pitch)),
+            )
+            for a in task.accesses
+        ],
+    )
+
+
+def _satellite_from_json(document: Any) -> Satellite:
+    check_keys(document, ("name", "design", "orbit"))
+    return Satellite(document["name"], document.get("design"), document.get("orbit"))
+
+
+def _task_from_json(document: Any, number: int) -> Task:
+    try:
+        with reading("it"):
+            check_keys(document, ("name", "priority", "location", "uses", "accesses"))
+            return Task(
+                document["name"],
+                document.get("priority", 1),
+                tuple(map(_access_from_json, as_list(document["accesses"], "'accesses'"))),
+                document.get("location"),
+                tuple((key, _from_exact(used)) for key, used in document.get("uses", {}).items()),
+            )
+    except InputError as error:
+        raise InputError(f"in task number {number}, {error.cause}", error.remedy) from None
+
+
+def _access_from_json(document: Any) -> Access:
+    check_keys(document, ("window", "satellite", "angle", "pitch"))
+    pitch: Any = document.get("pitch")
+    return access(
+        [Span(first, last) for first, last in document["window"]],
+        on=document.get("satellite"),
+        angle=_from_exact(document.get("angle")),
+        pitch=pitch if pitch is None else tuple(map(_from_exact, as_list(pitch, "a pitch"))),
+    )

@@ -1,0 +1,40 @@
+"""Schedules as JSON: task → slot, or task → {"satellite": ..., "slot": ...}."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from eosdsl.errors import InputError
+from eosdsl.formats.json_documents import reading
+from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.rules.base import as_task_name
+from eosdsl.model.rules.forbid import as_place
+from eosdsl.model.schedule import Place, Placement, Schedule, slot_of
+
+
+def schedule_to_json(schedule: Mapping[str, Place]) -> dict[str, Any]:
+    return {
+        name: place._asdict() if isinstance(place, Placement) else place
+        for name, place in schedule.items()
+    }
+
+
+def schedule_from_json(document: Any) -> Schedule:
+    """The schedule as written; `Instance.schedule` checks it against the windows."""
+    if not isinstance(document, Mapping):
+        raise InputError("a schedule is not an object", 'Write it as {"A": 2, "B": 7}.')
+    with reading("a schedule"):
+        return Schedule(
+            (
+                as_task_name(name),
+                as_place((at["satellite"], at["slot"]) if isinstance(at, Mapping) else at),
+            )
+            for name, at in document.items()
+        )
+
+
+def times_to_json(instance: Instance, schedule: Mapping[str, Place]) -> dict[str, str] | None:
+    """Each task's time in UTC, or None where the instance has no real time."""
+    if instance.start is None:
+        return None
+    times = {name: instance.time_of(slot_of(place)) for name, place in schedule.items()}
+    return {name: utc_text(time) for name, time in times.items() if time}

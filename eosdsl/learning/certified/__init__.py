@@ -1,0 +1,1 @@
+"""The method that never guesses, and so can prove its schedule optimal."""

@@ -1,0 +1,1 @@
+"""The methods of Belaid (2026), as printed."""

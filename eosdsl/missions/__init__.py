@@ -1,0 +1,1 @@
+"""From orbits, targets and published data to instances; spacecraft physics."""

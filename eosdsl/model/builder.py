@@ -1,0 +1,166 @@
+"""The Python spelling of the language."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+
+from eosdsl.errors import InputError
+from eosdsl.model.instance import Instance, as_utc
+from eosdsl.model.rules import AngleSep, Cap, Clause, Sep
+from eosdsl.model.rules.base import SatellitesLike, TaskLike, as_satellite_names, as_task_or_any
+from eosdsl.model.scalars import ANY, Number, Wildcard, as_decimal, as_priority, as_whole
+from eosdsl.model.task import Access, Satellite, Task
+from eosdsl.model.templates import DEFAULT_LANGUAGE, EVERY_VALUE, CapTemplate, SepTemplate
+from eosdsl.model.window import Span, Window, WindowLike
+
+Values = int | Span | Wildcard
+
+
+class Model:
+    """Collects tasks and rules; `build` checks them and returns an immutable Instance."""
+
+    def __init__(
+        self,
+        horizon: int,
+        *,
+        start: datetime | str | None = None,
+        slot_seconds: Number | None = None,
+    ) -> None:
+        self._horizon = as_whole(horizon, "the horizon")
+        self._start = None if start is None else as_utc(start)
+        self._slot_seconds = None if slot_seconds is None else as_decimal(slot_seconds, "a slot")
+        self._satellites: list[Satellite] = []
+        self._tasks: list[Task] = []
+        self._blocks: dict[str, list[Clause]] = {}
+
+    def satellite(
+        self, name: str, *, design: str | None = None, orbit: tuple[str, str] | None = None
+    ) -> Satellite:
+        """Add a satellite. What is learned on one holds for all of its `design`."""
+        self._satellites.append(Satellite(name, design, orbit))
+        return self._satellites[-1]
+
+    def task(
+        self,
+        name: str,
+        priority: Number = 1,
+        window: WindowLike | None = None,
+        *,
+        angle: Number | None = None,
+        accesses: Iterable[Access] = (),
+        location: tuple[float, float] | None = None,
+        uses: Mapping[str, Number] | None = None,
+    ) -> Task:
+        """Add a task: with a `window`, or with `accesses` for several satellites or angles."""
+        if window is None and angle is not None:
+            raise InputError(f"task {name} has an angle but no window", "Give each access its own.")
+        own = [] if window is None else [access(window, angle=angle)]
+        amounts = tuple((key, as_decimal(used, "an amount")) for key, used in (uses or {}).items())
+        priority = as_priority(priority, f"the priority of task {name}")
+        self._tasks.append(Task(name, priority, (*own, *accesses), location, amounts))
+        return self._tasks[-1]
+
+    def known(self, *rules: Clause) -> None:
+        """Add rules that every method obeys, and spends no query on."""
+        self._blocks.setdefault("known", []).extend(rules)
+
+    def language(self, *templates: Clause) -> None:
+        """Add templates. Until this is called the language is sep(*, *, *) and cap(*, *)."""
+        self._blocks.setdefault("language", []).extend(templates)
+
+    def hidden(self, *rules: Clause) -> None:
+        """Add rules to the truth behind the built-in oracle. No method can read them."""
+        self._blocks.setdefault("hidden", []).extend(rules)
+
+    def build(self) -> Instance:
+        return assemble(
+            self._horizon,
+            self._satellites,
+            self._tasks,
+            self._blocks,
+            self._start,
+            self._slot_seconds,
+        )
+
+
+def assemble(
+    horizon: int,
+    satellites: Iterable[Satellite],
+    tasks: Iterable[Task],
+    blocks: Mapping[str, Iterable[Clause]],
+    start: datetime | None,
+    slot_seconds: Number | None,
+) -> Instance:
+    """An instance from its parts, where any block may be absent."""
+    # Instance checks that each block holds the right kind of clause.
+    return Instance(
+        horizon,
+        tuple(tasks),
+        blocks.get("known", ()),  # type: ignore[arg-type]
+        blocks.get("language", DEFAULT_LANGUAGE),  # type: ignore[arg-type]
+        blocks.get("hidden"),  # type: ignore[arg-type]
+        tuple(satellites),
+        start,
+        None if slot_seconds is None else as_decimal(slot_seconds, "a slot"),
+    )
+
+
+def as_instance(problem: Model | Instance) -> Instance:
+    if isinstance(problem, Model):
+        return problem.build()
+    if not isinstance(problem, Instance):
+        cause = f"expected a Model or an Instance, not {type(problem).__name__}"
+        raise InputError(cause, "Read a file with eosdsl.load(path).")
+    return problem
+
+
+def access(
+    window: WindowLike,
+    *,
+    on: Satellite | str | None = None,
+    angle: Number | None = None,
+    pitch: tuple[Number, Number] | None = None,
+) -> Access:
+    """Slots in which one satellite sees a task, with the pointing there."""
+    satellite = None if on is None else as_satellite_names([on])[0]
+    return Access(Window.of(window), satellite, angle, pitch)  # type: ignore[arg-type]
+
+
+def sep(
+    first: TaskLike | Wildcard,
+    second: TaskLike | Wildcard,
+    gap: Values,
+    *,
+    by_angle: bool = False,
+    from_angle: Number | None = None,
+    on: SatellitesLike = (),
+) -> Sep | AngleSep | SepTemplate:
+    """A separation; a template if `gap` is a span or ANY, or with `by_angle`.
+
+    With `from_angle` it binds the pairs whose angles differ by that many degrees or more.
+    """
+    pair, satellites = (as_task_or_any(first), as_task_or_any(second)), as_satellite_names(on)
+    open_ended = by_angle or isinstance(gap, Span | Wildcard)
+    if from_angle is not None:
+        if open_ended or pair != (ANY, ANY):
+            cause = "'from angle' covers every pair, with one gap"
+            raise InputError(cause, "Write, for example, sep(*, *, 3) from angle 15.")
+        angle = as_decimal(from_angle, "a difference of angles")
+        return AngleSep(as_whole(gap, "a separation"), angle, satellites)
+    if open_ended:
+        return SepTemplate(*pair, _as_span(gap, "a separation"), by_angle, satellites)
+    return Sep(*pair, as_whole(gap, "a separation"), satellites)
+
+
+def cap(limit: Values, width: Values, *, on: SatellitesLike = ()) -> Cap | CapTemplate:
+    """At most `limit` tasks in any `width` consecutive slots; a template with a span or ANY."""
+    satellites = as_satellite_names(on)
+    if isinstance(limit, Span | Wildcard) or isinstance(width, Span | Wildcard):
+        limits, widths = _as_span(limit, "a cap's limit"), _as_span(width, "a cap's width")
+        return CapTemplate(limits, widths, satellites)
+    return Cap(limit, width, satellites)
+
+
+def _as_span(values: Values, what: str) -> Span:
+    if isinstance(values, Span):
+        return values
+    return EVERY_VALUE if values is ANY else Span(as_whole(values, what), values)

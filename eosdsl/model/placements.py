@@ -1,0 +1,93 @@
+"""Every way to place every task, as arrays: the columns of a linear model."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from eosdsl.model.pointing import Ints, Pointings
+from eosdsl.model.schedule import Place, Schedule, place_at, satellite_of, slot_of
+
+if TYPE_CHECKING:
+    from eosdsl.model.instance import Instance
+
+
+def ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
+    """Join the ranges `starts[i]:stops[i]`. Returns each value's i, and the values."""
+    lengths = np.maximum(stops - starts, 0)
+    owners = np.repeat(np.arange(len(starts)), lengths)
+    offsets = starts - (np.cumsum(lengths) - lengths)
+    return owners, np.arange(len(owners)) + offsets[owners]
+
+
+class PlacementTable:
+    """Placement p puts task number `task[p]` on lane `lane[p]` at `slot[p]`.
+
+    A lane is a satellite's number. `time` lays the lanes end to end, more than a horizon
+    apart, so that one sorted axis serves them all. A task's placements are `starts[t]` to
+    `starts[t + 1]`, in order of time.
+    """
+
+    def __init__(self, instance: "Instance") -> None:
+        self.instance = instance
+        self.lane_numbers = {name: number for number, name in enumerate(instance.lanes)}
+        self._accesses = [access for task in instance.tasks for access in task.accesses]
+        owners = [number for number, task in enumerate(instance.tasks) for _ in task.accesses]
+        stretches = sorted(
+            (owners[number], self.lane_numbers[access.satellite], first, last, number)
+            for number, access in enumerate(self._accesses)
+            for first, last in access.window.stretches
+        )
+        task, lane, first, last, access = np.array(stretches, dtype=np.int64).reshape(-1, 5).T
+        stretch, self.slot = ranges(first, last + 1)
+        self.task: Ints = task[stretch]
+        self.lane: Ints = lane[stretch]
+        self._access: Ints = access[stretch]
+        self.stride = 2 * instance.horizon + 1
+        self.time: Ints = self.lane * self.stride + self.slot
+        self.starts: Ints = np.searchsorted(self.task, np.arange(len(instance.tasks) + 1))
+
+    def __len__(self) -> int:
+        return len(self.task)
+
+    @cached_property
+    def pointings(self) -> Pointings:
+        return Pointings.of(self._accesses, self._access, self.slot)
+
+    @cached_property
+    def by_time(self) -> Ints:
+        """The placements, sorted by time."""
+        return np.argsort(self.time, kind="stable")
+
+    def of_task(self, name: str) -> Ints:
+        number = self.instance.task_numbers[name]
+        return np.arange(self.starts[number], self.starts[number + 1])
+
+    def lanes_named(self, satellites: tuple[str, ...]) -> list[int]:
+        """The lanes of these satellites; with none named, every lane."""
+        return [self.lane_numbers[name] for name in satellites or self.instance.lanes]
+
+    def find(self, name: str, place: Place) -> int | None:
+        """The placement that puts this task at this place, if its window allows it."""
+        number = self.instance.task_numbers[name]
+        start, stop = self.starts[number], self.starts[number + 1]
+        time = self.lane_numbers[satellite_of(place)] * self.stride + slot_of(place)
+        found = int(start + self.time[start:stop].searchsorted(time))
+        exists = found < stop and self.time[found] == time and self.slot[found] == slot_of(place)
+        return found if exists else None
+
+    def encode(self, schedule: Mapping[str, Place]) -> Ints:
+        """The placements of a schedule that keeps to the windows, sorted by time."""
+        chosen = np.array([self.find(*item) for item in schedule.items()], dtype=np.int64)
+        return self.in_time_order(chosen)
+
+    def in_time_order(self, chosen: Ints) -> Ints:
+        return chosen[np.lexsort((chosen, self.time[chosen]))]
+
+    def decode(self, chosen: Iterable[int]) -> Schedule:
+        tasks, lanes = self.instance.tasks, self.instance.lanes
+        return Schedule(
+            (tasks[self.task[p]].name, place_at(lanes[self.lane[p]], int(self.slot[p])))
+            for p in chosen
+        )

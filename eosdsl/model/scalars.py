@@ -1,0 +1,94 @@
+"""Names and numbers: how they are checked, and how they are spelt in text."""
+
+import json
+import math
+import unicodedata
+from decimal import Context, Decimal
+from enum import Enum
+from numbers import Integral, Real
+from typing import Final
+
+from eosdsl.errors import InputError
+
+Number = int | float | Decimal
+
+# Wide enough to add any floats without rounding, whatever context the caller has set.
+EXACT = Context(prec=1000)
+_LARGEST = Decimal("1e300")
+_LARGEST_WHOLE = 10**15
+
+
+class Wildcard(Enum):
+    ANY = "*"
+
+    def __repr__(self) -> str:
+        return "ANY"
+
+
+ANY: Final = Wildcard.ANY
+
+
+def as_name(value: object, what: str) -> str:
+    """The name in Unicode's composed form, so that two spellings of one name are equal."""
+    if not isinstance(value, str) or not value:
+        raise InputError(f"{what} is {value!r}", "Give a text that is not empty.")
+    if not value.isascii() and any(unicodedata.category(c) == "Cs" for c in value):
+        raise InputError(f"{what} {value!a} holds half of a surrogate pair", "Remove it.")
+    return unicodedata.normalize("NFC", str(value))
+
+
+def as_whole(value: object, what: str, least: int = 1) -> int:
+    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
+        shown = value if isinstance(value, Decimal) else repr(value)
+        raise InputError(f"{what} is {shown}", f"Give a whole number from {least} up.")
+    whole = int(value)
+    if abs(whole) > _LARGEST_WHOLE:
+        raise InputError(f"{what} has more than 15 digits", "Give a smaller number.")
+    if whole < least:
+        raise InputError(f"{what} is {whole}", f"Give a whole number from {least} up.")
+    return whole
+
+
+def as_decimal(value: object, what: str) -> Decimal:
+    """The decimal that the user wrote: 0.1 is one tenth, not the nearest binary fraction."""
+    if isinstance(value, Decimal):
+        exact = value
+    elif isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{what} is {value!r}", "Give a number.")
+    elif isinstance(value, Integral):
+        exact = Decimal(int(value))
+    else:
+        exact = Decimal(repr(float(value)))
+    if not exact.is_finite():
+        raise InputError(f"{what} is {exact}", "Give a finite number.")
+    if exact.copy_abs() > _LARGEST or exact.as_tuple().exponent < -320:  # type: ignore[operator]
+        raise InputError(f"{what} is {exact:.3g}", "Give a size between 1e-300 and 1e300.")
+    return exact
+
+
+def plain_number(exact: Decimal) -> int | float:
+    """An int where the value is whole and of modest size, else the nearest float."""
+    if exact == exact.to_integral_value() and exact.copy_abs() < 10**18:
+        return int(exact)
+    return float(exact)
+
+
+def as_priority(value: object, what: str) -> int | float:
+    priority = plain_number(as_decimal(value, what))
+    if priority <= 0 or not math.isfinite(priority):
+        raise InputError(f"{what} is {priority}", "Give a number above 0.")
+    return priority
+
+
+def name_text(name: str | Wildcard) -> str:
+    """A name as the language spells it. Invisible characters are escaped."""
+    if name is ANY:
+        return "*"
+    if name.isidentifier() and name.isprintable():
+        return name
+    quoted = json.dumps(name, ensure_ascii=False)
+    return "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in quoted)
+
+
+def number_text(number: Number) -> str:
+    return f"{number:f}" if isinstance(number, Decimal) else repr(number)

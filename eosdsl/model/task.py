@@ -1,0 +1,122 @@
+"""Tasks, the accesses in which they can be imaged, and satellites."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import groupby
+
+from eosdsl.errors import InputError
+from eosdsl.model.pointing import as_angle
+from eosdsl.model.scalars import as_decimal, as_name, as_priority, name_text
+from eosdsl.model.window import Window
+
+
+@dataclass(frozen=True, slots=True)
+class Satellite:
+    """Satellites of one `design` obey the same hidden rules. `orbit` is a TLE's two lines."""
+
+    name: str
+    design: str | None = None
+    orbit: tuple[str, str] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", as_name(self.name, "a satellite's name"))
+        if self.design is not None:
+            object.__setattr__(self, "design", as_name(self.design, "a design's name"))
+        if self.orbit is not None:
+            first, second = _two(self.orbit, "an orbit", "the two lines of a TLE")
+            lines = as_name(first, "an orbit's line"), as_name(second, "an orbit's line")
+            object.__setattr__(self, "orbit", lines)
+
+
+@dataclass(frozen=True, slots=True)
+class Access:
+    """Slots in which one satellite sees a task.
+
+    `angle` is the roll in degrees, and `pitch` the look ahead at the first and the last slot.
+    """
+
+    window: Window
+    satellite: str | None = None
+    angle: Decimal | None = None
+    pitch: tuple[Decimal, Decimal] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "window", Window.of(self.window))
+        if self.satellite is not None:
+            object.__setattr__(self, "satellite", as_name(self.satellite, "a satellite's name"))
+        if self.angle is not None:
+            largest = 360 if self.pitch is None else 89
+            object.__setattr__(self, "angle", as_angle(self.angle, "an angle", largest))
+        if self.pitch is not None:
+            if self.angle is None:
+                raise InputError("a window has a pitch but no angle", "Give its roll as the angle.")
+            ends = _two(self.pitch, "a pitch", "its values at the first and the last slot")
+            object.__setattr__(self, "pitch", tuple(as_angle(end, "a pitch", 89) for end in ends))
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """An image to take at most once. `window` holds the slots of all its accesses.
+
+    `location` is latitude and longitude in degrees; `uses` pairs resources with amounts.
+    """
+
+    name: str
+    priority: int | float
+    accesses: tuple[Access, ...]
+    location: tuple[float, float] | None = None
+    uses: tuple[tuple[str, Decimal], ...] = ()
+    window: Window = field(init=False, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", as_name(self.name, "a task's name"))
+        label = f"task {name_text(self.name)}"
+        object.__setattr__(self, "priority", as_priority(self.priority, f"the priority of {label}"))
+        object.__setattr__(self, "accesses", _checked_accesses(tuple(self.accesses), label))
+        object.__setattr__(self, "window", Window.of(access.window for access in self.accesses))
+        object.__setattr__(self, "uses", _checked_uses(self.uses, label))
+        if self.location is not None:
+            latitude, longitude = _two(self.location, "a location", "latitude and longitude")
+            as_angle(latitude, f"the latitude of {label}", 90)
+            as_angle(longitude, f"the longitude of {label}")
+            object.__setattr__(self, "location", tuple(map(float, self.location)))
+
+    def access_at(self, satellite: str | None, slot: int) -> Access | None:
+        for access in self.accesses:
+            if access.satellite == satellite and slot in access.window:
+                return access
+        return None
+
+    def amount(self, resource: str) -> Decimal:
+        return dict(self.uses).get(resource, Decimal())
+
+
+def _two(value: object, what: str, parts: str) -> tuple[object, object]:
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        raise InputError(f"{what} is {value!r}", f"Give {parts}.")
+    return value[0], value[1]
+
+
+def _checked_accesses(accesses: tuple[Access, ...], label: str) -> tuple[Access, ...]:
+    if not accesses:
+        raise InputError(f"{label} has no window", "Add one, such as: window 1..5")
+    in_order = sorted(accesses, key=lambda access: access.satellite or "")
+    for _, group in groupby(in_order, key=lambda access: access.satellite):
+        windows = [access.window for access in group]
+        if len(windows) > 1 and len(Window.of(windows)) < sum(map(len, windows)):
+            raise InputError(f"two windows of {label} overlap", "Give each slot once.")
+    return accesses
+
+
+def _checked_uses(
+    uses: tuple[tuple[str, Decimal], ...], label: str
+) -> tuple[tuple[str, Decimal], ...]:
+    amounts: dict[str, Decimal] = {}
+    for resource, amount in uses:
+        name = as_name(resource, "a resource's name")
+        if name in amounts:
+            raise InputError(f"{label} uses {name_text(name)} twice", "Give one amount.")
+        amounts[name] = as_decimal(amount, f"the {name_text(name)} of {label}")
+        if amounts[name] < 0:
+            raise InputError(f"{label} uses {amount} of {name_text(name)}", "Give 0 or more.")
+    return tuple(sorted(amounts.items()))

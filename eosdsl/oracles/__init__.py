@@ -1,0 +1,1 @@
+"""Things that answer yes or no, and the journal of their answers."""

@@ -1,0 +1,1 @@
+"""OptSol: the best schedule under given rules."""
