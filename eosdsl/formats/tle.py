@@ -1,0 +1,79 @@
+"""Two-line element sets: their columns, their checksum, and their spelling of numbers."""
+
+import re
+from collections.abc import Mapping
+from datetime import UTC, datetime, timedelta
+
+from eosdsl.errors import InputError
+
+# Catalogue numbers from 100000 start with a letter. I and O look like digits, so are skipped.
+_LEADS = "0123456789ABCDEFGHJKLMNPQRSTUVWXYZ"
+_NUMBER = r"(?:[A-HJ-NP-Z]\d{4}|(?=[ \d]{5}[A-Z ]) {0,4}\d{1,5})"
+_EXPONENTIAL = r"[-+ ][ \d]{5}[-+ ]\d"
+_ANGLE = r"(?:  \d| \d\d|\d{3})\.\d{4}"
+_LAYOUTS = (
+    rf"1 {_NUMBER}[A-Z ] [ -~]{{8}} \d\d(?:  \d| \d\d|\d{{3}})\.\d{{8}} [-+ 0]\.\d{{8}} "
+    rf"{_EXPONENTIAL} {_EXPONENTIAL} [ \d] [ \d]{{4}}\d?",
+    rf"2 {_NUMBER} {_ANGLE} {_ANGLE} [ \d]{{7}} {_ANGLE} {_ANGLE} [ \d]\d\.\d{{8}}[ \d]{{5}}\d?",
+)
+_COPY_AGAIN = "Copy the elements again from their source, keeping every space."
+
+
+def check_tle(first: str, second: str) -> None:
+    """Refuse damaged lines, which SGP4 would read as other numbers without complaint."""
+    for number, (line, layout) in enumerate(zip((first, second), _LAYOUTS, strict=True), 1):
+        if not re.fullmatch(layout, line, re.ASCII):
+            cause = f"line {number} of the elements does not fit the 69 columns of a TLE"
+            raise InputError(cause, _COPY_AGAIN)
+        if line[68:] not in ("", _checksum(line)):
+            cause = f"line {number} of the elements has checksum {line[68]}, not {_checksum(line)}"
+            raise InputError(cause, f"{_COPY_AGAIN} If you edited it, correct its last digit.")
+    if catalogue_number(first[2:7]) != catalogue_number(second[2:7]):
+        raise InputError("the two lines of the elements are of different satellites", _COPY_AGAIN)
+
+
+def catalogue_number(text: str) -> int | None:
+    """The number that `25544`, `    5` or `T0000` stands for, or None for any other text."""
+    text = text.strip().upper()
+    if re.fullmatch(r"[A-HJ-NP-Z][0-9]{4}", text):
+        return _LEADS.index(text[0]) * 10_000 + int(text[1:])
+    return int(text) if re.fullmatch("[0-9]{1,9}", text) else None
+
+
+def tle_epoch(first: str) -> datetime:
+    year = int(first[18:20])
+    new_year = datetime(year + (2000 if year < 57 else 1900), 1, 1, tzinfo=UTC)
+    return new_year + timedelta(days=float(first[20:32]) - 1)
+
+
+def tle_lines(number: int, epoch: datetime, values: Mapping[str, float]) -> tuple[str, str]:
+    """The TLE for mean elements under their OMM keywords. Rounding moves an orbit by metres."""
+    # A number too large for five columns is left out; it plays no part in the motion.
+    lead, rest = divmod(number if number < len(_LEADS) * 10_000 else 0, 10_000)
+    label = f"{_LEADS[lead]}{rest:04}"
+    day = (epoch - datetime(epoch.year, 1, 1, tzinfo=UTC)) / timedelta(days=1) + 1
+    node, perigee, anomaly = (
+        f"{values[key] % 360:8.4f}"
+        for key in ("RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY")
+    )
+    # SGP4 uses no derivative of the mean motion, so those columns hold zero.
+    first = (
+        f"1 {label}U {'':8} {epoch.year % 100:02}{day:012.8f}  .00000000  00000+0 "
+        f"{_exponential(values['BSTAR'])} 0  999"
+    )
+    second = (
+        f"2 {label} {values['INCLINATION']:8.4f} {node} {round(values['ECCENTRICITY'] * 1e7):07} "
+        f"{perigee} {anomaly} {values['MEAN_MOTION']:11.8f}    0"
+    )
+    return first + _checksum(first), second + _checksum(second)
+
+
+def _exponential(value: float) -> str:
+    if abs(value) < 1e-10:
+        return " 00000+0"
+    digits, exponent = f"{value: .4e}".split("e")
+    return f"{digits.replace('.', '')}{int(exponent) + 1:+}"
+
+
+def _checksum(line: str) -> str:
+    return str(sum(int(c) if c in "0123456789" else c == "-" for c in line[:68]) % 10)
