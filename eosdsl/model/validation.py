@@ -35,7 +35,7 @@ def validate(instance: "Instance") -> None:
         if isinstance(rule, Require):
             raise InputError(f"{rule} is hidden", "Move it to the known block.", subject=rule)
     for clause in (*rules, *instance.language):
-        _check_clause(instance, clause)
+        check_clause(instance, clause)
     _check_angles(instance, [c for c in (*rules, *instance.language) if c.needs_angles()])
 
 
@@ -86,7 +86,7 @@ def _check_satellite(instance: "Instance", name: str, subject: object) -> None:
     raise InputError(f"there is no satellite {name_text(name)}", remedy, subject=subject)
 
 
-def _check_clause(instance: "Instance", clause: Clause) -> None:
+def check_clause(instance: "Instance", clause: Clause) -> None:
     try:
         for name in clause.task_names():
             instance.task(name)

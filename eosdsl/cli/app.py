@@ -1,0 +1,103 @@
+"""The command's entry point: gathers the commands and turns errors into exit statuses."""
+
+import importlib
+import os
+import pkgutil
+import signal
+import sys
+import warnings
+from importlib.metadata import version
+from types import FrameType
+from typing import Annotated
+
+import typer
+
+from eosdsl.cli import commands
+from eosdsl.cli.options import examples
+from eosdsl.cli.output import BAD_INPUT, FAILED, INTERRUPTED
+from eosdsl.errors import EosdslError, InputError
+from eosdsl.views.terminal import say, tolerate_any_encoding, warn
+
+_EXAMPLES = examples(
+    "eosdsl check examples/three_targets.eos",
+    "eosdsl solve examples/pleiades_pass.eos --backend scip",
+    "eosdsl learn examples/pleiades_pass_angles.eos --plot pass.png",
+    "eosdsl learn --help",
+)
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        help="Schedule Earth-observation satellites whose rules are unknown.",
+        epilog=_EXAMPLES,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_global_options)
+    for module in pkgutil.iter_modules(commands.__path__):
+        try:
+            importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+        except ImportError as error:  # SCAFFOLD: remove once every layer exists
+            print(f"skipped {module.name}: {error}", file=sys.stderr)
+    return app
+
+
+def main() -> None:
+    tolerate_any_encoding()
+    warnings.showwarning = lambda message, *_, **__: warn(str(message))
+    signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        build_app()(prog_name="eosdsl")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except InputError as error:
+        _fail(str(error), BAD_INPUT)
+    except EosdslError as error:
+        _fail(str(error), FAILED)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        _fail(f"{place}{error.strerror or error}", FAILED)
+    except MemoryError:
+        _fail("out of memory. Use longer slots, or split the plan into shorter periods.", FAILED)
+    finally:
+        _drop_unwritable_output()
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"eosdsl {version('eosdsl')}")
+        raise typer.Exit
+
+
+def _global_options(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def _interrupt(_: int, frame: FrameType | None) -> None:
+    """Do what Ctrl-C would do now, even in a background job, which ignores Ctrl-C."""
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler):
+        raise KeyboardInterrupt
+    handler(signal.SIGINT, frame)
+
+
+def _fail(message: str, status: int) -> None:
+    say(f"error: {message}", stderr=True)
+    sys.exit(status)
+
+
+def _drop_unwritable_output() -> None:
+    """Python flushes once more as it exits, and would complain again of a full disk or a pipe."""
+    try:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,41 @@
+"""eosdsl solve"""
+
+import typer
+
+from eosdsl.cli import options
+from eosdsl.cli.output import check_outputs, emit_result
+from eosdsl.formats.instances import load
+from eosdsl.solving import reference
+from eosdsl.solving.options import DEFAULT_BACKEND, REFERENCE_TIME_LIMIT
+from eosdsl.views.terminal import progress
+
+
+def register(app: typer.Typer) -> None:
+    epilog = options.examples(
+        "eosdsl solve examples/three_targets.eos",
+        "eosdsl solve examples/pleiades_pass.eos --backend scip --time-limit 30 --json",
+        "eosdsl solve examples/pleiades_pass.eos --csv pass.csv --plot pass.png",
+    )
+    app.command(epilog=epilog)(solve)
+
+
+def solve(
+    file: options.InstanceFile,
+    backend: options.Backend = DEFAULT_BACKEND,
+    time_limit: options.TimeLimit = REFERENCE_TIME_LIMIT,
+    formulation: options.Formulation = "auto",
+    threads: options.Threads = 1,
+    seed: options.Seed = 0,
+    as_json: options.AsJson = False,
+    csv: options.Csv = None,
+    plot: options.Plot = None,
+) -> None:
+    """Find the best schedule under the known and the hidden rules."""
+    check_outputs([file], plot=plot, csv=csv)
+    with progress(f"reading {file}") as report:
+        instance = load(file)
+        report(f"solving with {backend}; Ctrl-C gives the best schedule so far")
+        result = reference.solve(
+            instance, backend, time_limit, formulation=formulation, threads=threads, seed=seed
+        )
+    raise typer.Exit(emit_result(result, as_json=as_json, plot=plot, csv=csv))

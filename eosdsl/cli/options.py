@@ -1,0 +1,36 @@
+"""Arguments and options that several commands share. Each command gives its own default."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+InstanceFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="The instance, as .eos text or JSON.")
+]
+Backend = Annotated[
+    str, typer.Option("--backend", metavar="NAME", help="The solver; see 'eosdsl backends'.")
+]
+Formulation = Annotated[
+    str, typer.Option("--formulation", metavar="NAME", help="The model given to the solver.")
+]
+Threads = Annotated[int, typer.Option("--threads", metavar="N", help="Threads for the solver.")]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Seed of every random choice.")]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option("--time-limit", metavar="SECONDS", help="Then stop with the best result so far."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Plot = Annotated[
+    Path | None,
+    typer.Option("--plot", metavar="FILE", help="Draw the result: .png, .svg or .pdf."),
+]
+Csv = Annotated[
+    Path | None, typer.Option("--csv", metavar="FILE", help="Write the schedule as CSV.")
+]
+
+
+def examples(*commands: str) -> str:
+    """An epilog for --help that lists these command lines."""
+    # \b keeps the paragraph from being wrapped.
+    return "\n".join(["\b", "Examples:", *(f"  {command}" for command in commands)])

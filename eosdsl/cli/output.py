@@ -1,0 +1,63 @@
+"""What a command prints and writes, and the exit status that goes with it."""
+
+from collections.abc import Iterable
+
+from eosdsl.errors import InputError
+from eosdsl.formats.files import PathLike, check_output
+from eosdsl.formats.json_documents import json_text
+from eosdsl.formats.schedule_files import save_schedule_csv
+from eosdsl.learning.result_json import result_to_json
+from eosdsl.solving.result import Result
+from eosdsl.views.figures import check_picture
+from eosdsl.views.result_sheet import result_sheet
+from eosdsl.views.terminal import print_sheet
+
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def check_outputs(
+    inputs: Iterable[PathLike | None],
+    *,
+    plot: PathLike | None = None,
+    csv: PathLike | None = None,
+    others: Iterable[PathLike | None] = (),
+) -> None:
+    """Refuse, before any long work, outputs that cannot be written or would overwrite a file
+    that the command reads or writes. A path of None is skipped."""
+    sources = list(inputs)
+    earlier: list[PathLike] = []
+    for path in filter(None, (plot, csv, *others)):
+        check_output(path, sources)
+        try:
+            check_output(path, earlier)
+        except InputError:
+            raise InputError("two outputs share this name", "Rename one.", file=path) from None
+        earlier.append(path)
+    if plot is not None:
+        check_picture(plot)
+
+
+def print_json(document: object) -> None:
+    print(json_text(document), flush=True)
+
+
+def emit_result(
+    result: Result, *, as_json: bool, plot: PathLike | None = None, csv: PathLike | None = None
+) -> int:
+    """Print the result and write its files. Returns the exit status."""
+    # Printing comes first and writing comes regardless, so that neither failure loses both.
+    try:
+        if as_json:
+            print_json(result_to_json(result))
+        else:
+            print_sheet(result_sheet(result))
+    finally:
+        if csv is not None:
+            save_schedule_csv(result.instance, result.schedule or {}, csv)
+        if plot is not None:
+            result.plot(plot)
+    if result.stopped == "interrupted":
+        return INTERRUPTED
+    return FAILED if result.schedule is None else 0

@@ -1,0 +1,125 @@
+"""A result as people read it: the schedule, the figures, and what qualifies them."""
+
+from collections.abc import Iterator, Mapping
+
+from eosdsl.learning.result import LearnResult
+from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.schedule import Place, satellite_of, slot_of
+from eosdsl.oracles.answer import Answer
+from eosdsl.solving.result import Result
+from eosdsl.views.sheet import Facts, Grid, Remark, Sheet, counted, first_few, schedule_text
+
+_MOST_LINES = 12
+_MOST_CONTRADICTIONS = 3
+
+
+def result_sheet(result: Result) -> Sheet:
+    """The figures come after the schedule, so that a long one does not scroll them away."""
+    table = [schedule_grid(result.instance, result.schedule)] if result.schedule else []
+    return [*table, Facts(_facts(result)), *_remarks(result)]
+
+
+def schedule_grid(instance: Instance, schedule: Mapping[str, Place]) -> Grid:
+    columns: dict[str, list[object]] = {"task": list(schedule)}
+    slots = [slot_of(place) for place in schedule.values()]
+    if len(instance.lanes) > 1:
+        columns["satellite"] = [satellite_of(place) for place in schedule.values()]
+    columns["slot"] = list(slots)
+    if instance.start is not None:
+        columns["time (UTC)"] = [utc_text(time) for time in map(instance.time_of, slots) if time]
+    columns["priority"] = [instance.task(name).priority for name in schedule]
+    return Grid(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def answer_text(answer: Answer, most: int = _MOST_LINES) -> str:
+    return f"{'yes' if answer.accepted else 'no '}  {schedule_text(answer.schedule, most)}"
+
+
+def language_text(instance: Instance) -> str:
+    return "; ".join(first_few(instance.language, _MOST_LINES)) or "no templates"
+
+
+def _facts(result: Result) -> dict[str, object]:
+    certified = isinstance(result, LearnResult) and result.certified
+    scheduled = "no schedule"
+    if result.schedule is not None:
+        scheduled = f"{len(result.schedule):,} of {counted(len(result.instance.tasks), 'task')}"
+    solves = counted(result.solver_calls, "solver call") if result.solver_calls else None
+    return {
+        "status": f"{result.status} (certified)" if certified else result.status,
+        "value": result.value,
+        "bound": _bound_text(result),
+        "scheduled": scheduled,
+        "stopped": result.stopped.replace("_", " "),
+        **(_learning_facts(result) if isinstance(result, LearnResult) else {}),
+        "back end": f"{result.backend}, {solves or 'no solver was needed'}",
+        "formulation": result.formulation or None,
+        "time": _time_text(result),
+    }
+
+
+def _bound_text(result: Result) -> str | None:
+    if result.bound is None:
+        return None if result.status == "infeasible" else "none proven"
+    if result.value is None or result.value >= result.bound:
+        return str(result.bound)
+    return f"{result.bound} (gap {100 * (1 - result.value / result.bound):.3g}%)"
+
+
+def _time_text(result: Result) -> str:
+    oracle = f", {result.time.oracle:.2f} s of it in the oracle" if result.time.oracle else ""
+    return f"{result.time.total:.2f} s{oracle}"
+
+
+def _learning_facts(result: LearnResult) -> dict[str, object]:
+    queries = result.queries
+    calls = f"{queries.total:,} ({queries.main:,} main, {queries.partial:,} partial)"
+    if queries.reused:
+        calls += f"; {counted(queries.reused, 'stored answer')} reused"
+    proven = sum(lesson.proven for lesson in result.lessons)
+    learned = counted(len(result.lessons), "rule")
+    if result.lessons:
+        learned += f" ({proven:,} proven, {len(result.lessons) - proven:,} guessed)"
+    return {
+        "method": result.method,
+        "oracle calls": calls,
+        "learned": learned,
+        "frac": None if result.frac is None else f"{result.frac:.0%} of the hidden rules learned",
+        "confidence": None if result.confidence is None else _confidence_text(result.confidence),
+    }
+
+
+def _confidence_text(confidence: float) -> str:
+    share = "over 99.99%" if confidence > 0.9999 else f"{confidence:.2%}"
+    return f"{share} (the oracle is noisy, so this stands in for a proof)"
+
+
+def _remarks(result: Result) -> Iterator[Remark]:
+    if result.conflict:
+        yield Remark("These cannot all hold:", list(map(str, result.conflict)))
+    if isinstance(result, LearnResult):
+        yield from _learning_remarks(result)
+    for note in result.notes:
+        yield Remark(f"Note: {note}")
+
+
+def _learning_remarks(result: LearnResult) -> Iterator[Remark]:
+    if result.certified or result.status == "infeasible" or result.bound is not None:
+        claim = "bound" if result.status in ("feasible", "unknown") else "proof"
+        yield Remark(
+            f"The {claim} is conditional on the language. It assumes that the oracle's rules fit:",
+            first_few(result.instance.language, _MOST_LINES) or ["no templates"],
+        )
+    for answers in result.contradictions[:_MOST_CONTRADICTIONS]:
+        yield Remark(
+            f"These answers contradict the language ({language_text(result.instance)}):",
+            first_few(map(answer_text, answers), _MOST_LINES),
+        )
+    if len(result.contradictions) > _MOST_CONTRADICTIONS:
+        yield Remark(f"--json lists all {len(result.contradictions):,} contradictions.")
+    if result.drift is not None:
+        changes = [
+            *first_few((f"tightened: {rule}" for rule in result.drift.tightened), _MOST_LINES),
+            *first_few((f"loosened:  {rule}" for rule in result.drift.loosened), _MOST_LINES),
+        ]
+        yield Remark("Drift since the earlier journal:", changes or ["none found"])

@@ -1,0 +1,73 @@
+"""What to show, apart from how: the terminal and Jupyter draw the same sheets."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from eosdsl.model.scalars import name_text
+from eosdsl.model.schedule import Place, Placement
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. A cell of None is blank."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+    def is_numeric(self, column: int) -> bool:
+        return all(isinstance(row[column], int | float | Decimal | None) for row in self.rows)
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labels, each with its value. A value of None leaves its label out."""
+
+    values: Mapping[str, object]
+
+    def given(self) -> list[tuple[str, str]]:
+        return [(label, str(value)) for label, value in self.values.items() if value is not None]
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A sentence, and the lines that it introduces."""
+
+    text: str
+    lines: Sequence[str] = ()
+
+
+Sheet = Sequence[Grid | Facts | Remark]
+
+
+def printable(text: str) -> str:
+    """The text on one line, with escape codes and other invisible characters spelt out."""
+    return "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in text)
+
+
+def cell_text(cell: object) -> str:
+    return "" if cell is None else printable(str(cell))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def first_few(items: Iterable[object], most: int) -> list[str]:
+    """The first items as text, then the number of those left out."""
+    every = list(items)
+    if len(every) <= most + 1:
+        return list(map(str, every))
+    return [*map(str, every[:most]), f"and {len(every) - most:,} more"]
+
+
+def place_text(place: Place) -> str:
+    if isinstance(place, Placement):
+        return f"{place.slot} on {name_text(place.satellite)}"
+    return str(place)
+
+
+def schedule_text(schedule: Mapping[str, Place], most: int = 12) -> str:
+    parts = (f"{name_text(name)} at {place_text(place)}" for name, place in schedule.items())
+    return ", ".join(first_few(parts, most)) or "the empty schedule"

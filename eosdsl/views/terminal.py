@@ -1,0 +1,90 @@
+"""Output to a terminal or a pipe, safe for any text and any encoding."""
+
+import io
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress, TextColumn, TimeElapsedColumn
+from rich.table import Column, Table
+from rich.text import Text
+
+from eosdsl.views.sheet import Facts, Grid, Remark, Sheet, cell_text, printable
+
+# A pipe has no width, and a row folded there would defeat grep.
+_PIPE_WIDTH = 100_000
+
+
+def tolerate_any_encoding() -> None:
+    """Have standard output and error escape the characters that they cannot encode."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def console(*, stderr: bool = False) -> Console:
+    """A console that reads no markup. Pass users' text through `printable` first."""
+    stream = sys.stderr if stderr else sys.stdout
+    width = None if stream is not None and stream.isatty() else _PIPE_WIDTH
+    return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
+
+
+def say(text: str = "", *, stderr: bool = False) -> None:
+    """Print lines of plain text."""
+    lines = "\n".join(map(printable, text.split("\n")))
+    print(lines, file=sys.stderr if stderr else sys.stdout, flush=True)
+
+
+def warn(text: str) -> None:
+    say(f"warning: {text}", stderr=True)
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a table, with columns of numbers set to the right."""
+    print_sheet([Grid(headers, list(rows))])
+
+
+def print_sheet(sheet: Sheet) -> None:
+    for number, part in enumerate(sheet):
+        if number:
+            say()
+        match part:
+            case Grid():
+                console().print(_table(part))
+            case Facts():
+                width = max((len(label) for label, _ in part.given()), default=0)
+                for label, value in part.given():
+                    say(f"{label:{width}}  {printable(value)}")
+            case Remark(text, lines):
+                say("\n  ".join(map(printable, [text, *lines])))
+
+
+def _table(grid: Grid) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column, header in enumerate(grid.headers):
+        justify = "right" if grid.is_numeric(column) else "left"
+        table.add_column(Text(printable(header)), justify=justify, overflow="fold")  # type: ignore[arg-type]
+    for row in grid.rows:
+        table.add_row(*(Text(cell_text(cell)) for cell in row))
+    return table
+
+
+@contextmanager
+def progress(text: str = "") -> Iterator[Callable[[str], None]]:
+    """A line with a clock on standard error, if that is a terminal, and a function to reword it."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    words = TextColumn("{task.description}", markup=False, table_column=Column(overflow="crop"))
+    with Progress(
+        TimeElapsedColumn(),
+        words,
+        console=console(stderr=True),
+        transient=True,
+        refresh_per_second=4,
+        redirect_stdout=False,
+    ) as display:
+        line = display.add_task(printable(text), total=None)
+        yield lambda news: display.update(line, description=printable(news))
