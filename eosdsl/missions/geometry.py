@@ -42,22 +42,19 @@ class Track:
     velocity: Floats
     sun: Floats
 
-    def frames(self, *, yaw_steered: bool) -> Floats:
+    def frames(self) -> Floats:
         """The orbit frame's axes at each instant, as rows: ahead, to the right, and down.
 
-        With yaw steering, ahead is the way over the ground and not the way through space.
+        Ahead is the way over the turning ground, as a satellite with yaw steering holds it.
         """
-        heading = self.velocity
-        if yaw_steered:
-            heading = heading - np.cross(EARTH_SPIN, self.position)
+        heading = self.velocity - np.cross(EARTH_SPIN, self.position)
         down = -unit(self.position)
         right = unit(np.cross(down, heading))
         return np.stack([np.cross(right, down), right, down], axis=-2)
 
-    def looks(self, sites: Floats, *, yaw_steered: bool) -> Floats:
+    def looks(self, sites: Floats) -> Floats:
         """The unit vector to each instant's site, in the orbit frame."""
-        frames = self.frames(yaw_steered=yaw_steered)
-        return np.asarray(np.einsum("nij,nj->ni", frames, unit(sites - self.position)))
+        return np.asarray(np.einsum("nij,nj->ni", self.frames(), unit(sites - self.position)))
 
     def sunlit(self) -> Floats:
         """1 where the satellite is outside the Earth's shadow, taken as a cylinder, else 0."""
@@ -107,7 +104,9 @@ class Orbit:
         """
         first, last = min(0, self.age(1)), max(0, self.age(horizon))
         ages = np.linspace(first, last, min(int((last - first) * 100) + 2, 20_000))
-        self._propagate(np.full_like(ages, self._record.jdsatepoch), self._record.jdsatepochF + ages)
+        self._propagate(
+            np.full_like(ages, self._record.jdsatepoch), self._record.jdsatepochF + ages
+        )
 
     def track(self, slots: ArrayLike) -> Track:
         """The satellite at these slots, which may be fractions."""

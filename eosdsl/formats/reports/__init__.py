@@ -1,0 +1,1 @@
+"""Windows that another tool computed: STK, GMAT, OrbitPy, or a plain table."""

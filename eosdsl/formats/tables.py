@@ -1,0 +1,210 @@
+"""Tables as people save them: text with any common separator, or an xlsx workbook."""
+
+import csv
+import io
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import datetime
+from itertools import islice
+from typing import NamedTuple
+
+from eosdsl.errors import InputError, LimitError, MissingExtraError, suggest
+from eosdsl.formats.files import PathLike, decode, read_bytes, tidy
+from eosdsl.model.limits import MAX_FILE_BYTES
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_SEPARATORS = ("\t", ";", ",", "|")
+_HEADER_WITHIN = 200  # rows
+_MAX_CELLS = 20_000_000
+_CURLY_CELL = re.compile(r"(?<![^\n,;\t|])“([^“”\"\n]*)”(?![^\n,;\t|])")
+
+
+class Row(NamedTuple):
+    """A row's trimmed cells, less any empty ones at its end, and the line where it starts."""
+
+    line: int
+    cells: tuple[str, ...]
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+Sheets = list[list[Row]]
+
+
+def read_content(path: PathLike) -> str | Sheets:
+    """A text file's text, or the sheets of a workbook."""
+    data = read_bytes(path)
+    if data.startswith(_OLD_EXCEL):
+        cause = "this is an old or password-protected Excel workbook"
+        raise InputError(cause, "Save it as xlsx or CSV, with no password.")
+    return _sheets(data) if data.startswith(_ZIP) else decode(data)
+
+
+def find_rows(content: str | Sheets, is_header: Callable[[Row], bool]) -> list[Row] | None:
+    """The rows that hold something, split in the way that shows a header, if any way does."""
+    for rows in _splits(content) if isinstance(content, str) else map(iter, content):
+        try:
+            top = list(islice(rows, _HEADER_WITHIN))
+        except InputError:
+            continue
+        if any(map(is_header, top)):
+            return [*top, *rows]
+    return None
+
+
+def split_at_header(rows: list[Row], is_header: Callable[[Row], bool]) -> tuple[Row, list[Row]]:
+    """The header and the rows of data below it, without comments and repeats of the header."""
+    at = next(index for index, row in enumerate(rows) if is_header(row))
+    header = rows[at]
+    body = (row for row in rows[at + 1 :] if row.cells != header.cells)
+    return header, [row for row in body if not is_decoration(row)]
+
+
+def is_decoration(row: Row) -> bool:
+    """Whether the row is a ruled line or a comment."""
+    if row.cells[0].startswith("#") and len(row.cells) == 1:
+        return True
+    return not "".join(row.cells).strip("-=+: ")
+
+
+def check_width(row: Row, header: Row) -> None:
+    if len(row.cells) > len(header.cells):
+        cause = f"the row has {len(row.cells)} cells, and the header {len(header.cells)}"
+        remedy = "Name every column, and put quotes round any cell that holds the separator."
+        raise InputError(cause, remedy, line=row.line)
+
+
+def heading_key(heading: str) -> str:
+    """A heading without its case, accents, punctuation and unit: `Lat. (°N)` gives `lat`."""
+    bare = unicodedata.normalize("NFKD", re.split(r"[(\[]", heading)[0].casefold())
+    return "".join(filter(str.isalnum, bare))
+
+
+def heading_unit(heading: str) -> str:
+    """What a heading says in brackets, in lower case."""
+    return "".join(re.split(r"[(\[]", heading, maxsplit=1)[1:]).strip(")] ").casefold()
+
+
+def find_column(header: Row, keys: Iterable[str]) -> int | None:
+    """The column with the first of these keys that the header has."""
+    present = list(map(heading_key, header.cells))
+    return next((present.index(key) for key in keys if key in present), None)
+
+
+def only_column(header: Row, keys: Iterable[str]) -> int | None:
+    """As `find_column`, but two columns with the same key are refused."""
+    column = find_column(header, keys)
+    if column is not None:
+        key = heading_key(header.cells[column])
+        twins = [heading for heading in header.cells if heading_key(heading) == key]
+        if len(twins) > 1:
+            cause = f"the columns {twins[0]!r} and {twins[1]!r} seem to hold the same thing"
+            raise InputError(cause, "Rename or remove one.", line=header.line)
+    return column
+
+
+def named_column(header: Row, name: str) -> int:
+    """The column that the user names, exactly or but for case and punctuation."""
+    name = tidy(name).strip()
+    if header.cells.count(name) == 1:
+        return header.cells.index(name)
+    column = only_column(header, filter(None, [heading_key(name)]))
+    if column is None:
+        remedy = suggest(name, filter(None, header.cells))
+        raise InputError(f"there is no column {name!r}", remedy, line=header.line)
+    return column
+
+
+def make_row(line: int, cells: Sequence[str]) -> Row:
+    trimmed = [cell.strip().strip("\u200b\ufeff") for cell in cells]
+    while trimmed and not trimmed[-1]:
+        trimmed.pop()
+    return Row(line, tuple(trimmed))
+
+
+def _splits(text: str) -> Iterator[Iterator[Row]]:
+    if '"' not in text:
+        text = _CURLY_CELL.sub(r'"\1"', text)
+    for separator in _SEPARATORS:
+        if separator in text:
+            yield _separated(text, separator)
+    # Columns set apart by two spaces may hold single ones, so that reading is tried first.
+    for gap in (r"\s{2,}|\t", r"\s+"):
+        yield _spaced(text, gap)
+
+
+def _spaced(text: str, gap: str) -> Iterator[Row]:
+    for line, content in enumerate(text.split("\n"), 1):
+        row = make_row(line, re.split(gap, content.strip()))
+        if row.cells:
+            yield row
+
+
+def _separated(text: str, separator: str) -> Iterator[Row]:
+    # Strict, so that an unclosed quote cannot swallow the rows after it.
+    padded_quote = re.compile(rf'" +(?={re.escape(separator)}|$)', re.MULTILINE)
+    lines = io.StringIO(padded_quote.sub('"', text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            row = make_row(line, cells)
+            if row.cells:
+                yield row
+            line = reader.line_num + 1
+    except csv.Error:
+        cause = "a quote in this row is not closed where its cell ends"
+        raise InputError(
+            cause, 'Close it, and write a quote inside a cell as "".', line=line
+        ) from None
+
+
+def _sheets(data: bytes) -> Sheets:
+    try:
+        import openpyxl
+    except ImportError:
+        raise MissingExtraError.for_extra("orbits", "Reading xlsx") from None
+    try:
+        if sum(p.file_size for p in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_FILE_BYTES:
+            cause = f"the workbook unpacks to over {MAX_FILE_BYTES // 10**6} MB"
+            raise LimitError(cause, "Save the one sheet as CSV.")
+        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
+            for sheet in sheets:
+                sheet.reset_dimensions()  # type: ignore[attr-defined]  # some writers misstate them
+            return [_sheet_rows(sheet.iter_rows(values_only=True)) for sheet in sheets]
+    except InputError:
+        raise
+    except Exception as error:  # a damaged workbook fails in many ways, in zip, XML or openpyxl
+        cause = f"this is not a readable xlsx workbook ({error})"
+        raise InputError(cause, "Save it again as xlsx or CSV.") from None
+
+
+def _sheet_rows(values: Iterable[Sequence[object]]) -> list[Row]:
+    rows, count = [], 0
+    for line, cells in enumerate(values, 1):
+        count += len(cells) + 1
+        if count > _MAX_CELLS:
+            raise LimitError(f"a sheet has over {_MAX_CELLS:,} cells", "Save its table as CSV.")
+        if (row := make_row(line, [_cell_text(cell) for cell in cells])).cells:
+            rows.append(row)
+    return rows
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if isinstance(value, float):
+        return number_cell(value)
+    return "" if value is None else tidy(str(value))
+
+
+def number_cell(value: float) -> str:
+    """A stored number as a cell, spelt so that its point cannot be taken for a grouping mark."""
+    text = repr(value).removesuffix(".0")
+    return f"{text}0" if re.search(r"\.\d{3}$", text) else text

@@ -1,0 +1,139 @@
+"""An instance from orbital elements and a list of targets."""
+
+from collections import Counter, defaultdict
+from datetime import datetime
+
+import numpy as np
+
+from eosdsl.errors import InputError
+from eosdsl.formats.elements import ElementSet
+from eosdsl.formats.targets import Target, count_targets, read_targets, some_names, tell
+from eosdsl.formats.tle import tle_epoch
+from eosdsl.missions.aiming import pitched_accesses, rolled_accesses
+from eosdsl.missions.geometry import Orbit, ground_sites
+from eosdsl.missions.options import ImportOptions
+from eosdsl.missions.selection import DESIGN, Identity, select
+from eosdsl.missions.slewing import slew_rules
+from eosdsl.missions.visibility import find_stretches
+from eosdsl.model.instance import Instance
+from eosdsl.model.limits import MAX_PLACEMENTS, MAX_SATELLITES, check_limit
+from eosdsl.model.scalars import ANY
+from eosdsl.model.task import Access, Satellite, Task
+from eosdsl.model.templates import EVERY_VALUE, CapTemplate, SepTemplate
+
+STALE_DAYS = 14
+
+_BY_ANGLE = SepTemplate(ANY, ANY, EVERY_VALUE, by_angle=True)
+_ANY_CAP = CapTemplate(EVERY_VALUE, EVERY_VALUE)
+
+
+def instance_from_orbits(sets: list[ElementSet], options: ImportOptions) -> Instance:
+    if not sets:
+        raise InputError("the file holds no elements", "Download it again.")
+    if options.targets is None:
+        raise InputError("orbital elements need targets", "Give a list of places with --targets.")
+    if options.start is None:
+        remedy = "Give it in UTC, such as: --start 2026-05-31T11:11:00Z"
+        raise InputError("orbital elements need the start of the plan", remedy)
+    slot_seconds = options.slot_seconds()
+    horizon = options.horizon(slot_seconds)
+    satellites = _satellites(sets, options, options.start)
+    orbits = {each.name: Orbit(each, options.start, float(slot_seconds)) for each in satellites}
+    for orbit in orbits.values():
+        _check_age(orbit, horizon)
+    tasks = _tasks(orbits, read_targets(options.targets, options.priority), horizon, options)
+    return Instance(
+        horizon,
+        tasks,
+        known=slew_rules(options, slot_seconds, horizon, _widest_angle(tasks)),
+        language=(_BY_ANGLE, _ANY_CAP) if options.slew_rate is None else (_ANY_CAP,),
+        satellites=satellites,
+        start=options.start,
+        slot_seconds=slot_seconds,
+    )
+
+
+def _satellites(
+    sets: list[ElementSet], options: ImportOptions, start: datetime
+) -> tuple[Satellite, ...]:
+    histories: dict[Identity, list[ElementSet]] = defaultdict(list)
+    for each in sets:
+        histories[each.name, each.number].append(each)
+    if not options.satellite and len(histories) > 1:
+        names = some_names([name for name, _ in histories])
+        remedy = "Pick with --satellite, by name or number. Repeat it, or give '*' for all."
+        raise InputError(f"the file holds {len(histories):,} satellites ({names})", remedy)
+    chosen = select(list(histories), options.satellite or ["*"])
+    check_limit("the number of satellites", len(chosen), MAX_SATELLITES)
+    uses = Counter(name for name, _ in chosen)
+    return tuple(
+        Satellite(
+            name if uses[name] == 1 else f"{name} ({number})",
+            DESIGN if options.same_design else None,
+            _nearest_lines(histories[name, number], start),
+        )
+        for name, number in chosen
+    )
+
+
+def _nearest_lines(history: list[ElementSet], start: datetime) -> tuple[str, str]:
+    checked = []
+    for each in history:
+        try:
+            checked.append(each.lines())
+        except InputError as error:
+            cause = f"satellite {each.name!r}: {error.cause}"
+            raise InputError(cause, error.remedy, line=each.line) from None
+    return min(checked, key=lambda lines: abs(tle_epoch(lines[0]) - start))
+
+
+def _check_age(orbit: Orbit, horizon: int) -> None:
+    orbit.check_alive(horizon)
+    age = max(orbit.age(1), orbit.age(horizon), key=abs)
+    if abs(age) > STALE_DAYS:
+        tell(
+            f"the elements of {orbit.label} are stale: the plan runs {abs(age):.0f} days "
+            f"{'after' if age > 0 else 'before'} their epoch, so its windows may be far off"
+        )
+
+
+def _tasks(
+    orbits: dict[str, Orbit], targets: list[Target], horizon: int, options: ImportOptions
+) -> tuple[Task, ...]:
+    sites, ups = ground_sites(*np.array([(t.latitude, t.longitude, t.altitude) for t in targets]).T)
+    aim = pitched_accesses if options.pitch else rolled_accesses
+    accesses: list[list[Access]] = [[] for _ in targets]
+    placements = 0
+    for name, orbit in orbits.items():
+        stretches = find_stretches(orbit, sites, ups, horizon, options)
+        placements += int((stretches.last - stretches.first + 1).sum())
+        check_limit("the number of slots in all windows", placements, MAX_PLACEMENTS)
+        for number, access in aim(orbit, sites, stretches, name if len(orbits) > 1 else None):
+            accesses[number].append(access)
+    unseen = [target.name for target, own in zip(targets, accesses, strict=True) if not own]
+    if len(unseen) == len(targets):
+        remedy = "Check --start, plan for more --hours, or loosen the limits."
+        raise InputError(f"no target is visible at any slot ({count_targets(unseen)} read)", remedy)
+    if unseen:
+        tell(f"left out {count_targets(unseen)} never visible: {some_names(unseen)}")
+    tasks = (
+        Task(t.name, t.priority, tuple(sorted(own, key=_first_slot)), (t.latitude, t.longitude))
+        for t, own in zip(targets, accesses, strict=True)
+        if own
+    )
+    return tuple(sorted(tasks, key=lambda task: task.window.first))
+
+
+def _first_slot(access: Access) -> int:
+    return access.window.first
+
+
+def _widest_angle(tasks: tuple[Task, ...]) -> float:
+    """An angle that no two pointings exceed."""
+    accesses = [access for task in tasks for access in task.accesses]
+    rolls = np.array([access.angle for access in accesses], dtype=np.float64)
+    if accesses[0].pitch is None:
+        return float(np.ptp(rolls))
+    pitches = np.abs(np.array([access.pitch for access in accesses], dtype=np.float64)).max(axis=1)
+    tangents = np.hypot(np.tan(np.radians(rolls)), np.tan(np.radians(pitches)))
+    return float(2 * np.degrees(np.arctan(tangents.max())) + 0.01)

@@ -1,0 +1,101 @@
+"""The slots in which a satellite sees each of many targets.
+
+A coarse test pairs each short block of slots with the targets near the track. Only those
+pairs get the exact test, at every slot of the block, so no window can fall between samples.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eosdsl.missions.geometry import Orbit, Track, degrees_between, dot, unit
+from eosdsl.missions.options import ImportOptions
+from eosdsl.model.limits import MAX_PLACEMENTS, check_limit
+from eosdsl.model.pointing import Floats, Ints
+
+_BLOCK_SECONDS = 80
+_MOST_SLOTS_IN_BLOCK = 64
+_CELLS_AT_ONCE = 4_000_000  # targets times slots: this bounds the memory
+_VERTICAL_TILT = np.radians(0.2)  # the most that straight up differs from away from the centre
+
+
+class Stretches(NamedTuple):
+    """Target number `target[i]` is seen from slot `first[i]` to `last[i]`. Sorted in that order."""
+
+    target: Ints
+    first: Ints
+    last: Ints
+
+
+def find_stretches(
+    orbit: Orbit, sites: Floats, ups: Floats, horizon: int, options: ImportOptions
+) -> Stretches:
+    pieces, count = [], 0
+    for targets, slots in _sightings(orbit, sites, ups, horizon, options):
+        count += len(slots)
+        check_limit("the number of slots in all windows", count, MAX_PLACEMENTS)
+        pieces.append(_joined(Stretches(targets, slots, slots)))
+    return _joined(Stretches(*map(np.concatenate, zip(*pieces, strict=True))))
+
+
+def _sightings(
+    orbit: Orbit, sites: Floats, ups: Floats, horizon: int, options: ImportOptions
+) -> Iterator[tuple[Ints, Ints]]:
+    """Batches of targets with the slots in which they are seen."""
+    width = int(np.clip(_BLOCK_SECONDS / orbit.slot_seconds, 1, _MOST_SLOTS_IN_BLOCK))
+    batch = width * int(np.clip(_CELLS_AT_ONCE // (len(sites) * width), 1, 2000))
+    outward, lowest = unit(sites), float(np.sqrt(dot(sites, sites).min()))
+    for first in range(1, horizon + 1, batch):
+        slots = np.arange(first, min(first + batch, horizon + 1))
+        track = orbit.track(slots)
+        # The last block is filled with repeats of its last slot, which are dropped below.
+        numbers = np.arange(-(-len(slots) // width) * width).reshape(-1, width)
+        blocks = np.minimum(numbers, len(slots) - 1)
+        block, target = np.nonzero(_near(track.position[blocks], outward, lowest, options))
+        seen = _seen(track, blocks[block], sites[target, None], ups[target, None], options)
+        pair, offset = np.nonzero(seen & (numbers < len(slots))[block])
+        yield target[pair], first + numbers[block[pair], offset]
+
+
+def _near(
+    positions: Floats, outward: Floats, lowest: float, options: ImportOptions
+) -> NDArray[np.bool_]:
+    """For each block and target, whether the limits could hold at some slot of the block."""
+    overhead = unit(positions)
+    middle = overhead[:, overhead.shape[1] // 2]
+    spread = np.radians(degrees_between(overhead, middle[:, None]).max(axis=1))
+    ratio = np.maximum(np.sqrt(dot(positions, positions).max(axis=1)) / lowest, 1)
+    elevation = np.radians(max(options.min_elevation or 0, 0)) - _VERTICAL_TILT
+    reach = np.arccos(np.cos(elevation) / ratio) - elevation
+    if options.max_off_nadir is not None:
+        off_nadir = np.radians(min(options.max_off_nadir, 90))
+        sine = ratio * np.sin(off_nadir)
+        # A cone that comes near the limb also holds ground just past it, so is no help.
+        within = np.arcsin(np.minimum(sine, 1)) - off_nadir
+        reach = np.where(sine < 0.99, np.minimum(reach, within), reach)
+    least_cosine = np.cos(np.minimum(reach + spread + 1e-6, np.pi))
+    return np.asarray(middle @ outward.T >= least_cosine[:, None])
+
+
+def _seen(
+    track: Track, instants: Ints, sites: Floats, ups: Floats, options: ImportOptions
+) -> NDArray[np.bool_]:
+    positions = track.position[instants]
+    skyward = unit(positions - sites)
+    seen = dot(skyward, ups) > np.sin(np.radians(max(options.min_elevation or 0, 0)))
+    if options.max_off_nadir is not None:
+        seen &= dot(skyward, unit(positions)) >= np.cos(np.radians(options.max_off_nadir))
+    if options.min_sun_elevation is not None:
+        seen &= dot(track.sun[instants], ups) >= np.sin(np.radians(options.min_sun_elevation))
+    return np.asarray(seen)
+
+
+def _joined(pieces: Stretches) -> Stretches:
+    """Sorted, with the pieces that follow one another made one."""
+    order = np.lexsort((pieces.first, pieces.target))
+    target, first, last = (values[order] for values in pieces)
+    opens = np.ones(len(order), dtype=bool)
+    opens[1:] = (target[1:] != target[:-1]) | (first[1:] > last[:-1] + 1)
+    return Stretches(target[opens], first[opens], last[np.roll(opens, -1)])
