@@ -1,8 +1,18 @@
 """How a learning run is set up."""
 
+import math
 from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+
+from eosdsl.errors import InputError, suggest
+from eosdsl.model.scalars import as_decimal, as_whole
 
 DEFAULT_METHOD = "certified"
+METHOD_NAMES = ("certified", "greedy", "lo", "fao", "pg")
+DEFAULT_CUTOFF = 100
+DEFAULT_AUDIT = 3
+DEFAULT_RETRIES = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -11,14 +21,60 @@ class LearnOptions:
 
     Without the latter the paper's methods take 20 s, and `certified` what its proof needs.
     `audit`, `gap` (a share of the bound) and `noise` apply to `certified` alone.
+    A call that fails is made again, up to `retries` times.
     """
 
     method: str = DEFAULT_METHOD
     max_queries: int | None = None
     time_limit: float | None = None
     solve_time_limit: float | None = None
-    cutoff: int = 100
-    audit: int = 3
+    cutoff: int = DEFAULT_CUTOFF
+    audit: int = DEFAULT_AUDIT
     gap: float = 0.0
     noise: float = 0.0
     seed: int = 0
+    retries: int = DEFAULT_RETRIES
+
+    def __post_init__(self) -> None:
+        if self.method not in METHOD_NAMES:
+            remedy = suggest(str(self.method), METHOD_NAMES)
+            raise InputError(f"there is no method {self.method!r}", remedy)
+        limit = self.max_queries
+        checked = {
+            "max_queries": None if limit is None else as_whole(limit, "the limit on queries", 0),
+            "time_limit": _seconds(self.time_limit, "the time limit"),
+            "solve_time_limit": _seconds(self.solve_time_limit, "the time limit of a solve"),
+            "cutoff": as_whole(self.cutoff, "the cutoff", 0),
+            "audit": as_whole(self.audit, "the number of audit calls", 0),
+            "gap": _share(self.gap, "the gap", below=1),
+            "noise": _share(self.noise, "the noise", below=0.5),
+            "seed": as_whole(self.seed, "the seed", 0),
+            "retries": as_whole(self.retries, "the number of retries", 0),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if self.noise:
+            self.require_certified("noise")
+        if self.gap:
+            self.require_certified("a wanted gap")
+
+    def require_certified(self, feature: str) -> None:
+        """Refuse a feature that the chosen method would ignore."""
+        if self.method != "certified":
+            cause = f"the method {self.method} cannot work with {feature}"
+            raise InputError(cause, "Leave it out, or use the method certified.")
+
+
+def _seconds(value: object, what: str) -> float | None:
+    if value is None or value == math.inf:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal) or not float(value) >= 0:
+        raise InputError(f"{what} is {value!r}", "Give a number of seconds, 0 or more.")
+    return float(value)
+
+
+def _share(value: object, what: str, below: float) -> float:
+    share = float(as_decimal(value, what))
+    if not 0 <= share < below:
+        raise InputError(f"{what} is {value}", f"Give a share from 0 to below {below}: 5% is 0.05.")
+    return share

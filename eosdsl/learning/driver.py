@@ -1,0 +1,198 @@
+"""The one driver: it runs a method up to each question, and keeps the accounts."""
+
+import time
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+from eosdsl.errors import OracleError
+from eosdsl.learning.events import CERTIFIED, Iteration, Query, Setting
+from eosdsl.learning.findings import Findings, share_learned
+from eosdsl.learning.memory import Memory
+from eosdsl.learning.methods import METHODS
+from eosdsl.learning.options import LearnOptions
+from eosdsl.learning.result import LearnResult, Point, Queries, TraceRow
+from eosdsl.model.instance import Instance
+from eosdsl.model.schedule import Schedule
+from eosdsl.oracles.answer import Answer
+from eosdsl.oracles.calls import Oracle, call
+from eosdsl.solving.optimiser import Optimiser
+
+OnProgress = Callable[[Point], None]
+
+
+class Driver:
+    """Call `advance` for a question, and `consult` or `tell` to answer it, until none is left."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        options: LearnOptions,
+        optimiser: Optimiser,
+        memory: Memory,
+        on_progress: OnProgress | None = None,
+    ) -> None:
+        self._began = time.monotonic()
+        self._instance = instance
+        self._options = options
+        self._optimiser = optimiser
+        self._memory = memory
+        self._on_progress = on_progress
+        self._findings = Findings(instance, options.noise > 0, memory.stored)
+        self._findings.notes.extend(memory.notes)
+        self._counts: Counter[str] = Counter()  # by the fields of Queries
+        self._oracle_seconds = 0.0
+        self._main_posed = 0  # reused ones too, so that q* means the same in a resumed run
+        self._first_posed: dict[Schedule, int] = {}
+        self._progress: list[Point] = []
+        self._trace: list[TraceRow] = []
+        self._reply: bool | None = None
+        self._stopped: str | None = None
+        # A method can reach the optimiser's instance, so that must hide nothing either.
+        optimiser.instance = blind = optimiser.instance.without_hidden()
+        budgets = self.queries_left, self.seconds_left
+        setting = Setting(blind, optimiser, options, memory.stored, memory.prior, *budgets)
+        self._steps = METHODS[options.method](setting)
+
+    def queries_left(self) -> int | None:
+        limit = self._options.max_queries
+        return None if limit is None else limit - self._counts["total"]
+
+    def seconds_left(self) -> float | None:
+        limit = self._options.time_limit
+        return None if limit is None else max(0.0, limit - (time.monotonic() - self._began))
+
+    def advance(self) -> Query | None:
+        """Run the method up to a question that needs the oracle. None means that it is over."""
+        while self._stopped is None:
+            point = self._mark_progress()
+            if self._on_progress:
+                self._on_progress(point)
+            reply, self._reply = self._reply, None
+            try:
+                event = self._steps.send(reply)
+            except StopIteration as end:
+                # A solve that the clock cut short can look like any other reason to stop.
+                cut_short = end.value != CERTIFIED and self.seconds_left() == 0
+                self.stop("time_limit" if cut_short else end.value)
+                break
+            if isinstance(event, Query):
+                if self._needs_oracle(event):
+                    return event
+            elif isinstance(event, Iteration):
+                self._add_to_trace(event)
+            else:
+                self._findings.hear(event)
+        return None
+
+    def consult(self, oracle: Oracle, query: Query) -> None:
+        """Put the question to the oracle, again if it fails. A failure never counts as a no."""
+        attempts = self._options.retries + 1
+        for attempt in range(1, attempts + 1):
+            try:
+                accepted = self._call(oracle, query.schedule)
+            except OracleError as failure:
+                spent = self._spent_budget()
+                never_answered = not self._counts["main"] + self._counts["partial"]
+                if spent != "time_limit" and (attempt == attempts or (spent and never_answered)):
+                    self.stop("oracle_failed")
+                    failure.args = (f"after {attempt} attempt{'s' * (attempt > 1)}, {failure}",)
+                    raise
+                first_line = str(failure).partition("\n")[0].rstrip(".")
+                self._findings.note(f"A call gave no answer: {first_line}.")
+                if spent:
+                    return self.stop(spent)
+            else:
+                return self._record(query, accepted)
+
+    def tell(self, query: Query, accepted: bool) -> None:
+        """Take an answer that the caller obtained."""
+        self._record(query, accepted)
+        self._counts["total"] += 1
+
+    def stop(self, reason: str) -> None:
+        self._stopped = self._stopped or reason
+        self._steps.close()
+
+    def result(self) -> LearnResult:
+        self._mark_progress()
+        found, solver = self._findings, self._optimiser
+        stopped = self._stopped or "waiting"
+        status = found.status(stopped)
+        elapsed = time.monotonic() - self._began
+        notes = list(found.notes)
+        if found.best == Schedule() and self._instance.tasks and status != "optimal":
+            notes.append("No schedule with a task is known to pass, so the empty one is returned.")
+        return LearnResult(
+            status=status,
+            value=found.value,
+            bound=found.bound,
+            schedule=found.best,
+            stopped=stopped,
+            backend=solver.options.backend,
+            formulation=solver.options.formulation,
+            solver_calls=solver.solver_calls,
+            time=replace(solver.spent, total=elapsed, oracle=self._oracle_seconds),
+            conflict=found.conflict or (),
+            notes=tuple(notes),
+            instance=self._instance,
+            method=self._options.method,
+            certified=status == "optimal",
+            queries=Queries(**self._counts),
+            lessons=found.lessons,
+            best_query=None if found.best is None else self._first_posed.get(found.best),
+            frac=share_learned(self._instance.hidden, found.lessons),
+            confidence=found.confidence,
+            drift=found.drift,
+            contradictions=tuple(found.contradictions),
+            answers=tuple(found.answers),
+            progress=tuple(self._progress),
+            trace=tuple(self._trace),
+        )
+
+    def _needs_oracle(self, query: Query) -> bool:
+        self._main_posed += query.kind == "main"
+        self._first_posed.setdefault(query.schedule, self._main_posed)
+        # Without a journal a repeated query is asked and counted again, as the paper does.
+        recalled = self._findings.recall(query.schedule) if self._memory.is_kept else None
+        spent = self._spent_budget()
+        if recalled is not None and spent != "time_limit":
+            self._counts["reused"] += 1
+            self._reply = recalled
+        elif spent:
+            self.stop(spent)
+        return recalled is None and not spent
+
+    def _spent_budget(self) -> str | None:
+        if self.seconds_left() == 0:
+            return "time_limit"
+        return "max_queries" if self.queries_left() == 0 else None
+
+    def _call(self, oracle: Oracle, schedule: Schedule) -> bool:
+        began = time.monotonic()
+        self._counts["total"] += 1
+        try:
+            return call(oracle, schedule, self.seconds_left())
+        finally:
+            self._oracle_seconds += time.monotonic() - began
+
+    def _record(self, query: Query, accepted: bool) -> None:
+        answer = Answer(query.schedule, accepted)
+        self._memory.commit(answer)
+        self._counts[query.kind] += 1
+        self._findings.add(answer)
+        self._reply = accepted
+
+    def _add_to_trace(self, step: Iteration) -> None:
+        number, best, calls = len(self._trace) + 1, self._findings.value, self._counts["total"]
+        row = TraceRow(number, step.proposed, step.accepted, step.tightened, best, calls)
+        self._trace.append(row)
+
+    def _mark_progress(self) -> Point:
+        """Keep a point for each change of value or bound, and one for where the run stands."""
+        point = Point(self._counts["total"], self._findings.value, self._findings.bound)
+        if [(p.value, p.bound) for p in self._progress[-2:]] == [(point.value, point.bound)] * 2:
+            self._progress.pop()
+        if point not in self._progress[-1:]:
+            self._progress.append(point)
+        return point

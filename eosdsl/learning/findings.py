@@ -1,0 +1,141 @@
+"""What a run has found so far: its answers, its best schedule, and the method's news."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from eosdsl.learning.events import (
+    CERTIFIED,
+    Belief,
+    Bound,
+    Contradiction,
+    Drift,
+    Infeasible,
+    Learned,
+    Lesson,
+    Note,
+)
+from eosdsl.model.instance import Instance
+from eosdsl.model.rules import Rule, Sep
+from eosdsl.model.scalars import name_text
+from eosdsl.model.schedule import Schedule
+from eosdsl.oracles.answer import Answer
+from eosdsl.solving.result import Status
+
+News = Learned | Bound | Infeasible | Contradiction | Belief | Drift | Note
+
+
+class Findings:
+    """Trusts no claim of a method that the answers do not bear out.
+
+    `best` is the best schedule that may be returned, or None while there is none.
+    """
+
+    def __init__(self, instance: Instance, noisy: bool, stored: Iterable[Answer]) -> None:
+        self._instance = instance
+        self._noisy = noisy
+        self._verdicts: dict[Schedule, set[bool]] = {}
+        self._claimed_bound: int | float | None = None
+        self._claimed_conflict: tuple[Rule, ...] | None = None
+        self.answers: list[Answer] = []
+        self.best: Schedule | None = None
+        self.value: int | float | None = None
+        self.confidence: float | None = None
+        self.lessons: tuple[Lesson, ...] = ()
+        self.contradictions: list[tuple[Answer, ...]] = []
+        self.drift: Drift | None = None
+        self.notes: list[str] = []
+        self._start_again()
+        for answer in stored:
+            self.add(answer)
+
+    def add(self, answer: Answer) -> None:
+        self.answers.append(answer)
+        if self._noisy:
+            return
+        verdicts = self._verdicts.setdefault(answer.schedule, set())
+        verdicts.add(answer.accepted)
+        if verdicts == {True}:
+            self._offer(answer.schedule)
+        elif len(verdicts) > 1:
+            self.note("The oracle both accepted and rejected one schedule. Is it noisy?")
+            if answer.schedule == self.best:
+                self._start_again()
+
+    def recall(self, schedule: Schedule) -> bool | None:
+        """The answer given before, if it can stand for a new one. A no outweighs a yes."""
+        verdicts = self._verdicts.get(schedule)
+        return None if verdicts is None else all(verdicts)
+
+    def hear(self, news: News) -> None:
+        match news:
+            case Learned(lessons):
+                self.lessons = lessons
+            case Bound(value):
+                self._claimed_bound, self._claimed_conflict = value, None
+            case Infeasible(conflict):
+                self._claimed_bound, self._claimed_conflict = None, conflict
+            case Contradiction(answers):
+                self.contradictions.append(answers)
+            case Belief(schedule, confidence):
+                self._start_again()
+                if schedule is not None:
+                    self._offer(schedule)
+                self.confidence = confidence if schedule == self.best else None
+            case Drift():
+                self.drift = news
+            case Note(text):
+                self.note(text)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    @property
+    def bound(self) -> int | float | None:
+        """The method's last bound, unless answers may be wrong or an accepted schedule beats it."""
+        claimed = self._claimed_bound
+        if self._noisy or claimed is None:
+            return None
+        if self.value is None or self.value < claimed:
+            return claimed
+        return self.value if math.isclose(self.value, claimed, rel_tol=1e-12) else None
+
+    @property
+    def conflict(self) -> tuple[Rule, ...] | None:
+        """Rules that cannot all hold. Under noise only known rules can prove that."""
+        claimed = self._claimed_conflict
+        if claimed is None or self.best is not None:
+            return None
+        return None if self._noisy and not set(claimed) <= set(self._instance.known) else claimed
+
+    def status(self, stopped: str) -> Status:
+        if self.best is None:
+            return "unknown" if self.conflict is None else "infeasible"
+        return "optimal" if stopped == CERTIFIED and self.value == self.bound else "feasible"
+
+    def _start_again(self) -> None:
+        self.best = self.value = None
+        self._offer(Schedule())  # the last resort, unless tasks are required
+        for schedule, verdicts in self._verdicts.items():
+            if verdicts == {True}:
+                self._offer(schedule)
+
+    def _offer(self, schedule: Schedule) -> None:
+        value = self._instance.value(schedule)
+        is_better = self.value is None or value > self.value
+        if is_better and self._instance.obeys(schedule, self._instance.known):
+            self.best, self.value = schedule, value
+
+
+def share_learned(hidden: Iterable[Rule] | None, lessons: Iterable[Lesson]) -> float | None:
+    """The paper's frac: the share of the hidden rules that were learned exactly."""
+    truth = set(map(_in_one_spelling, hidden or ()))
+    learned = {_in_one_spelling(lesson.rule) for lesson in lessons}
+    return len(truth & learned) / len(truth) if truth else None
+
+
+def _in_one_spelling(rule: Rule) -> Rule:
+    if isinstance(rule, Sep) and name_text(rule.first) > name_text(rule.second):
+        return replace(rule, first=rule.second, second=rule.first)
+    return rule

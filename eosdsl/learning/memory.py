@@ -1,0 +1,120 @@
+"""What a run has from earlier runs, and leaves for later ones."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+
+from eosdsl.errors import InputError, JournalError
+from eosdsl.formats.files import PathLike, check_output
+from eosdsl.formats.json_documents import json_text
+from eosdsl.formats.schedule_json import schedule_to_json
+from eosdsl.learning.options import LearnOptions
+from eosdsl.model.instance import Instance
+from eosdsl.oracles.answer import Answer
+from eosdsl.oracles.calls import Oracle
+from eosdsl.oracles.hidden import HiddenOracle
+from eosdsl.oracles.journal import (
+    HIDDEN,
+    NOISY,
+    ORACLE,
+    TOLD,
+    Entry,
+    Journal,
+    could_ask,
+    read_answers,
+)
+
+_START_AFRESH = "start a new journal and give this one as --prior"
+
+
+@dataclass(frozen=True)
+class Memory:
+    """`stored` answers are facts, and `prior` ones hints. New ones are kept under `source`."""
+
+    journal: Journal | None = None
+    source: str = ORACLE
+    stored: tuple[Answer, ...] = ()
+    prior: tuple[Answer, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_kept(self) -> bool:
+        return self.journal is not None
+
+    def commit(self, answer: Answer) -> None:
+        if self.journal is None:
+            return
+        try:
+            self.journal.add([answer], self.source)
+        except JournalError as error:
+            # The answer was paid for, so hand it over in the form that seeds a journal.
+            line = {"schedule": schedule_to_json(answer.schedule), "accepted": answer.accepted}
+            raise JournalError(f"{error}\nThe answer in hand was: {json_text(line)}") from None
+
+
+@contextmanager
+def remembering(
+    instance: Instance,
+    options: LearnOptions,
+    oracle: Oracle | None,
+    journal: PathLike | None,
+    prior: PathLike | None,
+) -> Iterator[Memory]:
+    """Hold the journal for one run. Without an oracle, the answers will be told."""
+    hints: tuple[Answer, ...] = ()
+    notes = []
+    if prior is not None:
+        options.require_certified("a prior")
+        if journal is not None:
+            _check_apart(journal, prior)
+        hints = read_answers(prior, instance)
+        if not hints:
+            notes.append("The prior holds no answer about this instance.")
+    if journal is None:
+        yield Memory(prior=hints, notes=tuple(notes))
+        return
+    with closing(Journal(journal, instance)) as opened:
+        entries = opened.entries()
+        usable = [entry for entry in entries if could_ask(instance, entry.answer.schedule)]
+        source = _source(oracle, options)
+        _check_sources(usable, oracle, source, opened.path)
+        if isinstance(oracle, HiddenOracle):
+            oracle.resume_after(len(entries))
+        if unused := len(entries) - len(usable):
+            notes.append(
+                f"{unused} of the journal's answers are kept but not used: they name tasks or "
+                "slots that this instance lacks, or break a known rule."
+            )
+        if source != HIDDEN and any(entry.source == HIDDEN for entry in usable):
+            notes.append("Some stored answers came from the hidden block, not from this oracle.")
+        yield Memory(opened, source, tuple(e.answer for e in usable), hints, tuple(notes))
+
+
+def _check_apart(journal: PathLike, prior: PathLike) -> None:
+    check_output(journal)
+    try:
+        check_output(journal, [prior])
+    except InputError:
+        remedy = "A prior is only read: give a new file as the journal."
+        raise InputError("this is both the journal and the prior", remedy, file=journal) from None
+
+
+def _source(oracle: Oracle | None, options: LearnOptions) -> str:
+    if options.noise:
+        return NOISY
+    if isinstance(oracle, HiddenOracle) and not oracle.flip_rate:
+        return HIDDEN
+    return TOLD if oracle is None else ORACLE
+
+
+def _check_sources(entries: list[Entry], oracle: Oracle | None, source: str, path: str) -> None:
+    """Refuse stored answers that would make a proof false."""
+    for number, answer, given_by, _ in entries:
+        if given_by == NOISY != source:
+            cause = "it holds answers of a noisy oracle, and this run would take them as sure"
+            raise InputError(cause, f"Give --noise again, or {_START_AFRESH}.", file=path)
+        if given_by != HIDDEN or not isinstance(oracle, HiddenOracle):
+            continue
+        if oracle.truth(answer.schedule) != answer.accepted:
+            cause = f"the hidden block has changed since it gave answer {number}"
+            raise InputError(cause, f"Undo the change, or {_START_AFRESH}.", file=path)

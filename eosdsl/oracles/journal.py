@@ -1,0 +1,144 @@
+"""The journal: every answer, stored before it is used."""
+
+import json
+from collections.abc import Iterable
+from contextlib import closing
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from eosdsl.errors import InputError
+from eosdsl.formats.files import PathLike
+from eosdsl.formats.json_documents import json_text
+from eosdsl.formats.schedule_json import schedule_from_json, schedule_to_json
+from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.schedule import Schedule
+from eosdsl.oracles.answer import Answer
+from eosdsl.oracles.journal_context import Fact, differences, facts_of
+from eosdsl.oracles.journal_file import JournalFile
+
+# Who gave an answer. NOISY stands for any oracle that was said to err.
+ORACLE, HIDDEN, NOISY, TOLD, SEEDED = "oracle", "hidden", "noisy", "told", "seeded"
+_CHANGES_SHOWN = 3
+
+
+class Entry(NamedTuple):
+    """A stored answer, with who gave it and when, in UTC."""
+
+    number: int
+    answer: Answer
+    source: str
+    time: str
+
+
+class Question(NamedTuple):
+    number: int
+    schedule: Schedule
+
+
+class Journal:
+    """A journal open for writing, which no other run can use until it is closed.
+
+    Given an instance, it is created if need be, and refused if its answers meant something else.
+    """
+
+    def __init__(self, path: PathLike, instance: Instance | None = None) -> None:
+        self._file = JournalFile(path, write=True, create=instance is not None)
+        self.path = self._file.path
+        try:
+            if instance is not None:
+                self._adopt(instance)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._file.close()
+
+    def entries(self) -> list[Entry]:
+        return _entries(self._file)
+
+    def add(self, answers: Iterable[Answer], source: str) -> None:
+        """Commit these answers, all or none. A question that they settle is pending no more."""
+        now = utc_text(datetime.now(UTC).replace(microsecond=0))
+        with self._file.change() as database:
+            for schedule, accepted in answers:
+                text = _text(schedule)
+                row = (text, accepted, source, now)
+                database.execute("INSERT INTO answers VALUES (NULL, ?, ?, ?, ?)", row)
+                database.execute("DELETE FROM pending WHERE schedule = ?", (text,))
+
+    def pending(self) -> Question | None:
+        """The question that was handed out and has no answer yet."""
+        for number, text in self._file.read("SELECT number, schedule FROM pending"):
+            return Question(number, _schedule(text, self.path))
+        return None
+
+    def pose(self, schedule: Schedule) -> None:
+        """Make this the pending question, under a number that no other has had."""
+        with self._file.change() as database:
+            database.execute("DELETE FROM pending")
+            database.execute("INSERT INTO pending VALUES (NULL, ?)", (_text(schedule),))
+
+    def _adopt(self, instance: Instance) -> None:
+        stored = {Fact(*row) for row in self._file.read("SELECT subject, slots, value FROM facts")}
+        present = list(facts_of(instance))
+        in_use = self._file.read("SELECT 1 FROM answers UNION ALL SELECT 1 FROM pending LIMIT 1")
+        if in_use and (changes := differences(sorted(stored), present)):
+            more = len(changes) - _CHANGES_SHOWN
+            listed = "; ".join(changes[:_CHANGES_SHOWN]) + (f"; and {more} more" * (more > 0))
+            raise InputError(
+                f"its answers were given for another instance: {listed}",
+                "Undo the change, or start a new journal and give this one as --prior.",
+                file=self.path,
+            )
+        if not stored.issuperset(present):
+            with self._file.change() as database:
+                if not in_use:
+                    database.execute("DELETE FROM facts")
+                database.executemany("INSERT OR IGNORE INTO facts VALUES (?, ?, ?)", present)
+
+
+def read_entries(path: PathLike) -> list[Entry]:
+    """All that a journal holds, oldest first. It may be in use by a run."""
+    with closing(JournalFile(path, write=False)) as file:
+        return _entries(file)
+
+
+def read_answers(path: PathLike, instance: Instance) -> tuple[Answer, ...]:
+    """A journal's answers to questions that this instance could ask. Nothing is written."""
+    answers = (entry.answer for entry in read_entries(path))
+    return tuple(answer for answer in answers if could_ask(instance, answer.schedule))
+
+
+def could_ask(instance: Instance, schedule: Schedule) -> bool:
+    """Whether the schedule keeps to today's tasks, windows and known prohibitions.
+
+    A no to one that breaks a known rule says nothing about the hidden ones.
+    """
+    if not all(name in instance.task_numbers for name in schedule):
+        return False
+    try:
+        instance.schedule(schedule)
+    except InputError:
+        return False
+    return instance.obeys(schedule, instance.prohibitions)
+
+
+def _entries(file: JournalFile) -> list[Entry]:
+    query = "SELECT number, schedule, accepted, source, time FROM answers ORDER BY number"
+    return [
+        Entry(number, Answer(_schedule(text, file.path), bool(accepted)), source, time)
+        for number, text, accepted, source, time in file.read(query)
+    ]
+
+
+def _text(schedule: Schedule) -> str:
+    return json_text(schedule_to_json(schedule))
+
+
+def _schedule(text: str, path: str) -> Schedule:
+    try:
+        return schedule_from_json(json.loads(text))
+    except (ValueError, TypeError):
+        cause = "this journal is damaged (a schedule cannot be read)"
+        raise InputError(cause, "Restore it from a copy.", file=path) from None
