@@ -3,12 +3,20 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Mapping
+from typing import Any
 
+from eosdsl.errors import InputError, suggest
+from eosdsl.formats import tables
 from eosdsl.formats.files import PathLike, write_text
+from eosdsl.formats.json_documents import check_stamp, parse_json
+from eosdsl.formats.schedule_json import schedule_from_json
 from eosdsl.model.instance import Instance, utc_text
-from eosdsl.model.scalars import name_text
-from eosdsl.model.schedule import Place, satellite_of, slot_of
+from eosdsl.model.scalars import as_name, as_whole, name_text
+from eosdsl.model.schedule import Place, Schedule, place_at, satellite_of, slot_of
+
+RESULT_VERSION = 1
 
 # A spreadsheet runs a cell that starts with one of the first four as a formula.
 _RISKY_STARTS = ("=", "+", "-", "@", "'")
@@ -43,3 +51,95 @@ def _cell(name: str) -> str:
     if name.isprintable() and name == name.strip() and not name.startswith(_RISKY_STARTS):
         return name
     return "'" + name_text(name).removeprefix('"').removesuffix('"')
+
+
+def load_schedule(path: PathLike, instance: Instance) -> Schedule:
+    """A schedule of this instance's tasks and satellites. Its slots may be outside the windows."""
+    try:
+        content = tables.read_content(path)
+        if isinstance(content, str) and content.lstrip().startswith(("{", "[")):
+            return _from_json(content, instance)
+        return _from_table(content, instance)
+    except InputError as error:
+        raise error.at(path) from None
+
+
+def _from_json(text: str, instance: Instance) -> Schedule:
+    schedule = schedule_from_json(_unwrapped(parse_json(text)))
+    for name, place in schedule.items():
+        try:
+            _check_names(instance, name, place)
+        except InputError as error:
+            found = max(text.find(json.dumps(name)), text.find(f'"{name}"'))
+            raise error.at(None, None if found < 0 else text.count("\n", 0, found) + 1) from None
+    return schedule
+
+
+def _unwrapped(document: Any) -> Any:
+    """The schedule inside a result or a query. Tasks may be named "format" or "schedule" too."""
+    if not isinstance(document, dict):
+        return document
+    if isinstance(document.get("format"), str):
+        check_stamp(document, "result", RESULT_VERSION)
+        if document.get("schedule") is None:
+            raise InputError("this result holds no schedule", "Give one that does.")
+        return document["schedule"]
+    inner = document.get("schedule")
+    is_query = isinstance(inner, dict) and not isinstance(inner.get("satellite"), str)
+    return inner if is_query else document
+
+
+def _is_header(row: tables.Row) -> bool:
+    return {"task", "slot"} <= set(map(tables.heading_key, row.cells))
+
+
+def _from_table(content: str | tables.Sheets, instance: Instance) -> Schedule:
+    rows = tables.find_rows(content, _is_header)
+    if rows is None:
+        remedy = 'Give a table with the columns task and slot, or JSON such as {"A": 2}.'
+        raise InputError("this is not a schedule", remedy, line=1)
+    header, body = tables.split_at_header(rows, _is_header)
+    columns = [tables.only_column(header, [key]) for key in ("task", "satellite", "slot")]
+    places: dict[str, Place] = {}
+    for row in body:
+        tables.check_width(row, header)
+        task, satellite, slot = map(row.cell, columns)
+        try:
+            name = _name(task, "a task's name")
+            place = place_at(_name(satellite, "a satellite") if satellite else None, _slot(slot))
+            _check_names(instance, name, place)
+            if name in places:
+                raise InputError(f"task {name_text(name)} is listed twice", "Keep one row.")
+        except InputError as error:
+            raise error.at(None, row.line) from None
+        places[name] = place
+    return Schedule(places)
+
+
+def _name(cell: str, what: str) -> str:
+    if cell.startswith("'"):
+        try:
+            cell = json.loads(f'"{cell[1:]}"')
+        except ValueError:
+            raise InputError(f"{cell} has a bad escape", "Use JSON's escapes.") from None
+    return as_name(cell, what)
+
+
+def _slot(cell: str) -> int:
+    # One or two zeros after the mark are decimals; three could be thousands.
+    whole = re.fullmatch(r"\+?([0-9]{1,15})(?:[.,]00?)?", cell)
+    return as_whole(int(whole[1]) if whole else cell, "a slot")
+
+
+def _check_names(instance: Instance, name: str, place: Place) -> None:
+    instance.task(name)
+    satellite = satellite_of(place)
+    if satellite in instance.lanes:
+        return
+    label = f"task {name_text(name)}"
+    if satellite is None:
+        raise InputError(f"{label} is placed on no satellite", "Give its satellite and slot.")
+    remedy = "The instance has one satellite; give just the slot."
+    if len(instance.lanes) > 1:
+        remedy = suggest(name_text(satellite), (name_text(s.name) for s in instance.satellites))
+    raise InputError(f"{label} is placed on {name_text(satellite)}, which is unknown", remedy)

@@ -10,6 +10,7 @@ from eosdsl.formats.eos_reader import parse_clause
 from eosdsl.formats.files import PathLike, write_text
 from eosdsl.formats.instances import fingerprint
 from eosdsl.formats.json_documents import as_list, check_stamp, json_text, read_json, reading, stamp
+from eosdsl.formats.schedule_files import RESULT_VERSION
 from eosdsl.formats.schedule_json import schedule_from_json, schedule_to_json, times_to_json
 from eosdsl.learning.events import Drift, Lesson
 from eosdsl.learning.result import LearnResult, Point, Queries, TraceRow
@@ -20,7 +21,6 @@ from eosdsl.model.validation import check_clause
 from eosdsl.oracles.answer import Answer
 from eosdsl.solving.result import Result, Status, Timing
 
-VERSION = 1
 _PLAIN = ("status", "value", "bound", "stopped", "backend", "formulation", "solver_calls")
 _PLAIN_LEARNING = ("method", "certified", "best_query", "frac", "confidence")
 
@@ -35,7 +35,7 @@ def load_result(path: PathLike, instance: Model | Instance) -> Result:
     instance = as_instance(instance)
     document = read_json(path)
     with reading("the result", path):
-        check_stamp(document, "result", VERSION)
+        check_stamp(document, "result", RESULT_VERSION)
         learning = "method" in document
         if document["instance"] != _fingerprint(instance, learning):
             remedy = "Give the instance as it was then, or run it again."
@@ -50,7 +50,7 @@ def result_to_json(result: Result) -> dict[str, Any]:
     schedule = result.schedule
     times = None if schedule is None else times_to_json(result.instance, schedule)
     return {
-        **stamp("result", VERSION),
+        **stamp("result", RESULT_VERSION),
         **{name: getattr(result, name) for name in _PLAIN},
         "schedule": None if schedule is None else schedule_to_json(schedule),
         **({} if result.instance.start is None else {"times": times}),
@@ -66,7 +66,7 @@ def answers_to_json(answers: Iterable[Answer]) -> list[dict[str, Any]]:
     return [{"schedule": schedule_to_json(a.schedule), "accepted": a.accepted} for a in answers]
 
 
-def lesson_to_json(lesson: Lesson) -> dict[str, Any]:
+def _lesson_to_json(lesson: Lesson) -> dict[str, Any]:
     evidence = answers_to_json(lesson.evidence)
     return {"rule": str(lesson.rule), "proven": lesson.proven, "evidence": evidence}
 
@@ -89,7 +89,7 @@ def _learning_to_json(result: LearnResult) -> dict[str, Any]:
         "learned": _texts(result.learned),
         "drift": drift
         and {"tightened": _texts(drift.tightened), "loosened": _texts(drift.loosened)},
-        "lessons": list(map(lesson_to_json, result.lessons)),
+        "lessons": list(map(_lesson_to_json, result.lessons)),
         "contradictions": list(map(answers_to_json, result.contradictions)),
         "answers": answers_to_json(result.answers),
         "progress": list(map(asdict, result.progress)),

@@ -69,6 +69,16 @@ class Instance:
         return tuple(s.name for s in self.satellites) if len(self.satellites) > 1 else (None,)
 
     @cached_property
+    def designs(self) -> tuple[tuple[str | None, ...], ...]:
+        """The lanes, in groups that obey the same hidden rules."""
+        if len(self.lanes) == 1:
+            return (self.lanes,)
+        groups: dict[object, list[str]] = {}
+        for satellite in self.satellites:
+            groups.setdefault(satellite.design or satellite, []).append(satellite.name)
+        return tuple(map(tuple, groups.values()))
+
+    @cached_property
     def table(self) -> PlacementTable:
         return PlacementTable(self)
 

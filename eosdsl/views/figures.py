@@ -1,6 +1,8 @@
 """What every picture shares: the figure, its colours, its labels and its file."""
 
+import io
 import warnings
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -23,12 +25,24 @@ def new_figure(**options: Any) -> "Figure":
         from matplotlib.figure import Figure
     except ImportError:
         raise MissingExtraError.for_extra("plot", "drawing") from None
-    return Figure(**{"layout": "constrained", "dpi": 110, **options})
+    figure = Figure(**{"layout": "constrained", "dpi": 110, **options})
+    # Jupyter draws figures by itself only once pyplot is in use.
+    vars(figure)["_repr_png_"] = partial(_png, figure)
+    return figure
 
 
-def plain_label(text: str) -> str:
+def _png(figure: "Figure") -> bytes:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png")
+    return picture.getvalue()
+
+
+def plain_label(text: str, longest: int | None = None) -> str:
     """A user's text, such that matplotlib draws it as it is and never as a formula."""
-    return printable(text).replace("$", r"\$")
+    text = printable(text)
+    if longest is not None and len(text) > longest:
+        text = text[: longest - 1] + "…"
+    return text.replace("$", r"\$")
 
 
 def check_picture(path: PathLike) -> None:
