@@ -1,1 +1,60 @@
-"""CP-SAT."""
+"""The CP-SAT back end, from OR-Tools."""
+
+import math
+from importlib.metadata import version
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from eosdsl.errors import SolverError
+from eosdsl.solving.backends import Job, Outcome
+from eosdsl.solving.intervals import IntervalModel
+from eosdsl.solving.linear import LinearModel
+from eosdsl_cpsat.translation import from_intervals, from_linear
+
+
+class CpSat:
+    def version(self) -> str:
+        return f"OR-Tools {version('ortools')}"
+
+    def solve(self, model: LinearModel, job: Job) -> Outcome:
+        solver = configured_solver(job)
+        if not job.plain:
+            # Presolve turns rows into clauses, which only this level keeps in the relaxation.
+            solver.parameters.linearization_level = 2
+        return _run(solver, from_linear(model, job.clock), len(model.objective), job)
+
+    def solve_intervals(self, model: IntervalModel, job: Job) -> Outcome:
+        translated = from_intervals(model, job.clock)
+        outcome = _run(configured_solver(job), translated, 2 * len(model.slots), job)
+        if outcome.values is None:
+            return outcome
+        present, slots = outcome.values.reshape(2, -1)
+        return Outcome(present * slots, outcome.bound, outcome.proven)
+
+
+def configured_solver(job: Job) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.num_workers = job.threads
+    parameters.random_seed = job.seed
+    parameters.absolute_gap_limit = 0
+    parameters.relative_gap_limit = 0
+    # Its own handler swallows Ctrl-C, and leaves the next one to kill Python.
+    parameters.catch_sigint_signal = False
+    return solver
+
+
+def _run(solver: cp_model.CpSolver, model: cp_model.CpModel, columns: int, job: Job) -> Outcome:
+    job.stop = solver.stop_search
+    job.clock.check()
+    if math.isfinite(seconds := job.clock.left):
+        solver.parameters.max_time_in_seconds = max(seconds, 0)
+    status = solver.solve(model)
+    if status == cp_model.MODEL_INVALID:
+        raise SolverError(f"CP-SAT refused the model: {model.validate()}")
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        # With no solution, the values and the bound mean nothing.
+        return Outcome(proven=status == cp_model.INFEASIBLE)
+    values = np.array(list(solver.response_proto.solution)[:columns], dtype=np.float64)
+    return Outcome(values, solver.best_objective_bound, status == cp_model.OPTIMAL)

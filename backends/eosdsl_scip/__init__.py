@@ -1,1 +1,89 @@
-"""SCIP."""
+"""The SCIP back end, through PySCIPOpt."""
+
+from typing import Any
+
+import numpy as np
+import pyscipopt
+
+from eosdsl.errors import SolverError
+from eosdsl.solving.backends import Job, Outcome
+from eosdsl.solving.linear import LinearModel
+
+_NO_LIMIT = 1e20
+TUNED: dict[str, object] = {}
+
+
+class Scip:
+    def version(self) -> str:
+        scip = pyscipopt.Model()
+        number = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+        return f"SCIP {number}, PySCIPOpt {pyscipopt.__version__}"
+
+    def solve(self, model: LinearModel, job: Job) -> Outcome:
+        # A fresh model for each call: a solved one cannot safely take more rows.
+        scip = configured_solver(job)
+        columns = _translate(scip, model, job)
+        if model.start is not None:
+            _offer(scip, columns, model.start.tolist())
+        job.stop = scip.interruptSolve
+        job.clock.check()
+        scip.setParam("limits/time", min(max(job.clock.left, 0), _NO_LIMIT))
+        scip.optimizeNogil()
+        job.stop = lambda: None
+        return _outcome(scip, columns)
+
+
+def configured_solver(job: Job) -> Any:
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    scip.setParams(
+        {
+            "limits/gap": 0,
+            "limits/absgap": 0,
+            "misc/catchctrlc": False,
+            "lp/threads": min(job.threads, 64),
+            "randomization/randomseedshift": job.seed % 2**30,
+        }
+    )
+    if not job.plain:
+        scip.setParams(TUNED)
+    return scip
+
+
+def _translate(scip: Any, model: LinearModel, job: Job) -> list[Any]:
+    columns = []
+    for upper, worth in zip(model.upper.tolist(), model.objective.tolist(), strict=True):
+        job.clock.check()
+        columns.append(scip.addVar(vtype="B" if upper == 1 else "I", ub=upper, obj=worth))
+    scip.setMaximize()
+    terms = [pyscipopt.scip.Term(column) for column in columns]
+    for rows in (model.at_most, model.exactly):
+        for members, weights, limit in rows:
+            job.clock.check()
+            total = pyscipopt.Expr({terms[m]: w for m, w in zip(members, weights, strict=True)})
+            scip.addCons(pyscipopt.ExprCons(total, limit if rows is model.exactly else None, limit))
+    return columns
+
+
+def _offer(scip: Any, columns: list[Any], start: list[int]) -> None:
+    solution = scip.createSol()
+    for column, value in zip(columns, start, strict=True):
+        if value:
+            scip.setSolVal(solution, column, value)
+    # addSol takes an infeasible solution without a word.
+    if scip.checkSol(solution, printreason=False, original=True):
+        scip.addSol(solution)
+
+
+def _outcome(scip: Any, columns: list[Any]) -> Outcome:
+    status = scip.getStatus()
+    if status == "infeasible":
+        return Outcome(proven=True)
+    if status not in ("optimal", "timelimit", "userinterrupt"):
+        raise SolverError(f"SCIP stopped with the status {status}")
+    bound = scip.getDualbound()
+    values = None
+    if scip.getNSols():
+        best = scip.getBestSol()
+        values = np.array([scip.getSolVal(best, column) for column in columns])
+    return Outcome(values, bound if abs(bound) < _NO_LIMIT else None, status == "optimal")

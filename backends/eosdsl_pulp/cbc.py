@@ -1,0 +1,115 @@
+"""CBC through PuLP.
+
+PuLP writes the model and ships the program. The process is run here, since PuLP's own call
+cannot be stopped, leaves files behind, and breaks on a path with a space.
+"""
+
+import contextlib
+import math
+import os
+import re
+import signal
+import subprocess
+import time
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from pulp.apis.coin_api import pulp_cbc_path
+
+from eosdsl.errors import SolverError
+from eosdsl.solving.backends import Job, Outcome
+from eosdsl.solving.linear import LinearModel
+from eosdsl_pulp.translation import to_problem
+
+PROGRAM = os.path.abspath(pulp_cbc_path) + (".exe" if os.name == "nt" else "")
+TUNED: list[str] = []
+# Seconds that CBC gets to write its best solution before it is killed.
+_PATIENCE = 0.5
+
+
+class Cbc:
+    def version(self) -> str:
+        banner = subprocess.run([PROGRAM, "-quit"], capture_output=True, text=True, check=True)
+        number = re.search(r"Version: (\S+)", banner.stdout)
+        return f"CBC {number[1] if number else 'of unknown version'}, PuLP {version('pulp')}"
+
+    def solve(self, model: LinearModel, job: Job) -> Outcome:
+        problem, _ = to_problem(model, job.clock)
+        with TemporaryDirectory(prefix="eosdsl-cbc-") as name:
+            folder = Path(name)
+            problem.writeMPS(folder / "model.mps")
+            arguments = options(job)
+            if model.start is not None:
+                lines = (f"{n} x{n:09} {value}\n" for n, value in enumerate(model.start.tolist()))
+                (folder / "start.txt").write_text("Feasible\n" + "".join(lines))
+                arguments += ["-mips", "start.txt"]
+            outcome = _run(folder, arguments, len(model.objective), job)
+            if outcome is None or (outcome.proven and outcome.values is None):
+                # Preprocessing says Infeasible when it runs out of time, and can crash.
+                arguments = [*options(job), "-preprocess", "off"]
+                outcome = _run(folder, arguments, len(model.objective), job)
+            if outcome is None:
+                raise SolverError(f"CBC failed: {(folder / 'log.txt').read_text()[-300:]}")
+            return outcome
+
+
+def options(job: Job) -> list[str]:
+    # A seed of 0 would mean the time of day.
+    seed = str(job.seed % 2**30 + 1)
+    exact = ["-ratio", "0", "-allow", "0", "-timeMode", "elapsed"]
+    threads = ["-threads", str(min(job.threads, 99))] if job.threads > 1 else []
+    tuned = [] if job.plain else TUNED
+    return [*exact, "-randomSeed", seed, "-randomCbcSeed", seed, *threads, *tuned]
+
+
+def _run(folder: Path, arguments: list[str], columns: int, job: Job) -> Outcome | None:
+    """One run of the program; None if it failed by itself."""
+    job.clock.check()
+    solution = folder / "solution.txt"
+    solution.unlink(missing_ok=True)
+    if math.isfinite(seconds := job.clock.left):
+        arguments = [*arguments, "-sec", f"{max(seconds, 0.001):.3f}"]
+    command = [PROGRAM, "model.mps", *arguments, "-solve", "-solution", solution.name]
+    with open(folder / "log.txt", "w") as log:
+        process = subprocess.Popen(
+            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+        )
+    job.stop = _Stopper(process)
+    if process.wait() != 0 or not solution.exists():
+        return Outcome() if job.clock.expired else None
+    outcome = read_outcome(solution.read_text(), (folder / "log.txt").read_text(), columns)
+    # A search that was cut short can claim a proof.
+    return Outcome(outcome.values) if outcome.proven and job.clock.expired else outcome
+
+
+class _Stopper:
+    """Asks the process to stop, and kills it if it is still there a little later."""
+
+    def __init__(self, process: "subprocess.Popen[bytes]") -> None:
+        self.process = process
+        self.asked: float | None = None
+
+    def __call__(self) -> None:
+        if self.asked is None:
+            self.asked = time.monotonic()
+            with contextlib.suppress(ValueError):  # Windows has no such signal
+                self.process.send_signal(signal.SIGINT)
+        elif time.monotonic() > self.asked + _PATIENCE:
+            self.process.kill()
+
+
+def read_outcome(solution: str, log: str, columns: int) -> Outcome:
+    status, _, lines = solution.partition("\n")
+    if status.startswith(("Infeasible", "Integer infeasible")):
+        return Outcome(proven=True)
+    # The bound is only in the log, and with few digits.
+    bounds = re.findall(r"^Lower bound:\s+(-?[\d.]+)$", log, re.MULTILINE)
+    bound = -float(bounds[-1]) + 0.001 if bounds else None
+    if "no integer solution" in status or not status.startswith(("Optimal", "Stopped")):
+        return Outcome(bound=bound)
+    values = np.zeros(columns)
+    for number, value in re.findall(r"x(\d{9})\s+(\S+)", lines):
+        values[int(number)] = float(value)
+    return Outcome(values, bound, status.startswith("Optimal"))

@@ -1,0 +1,26 @@
+"""The reference solve: OptSol with every rule in view."""
+
+from collections.abc import Mapping
+
+from eosdsl.model.builder import Model, as_instance
+from eosdsl.model.instance import Instance
+from eosdsl.model.schedule import Place
+from eosdsl.solving.optimiser import Optimiser
+from eosdsl.solving.options import DEFAULT_BACKEND, REFERENCE_TIME_LIMIT, SolverOptions
+from eosdsl.solving.result import Result
+
+
+def solve(
+    instance: Model | Instance,
+    backend: str = DEFAULT_BACKEND,
+    time_limit: float | None = REFERENCE_TIME_LIMIT,
+    *,
+    formulation: str = "auto",
+    threads: int = 1,
+    seed: int = 0,
+    warm_start: Mapping[str, Place] | None = None,
+) -> Result:
+    """The best schedule under the known and the hidden rules."""
+    instance = as_instance(instance)
+    optimiser = Optimiser(instance, SolverOptions(backend, formulation, threads, seed))
+    return optimiser.solve((*instance.known, *(instance.hidden or ())), time_limit, warm_start)

@@ -1,0 +1,90 @@
+"""Calls to the back end: each in a thread, so that Ctrl-C and the deadline always get through."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+
+from eosdsl.errors import EosdslError, SolverError
+from eosdsl.solving.backends import IntervalBackend, Job, Outcome, load_backend
+from eosdsl.solving.clock import Clock, OutOfTime
+from eosdsl.solving.intervals import IntervalModel
+from eosdsl.solving.linear import LinearModel
+from eosdsl.solving.options import SolverOptions
+
+_POLL = 0.05
+# How long a solver that was told to stop may take to hand over its best solution.
+_GRACE = 1.0
+
+
+class Runner:
+    """`calls` and `seconds` add up. After Ctrl-C `interrupted` is set, for the caller to clear."""
+
+    def __init__(self, options: SolverOptions) -> None:
+        self.options = options
+        self.calls = 0
+        self.seconds = 0.0
+        self.interrupted = False
+
+    @property
+    def reads_intervals(self) -> bool:
+        return isinstance(load_backend(self.options.backend), IntervalBackend)
+
+    def run(self, model: LinearModel | IntervalModel, clock: Clock) -> Outcome:
+        clock.check()
+        options = self.options
+        backend = load_backend(options.backend)
+        clock.check()
+        job = Job(Clock(clock.left), options.threads, options.seed, options.is_textbook)
+
+        def solve() -> Outcome:
+            if isinstance(model, LinearModel):
+                return backend.solve(model, job)
+            assert isinstance(backend, IntervalBackend)
+            return backend.solve_intervals(model, job)
+
+        self.calls += 1
+        try:
+            return self._supervise(solve, job)
+        finally:
+            self.seconds += job.clock.elapsed
+
+    def _supervise(self, solve: Callable[[], Outcome], job: Job) -> Outcome:
+        answers: list[Outcome | Exception] = []
+        done = threading.Event()
+
+        def work() -> None:
+            try:
+                answers.append(solve())
+            except Exception as error:
+                answers.append(error)
+            finally:
+                done.set()
+
+        try:
+            threading.Thread(target=work, name="eosdsl-solver", daemon=True).start()
+            while not done.wait(_POLL) and not job.clock.expired:
+                pass
+        except KeyboardInterrupt:
+            self.interrupted = True
+        finally:
+            self._halt(job, done)
+        answer = answers[0] if answers else Outcome()
+        if isinstance(answer, Outcome):
+            return answer
+        # Ctrl-C at a terminal also reaches a solver's process, which may die of it.
+        if isinstance(answer, OutOfTime) or self.interrupted:
+            return Outcome()
+        if isinstance(answer, EosdslError):
+            raise answer
+        raise SolverError(f"the back end {self.options.backend} failed: {answer!r}") from answer
+
+    def _halt(self, job: Job, done: threading.Event) -> None:
+        job.clock.deadline = -math.inf
+        give_up = time.monotonic() + _GRACE
+        while not done.is_set() and time.monotonic() < give_up:
+            try:
+                job.stop()
+                done.wait(_POLL)
+            except KeyboardInterrupt:
+                self.interrupted = True

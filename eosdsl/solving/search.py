@@ -1,0 +1,147 @@
+"""The constructive heuristic, and a local search that ruins a little and rebuilds."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable
+from random import Random
+
+import numpy as np
+
+from eosdsl.model.pointing import Ints
+from eosdsl.solving.clock import Clock
+from eosdsl.solving.conflicts import Conflicts
+from eosdsl.solving.timeline import Timeline
+
+_CHUNK = 2_000
+_MOST_REMOVED = 4
+_HEAT = 0.08
+
+
+class Search:
+    """Every schedule worth keeping goes to `offer`, which says whether it is now proven best."""
+
+    def __init__(self, conflicts: Conflicts, random: Random, offer: Callable[[Ints], bool]) -> None:
+        self.part = part = conflicts.part
+        self.conflicts = conflicts
+        self.line = Timeline(conflicts)
+        self.random = random
+        self.offer = offer
+        self._noise = np.random.default_rng(random.getrandbits(32))
+        self._weight = self.line.weight[part.task]
+        self._cap_width = max(
+            (width for caps in part.caps.values() for limit, width in caps if limit > 1), default=0
+        )
+        self._best = np.zeros(0, dtype=np.int64)
+        self._best_total = -1.0
+
+    def _note(self) -> bool:
+        if self.line.total <= self._best_total + 1e-12:
+            return False
+        self._best, self._best_total = self.line.snapshot(), self.line.total
+        return self.offer(self._best)
+
+    def _fill(self, candidates: Ints, clock: Clock) -> None:
+        for start in range(0, len(candidates), _CHUNK):
+            if clock.expired:
+                return
+            self.line.fill(candidates[start : start + _CHUNK])
+
+    def _by_priority(self, placements: Ints) -> Ints:
+        return placements[np.lexsort((self.part.task[placements], -self._weight[placements]))]
+
+    def repair(self, start: Ints, clock: Clock) -> bool:
+        """Keep what fits of a schedule, and then add tasks by falling priority."""
+        self.line.clear()
+        self._fill(self._by_priority(start), clock)
+        self._fill(self._by_priority(self.line.open_among(np.arange(len(self.part)))), clock)
+        return self._note()
+
+    def sweep(self, clock: Clock) -> bool:
+        """Take whatever fits next, which packs best where priorities are alike."""
+        self.line.clear()
+        chances = np.bincount(self.part.task)[self.part.task]
+        ranks = chances, -self._weight, self.part.time, ~self.part.required[self.part.task]
+        self._fill(np.lexsort(ranks), clock)
+        return self._note()
+
+    def improve(self, start: Ints | None, steps: float, clock: Clock) -> None:
+        """Anneal from the best schedule, until the steps or the time are spent."""
+        line = self.line
+        if start is not None and not np.array_equal(start, self._best):
+            self.repair(start, clock)
+        line.clear()
+        self._fill(self._best, clock)
+        typical = float(np.median(line.weight % (2 * len(line.weight))))
+        step, seconds = 0, clock.left
+        while step < steps and not clock.expired:
+            step += 1
+            # The clock sets the cooling only where it alone ends the search.
+            to_go = 1 - step / steps if math.isfinite(steps) else clock.left / seconds
+            self._step(-_HEAT * typical * to_go * math.log(1 - self.random.random()))
+            if self._note():
+                return
+
+    def _step(self, tolerance: float) -> None:
+        line, before = self.line, self.line.total
+        target = self._target()
+        forced = self.random.random() < 0.5
+        removed = self._victims(target, forced)
+        for placement in removed:
+            line.remove(placement)
+        added = line.fill(np.array([target])) if forced else []
+        added += line.fill(self._shuffled(line.open_among(self._freed(removed))))
+        if line.total < before - tolerance - 1e-12:
+            for placement in added:
+                line.remove(placement)
+            for placement in removed:
+                line.add(placement)
+            line.total = before
+
+    def _target(self) -> int:
+        """A placement of a task that is left out, more often a valuable one."""
+        left_out = np.flatnonzero(~self.line.taken)
+        if not len(left_out):
+            return self.random.randrange(len(self.part))
+        task = max(self.random.choices(left_out, k=2), key=self.line.weight.__getitem__)
+        return int(self.random.choice(self.part.by_task[task]))
+
+    def _victims(self, target: int, forced: bool) -> list[int]:
+        """A few chosen placements around the target and, to force it in, all in its way."""
+        chosen = self.line.chosen
+        count = self.random.randint(1, _MOST_REMOVED) - forced
+        first = max(bisect_left(chosen, target) - self.random.randint(0, count), 0)
+        victims = chosen[first : first + count]
+        if forced and len(near := self.conflicts.neighbours(target)):
+            within = chosen[bisect_left(chosen, near[0]) : bisect_left(chosen, near[-1] + 1)]
+            suspects = np.array(within, dtype=np.int64)
+            victims += suspects[near[near.searchsorted(suspects)] == suspects].tolist()
+        return list(dict.fromkeys(victims))
+
+    def _freed(self, removed: list[int]) -> Ints:
+        """The placements that may fit now that these are gone."""
+        part, rows = self.part, self.conflicts.rows
+        groups = [np.zeros(0, dtype=np.int64)]
+        for placement in removed:
+            groups += self.conflicts.neighbours(placement), part.by_task[part.task[placement]]
+            if len(rows):
+                groups.append(rows.take(self.line.rows_of(placement)).columns)
+        if removed and self._cap_width:
+            times = (
+                part.time[min(removed)] - self._cap_width,
+                part.time[max(removed)] + self._cap_width,
+            )
+            groups.append(np.arange(*part.time.searchsorted(times)))
+        return np.concatenate(groups)
+
+    def _shuffled(self, candidates: Ints) -> Ints:
+        """By blurred priority, with a random lean towards early or late slots."""
+        if not len(candidates):
+            return candidates
+        blur = self._noise.uniform(0.6, 1.0, 64)[self.part.task[candidates] % 64]
+        lean = (
+            self.random.choice((-1, 1))
+            * self.random.choice((0.001, 0.3, 2))
+            / (self.part.reach + 1)
+        )
+        score = np.log(self._weight[candidates] * blur + 1e-300) + lean * self.part.time[candidates]
+        return candidates[np.argsort(-score)]

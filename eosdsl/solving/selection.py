@@ -1,0 +1,84 @@
+"""The first of two steps: choose tasks under the caps and the windows alone.
+
+Running counts say how many tasks each slot holds, and Hall's condition that the chosen tasks
+can be matched to those slots. Tasks that proved hard to place get their own slots and
+separations, so that the model tightens towards the full one.
+"""
+
+import numpy as np
+
+from eosdsl.model.pointing import Ints
+from eosdsl.solving.cliques import clique_rows
+from eosdsl.solving.clock import Clock
+from eosdsl.solving.conflicts import Conflicts
+from eosdsl.solving.formulations import link_tasks, running_counts, task_columns
+from eosdsl.solving.linear import Bools, Draft, Rows, check_entries
+
+
+class Selection:
+    """A relaxation of a part that has one lane and caps. `detailed` marks the hard tasks."""
+
+    def __init__(self, conflicts: Conflicts, detailed: Bools, start: Ints, clock: Clock) -> None:
+        self.part = part = conflicts.part
+        self.draft = draft = Draft()
+        self._vague = np.flatnonzero(~detailed)
+        self._slots, slot = np.unique(part.time, return_inverse=True)
+        self._exact = exact = np.flatnonzero(detailed[part.task])
+        self._taken = task_columns(draft, part, start)
+        self._counts = running_counts(
+            draft, self._slots, part.time[start], part.caps[part.lanes[0]]
+        )
+        steps = np.arange(len(self._slots))
+        if len(exact):
+            self._placed = draft.columns(part.mask(start)[exact])
+            link_tasks(draft, part.task[exact], self._placed, self._taken)
+            rows = clique_rows(conflicts, exact, clock)
+            draft.at_most.append(rows.renumbered(self._placed[rows.columns]))
+            self._counts = self._without(slot[exact], start[~detailed[part.task[start]]])
+        terms = (steps, self._counts[:-1], 1), (steps, self._counts[1:], -1)
+        draft.at_most += [Rows.of_terms(np.zeros_like(steps), *terms), self._hall_rows()]
+
+    def _without(self, slot: Ints, vague_start: Ints) -> Ints:
+        """Running counts of the vague tasks alone."""
+        draft, steps, whole = self.draft, np.arange(len(self._slots)), self._counts
+        so_far = self.part.time[vague_start].searchsorted(self._slots, "right")
+        rest = draft.columns(np.append(0, so_far), draft.upper[whole])
+        terms = [(slot, self._placed, 1), (steps, rest[1:], 1), (steps, rest[:-1], -1)]
+        terms += [(steps, whole[1:], -1), (steps, whole[:-1], 1)]
+        draft.exactly.append(Rows.of_terms(np.zeros_like(steps), *terms))
+        return rest
+
+    def _hall_rows(self) -> Rows:
+        """The chosen tasks whose windows lie in a stretch are no more than its count."""
+        first, last = (self._slots.searchsorted(hull[self._vague]) for hull in self.part.hulls)
+        # A stretch matters only if windows inside it touch both of its ends.
+        opener, closer = ((first[:, None] <= first) & (last[:, None] <= last)).nonzero()
+        size = len(self._slots)
+        opens, closes = np.divmod(np.unique(first[opener] * size + last[closer]), size)
+        check_entries(len(opens) * len(first))
+        rows, inside = ((opens[:, None] <= first) & (last <= closes[:, None])).nonzero()
+        numbers = np.arange(len(opens))
+        return Rows.of_terms(
+            np.zeros_like(numbers),
+            (rows, self._taken[self._vague[inside]], 1),
+            (numbers, self._counts[closes + 1], -1),
+            (numbers, self._counts[opens], 1),
+        )
+
+    def order(self, values: Ints) -> list[int]:
+        """The chosen tasks, in an order that fits the solution's counts."""
+        first, last = (hull.tolist() for hull in self.part.hulls)
+        waiting = sorted(
+            self._vague[values[self._taken[self._vague]] > 0].tolist(), key=last.__getitem__
+        )
+        timed = []
+        for time in np.repeat(self._slots, np.diff(values[self._counts])).tolist():
+            task = next((task for task in waiting if first[task] <= time), None)
+            if task is not None:
+                waiting.remove(task)
+                timed.append((time, last[task], task))
+        if len(self._exact):
+            for placement in self._exact[values[self._placed] > 0]:
+                task = int(self.part.task[placement])
+                timed.append((int(self.part.time[placement]), last[task], task))
+        return [task for _, _, task in sorted(timed)]

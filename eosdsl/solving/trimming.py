@@ -1,0 +1,77 @@
+"""Slots that no best schedule needs.
+
+Push every task as early as it will go. It ends at the opening of a window, or exactly one gap
+or cap width after another task. Where windows are long and tasks few, that leaves few slots.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from eosdsl.model.placements import ranges
+from eosdsl.model.pointing import Ints
+from eosdsl.solving.linear import NOTHING, Bools
+from eosdsl.solving.presolve import Rulebook, binding_rows
+
+_WORTH_TRYING = 5_000
+_LONG_WINDOW = 30
+
+
+def trimmed(book: Rulebook, wanted: Ints) -> Rulebook:
+    """The rulebook with fewer usable placements and the same optimum. `wanted` ones stay."""
+    table = book.table
+    if len(table) < _WORTH_TRYING or not book.is_familiar:
+        return book
+    # With a pitch, the gaps change from slot to slot.
+    if book.separations.angles and table.pointings.directions is not None:
+        return book
+    first = np.flatnonzero(_openings(book))
+    if len(table) < _LONG_WINDOW * len(first):
+        return book
+    last = np.append(first[1:], len(table)) - 1
+    pushed = _pushed_times(book, table.time[first], table.time[last])
+    if pushed is None:
+        return book
+    stretch, found = ranges(
+        pushed.searchsorted(table.time[first]), pushed.searchsorted(table.time[last], "right")
+    )
+    needed = np.zeros(len(table), dtype=bool)
+    needed[first] = needed[wanted] = True
+    needed[first[stretch] + pushed[found] - table.time[first[stretch]]] = True
+    usable = book.usable & needed
+    return replace(book, usable=usable, rows=binding_rows(book.rows, usable))
+
+
+def _openings(book: Rulebook) -> Bools:
+    """The placements that cannot simply move one slot earlier."""
+    table, rows = book.table, book.rows
+    opens = np.ones(len(table), dtype=bool)
+    opens[1:] = (np.diff(table.time) != 1) | ~book.usable[:-1]
+    opens[table.starts[:-1]] = True
+    if book.separations.angles:
+        opens[1:] |= np.diff(table.pointings.rolls) != 0
+    # A row can stop the move if it holds the earlier placement and not this one.
+    followed = (np.diff(rows.columns, append=-1) == 1) & (np.diff(rows.owners, append=-1) == 0)
+    after = rows.columns[~followed] + 1
+    opens[after[after < len(table)]] = True
+    return opens
+
+
+def _pushed_times(book: Rulebook, first: Ints, last: Ints) -> Ints | None:
+    """The times that lie one gap after a possible task; None if they are too many to help."""
+    widths = [width for caps in book.caps.values() for _, width in caps]
+    gaps = np.unique(np.append(book.separations.gaps, np.array(widths, dtype=np.int64)))
+    order = np.argsort(first)
+    first, reach = first[order], np.maximum.accumulate(last[order])
+    pushed, frontier, work = NOTHING, np.unique(first), 0
+    for _ in range(len(book.required) - 1):
+        work += len(frontier) * len(gaps) + len(pushed) // 10 + 100
+        if work > len(book.table):
+            return None
+        later = np.unique(frontier[:, None] + gaps)
+        later = later[later <= reach[first.searchsorted(later, "right") - 1]]
+        frontier = np.setdiff1d(later, pushed, assume_unique=True)
+        if not len(frontier):
+            break
+        pushed = np.insert(pushed, pushed.searchsorted(frontier), frontier)
+    return pushed
