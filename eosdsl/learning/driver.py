@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from eosdsl.errors import OracleError
-from eosdsl.learning.events import CERTIFIED, Iteration, Query, Setting
+from eosdsl.learning.events import CERTIFIED, Iteration, Query, Setting, Steps
 from eosdsl.learning.findings import Findings, share_learned
 from eosdsl.learning.memory import Memory
 from eosdsl.learning.methods import METHODS
@@ -49,10 +49,8 @@ class Driver:
         self._reply: bool | None = None
         self._stopped: str | None = None
         # A method can reach the optimiser's instance, so that must hide nothing either.
-        optimiser.instance = blind = optimiser.instance.without_hidden()
-        budgets = self.queries_left, self.seconds_left
-        setting = Setting(blind, optimiser, options, memory.stored, memory.prior, *budgets)
-        self._steps = METHODS[options.method](setting)
+        optimiser.instance = optimiser.instance.without_hidden()
+        self._steps = self._run_method()
 
     def queries_left(self) -> int | None:
         limit = self._options.max_queries
@@ -149,6 +147,20 @@ class Driver:
             progress=tuple(self._progress),
             trace=tuple(self._trace),
         )
+
+    def _run_method(self) -> Steps[str]:
+        if self._memory.pending is not None:
+            yield Query(self._memory.pending, "partial")
+        setting = Setting(
+            instance=self._optimiser.instance,
+            optimiser=self._optimiser,
+            options=self._options,
+            answers=tuple(self._findings.answers),
+            prior=self._memory.prior,
+            queries_left=self.queries_left,
+            seconds_left=self.seconds_left,
+        )
+        return (yield from METHODS[self._options.method](setting))
 
     def _needs_oracle(self, query: Query) -> bool:
         self._main_posed += query.kind == "main"

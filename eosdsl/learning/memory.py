@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from eosdsl.errors import InputError, JournalError
 from eosdsl.formats.files import PathLike, check_output
@@ -10,6 +10,7 @@ from eosdsl.formats.json_documents import json_text
 from eosdsl.formats.schedule_json import schedule_to_json
 from eosdsl.learning.options import LearnOptions
 from eosdsl.model.instance import Instance
+from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 from eosdsl.oracles.calls import Oracle
 from eosdsl.oracles.hidden import HiddenOracle
@@ -29,13 +30,17 @@ _START_AFRESH = "start a new journal and give this one as --prior"
 
 @dataclass(frozen=True)
 class Memory:
-    """`stored` answers are facts, and `prior` ones hints. New ones are kept under `source`."""
+    """`stored` answers are facts, and `prior` ones hints. New ones are kept under `source`.
+
+    `pending` is a question that was handed out earlier, and whose answer may be on its way.
+    """
 
     journal: Journal | None = None
     source: str = ORACLE
     stored: tuple[Answer, ...] = ()
     prior: tuple[Answer, ...] = ()
     notes: tuple[str, ...] = ()
+    pending: Schedule | None = None
 
     @property
     def is_kept(self) -> bool:
@@ -45,7 +50,7 @@ class Memory:
         if self.journal is None:
             return
         try:
-            self.journal.add([answer], self.source)
+            self.journal.add([(answer, self.source)])
         except JournalError as error:
             # The answer was paid for, so hand it over in the form that seeds a journal.
             line = {"schedule": schedule_to_json(answer.schedule), "accepted": answer.accepted}
@@ -74,20 +79,28 @@ def remembering(
         yield Memory(prior=hints, notes=tuple(notes))
         return
     with closing(Journal(journal, instance)) as opened:
-        entries = opened.entries()
-        usable = [entry for entry in entries if could_ask(instance, entry.answer.schedule)]
-        source = _source(oracle, options)
-        _check_sources(usable, oracle, source, opened.path)
-        if isinstance(oracle, HiddenOracle):
-            oracle.resume_after(len(entries))
-        if unused := len(entries) - len(usable):
-            notes.append(
-                f"{unused} of the journal's answers are kept but not used: they name tasks or "
-                "slots that this instance lacks, or break a known rule."
-            )
-        if source != HIDDEN and any(entry.source == HIDDEN for entry in usable):
-            notes.append("Some stored answers came from the hidden block, not from this oracle.")
-        yield Memory(opened, source, tuple(e.answer for e in usable), hints, tuple(notes))
+        memory = _recall(opened, instance, oracle, _source(oracle, options))
+        yield replace(memory, prior=hints, notes=(*notes, *memory.notes))
+
+
+def _recall(journal: Journal, instance: Instance, oracle: Oracle | None, source: str) -> Memory:
+    entries = journal.entries()
+    usable = [entry for entry in entries if could_ask(instance, entry.answer.schedule)]
+    _check_sources(usable, oracle, source, journal.path)
+    if isinstance(oracle, HiddenOracle):
+        oracle.resume_after(len(entries))
+    notes = []
+    if unused := len(entries) - len(usable):
+        notes.append(
+            f"Stored answers that are kept but not used: {unused}. They name tasks or slots "
+            "that this instance lacks, or break a known rule."
+        )
+    if not isinstance(oracle, HiddenOracle) and any(entry.source == HIDDEN for entry in usable):
+        notes.append("Some stored answers came from the hidden block, not from this oracle.")
+    question = journal.pending() if oracle is None else None
+    pending = question.schedule if question and could_ask(instance, question.schedule) else None
+    stored = tuple(entry.answer for entry in usable)
+    return Memory(journal, source, stored, notes=tuple(notes), pending=pending)
 
 
 def _check_apart(journal: PathLike, prior: PathLike) -> None:

@@ -95,8 +95,6 @@ def run_method(
             _drive(driver, oracle)
         except KeyboardInterrupt:
             driver.stop("interrupted")
-        except InputError:
-            raise
         except EosdslError as error:
             # Whatever broke, the answers were paid for: the caller can still have the best.
             driver.stop("failed")

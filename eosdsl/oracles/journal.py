@@ -31,8 +31,11 @@ class Entry(NamedTuple):
 
 
 class Question(NamedTuple):
+    """A question that was handed out, with the source that its answer will have."""
+
     number: int
     schedule: Schedule
+    source: str
 
 
 class Journal:
@@ -57,11 +60,11 @@ class Journal:
     def entries(self) -> list[Entry]:
         return _entries(self._file)
 
-    def add(self, answers: Iterable[Answer], source: str) -> None:
-        """Commit these answers, all or none. A question that they settle is pending no more."""
+    def add(self, answers: Iterable[tuple[Answer, str]]) -> None:
+        """Commit answers with their sources, all or none. They may settle the pending question."""
         now = utc_text(datetime.now(UTC).replace(microsecond=0))
         with self._file.change() as database:
-            for schedule, accepted in answers:
+            for (schedule, accepted), source in answers:
                 text = _text(schedule)
                 row = (text, accepted, source, now)
                 database.execute("INSERT INTO answers VALUES (NULL, ?, ?, ?, ?)", row)
@@ -69,15 +72,19 @@ class Journal:
 
     def pending(self) -> Question | None:
         """The question that was handed out and has no answer yet."""
-        for number, text in self._file.read("SELECT number, schedule FROM pending"):
-            return Question(number, _schedule(text, self.path))
+        for number, text, source in self._file.read("SELECT number, schedule, source FROM pending"):
+            return Question(number, _schedule(text, self.path), source)
         return None
 
-    def pose(self, schedule: Schedule) -> None:
-        """Make this the pending question, under a number that no other has had."""
+    def pose(self, schedule: Schedule, source: str) -> int:
+        """Make this the pending question. Returns its number, which no other has had."""
+        pending = self.pending()
+        if pending is not None and pending.schedule == schedule:
+            return pending.number
         with self._file.change() as database:
             database.execute("DELETE FROM pending")
-            database.execute("INSERT INTO pending VALUES (NULL, ?)", (_text(schedule),))
+            row = (_text(schedule), source)
+            return database.execute("INSERT INTO pending VALUES (NULL, ?, ?)", row).lastrowid or 0
 
     def _adopt(self, instance: Instance) -> None:
         stored = {Fact(*row) for row in self._file.read("SELECT subject, slots, value FROM facts")}

@@ -19,7 +19,8 @@ _SCHEMA = (
         number INTEGER PRIMARY KEY, schedule TEXT NOT NULL,
         accepted INTEGER NOT NULL CHECK (accepted IN (0, 1)),
         source TEXT NOT NULL, time TEXT NOT NULL)""",
-    "CREATE TABLE pending (number INTEGER PRIMARY KEY AUTOINCREMENT, schedule TEXT NOT NULL)",
+    """CREATE TABLE pending (
+        number INTEGER PRIMARY KEY AUTOINCREMENT, schedule TEXT NOT NULL, source TEXT NOT NULL)""",
     """CREATE TABLE facts (
         subject TEXT, slots TEXT, value TEXT, PRIMARY KEY (subject, slots, value)) WITHOUT ROWID""",
 )
@@ -33,6 +34,7 @@ class JournalFile:
 
     def __init__(self, path: PathLike, *, write: bool, create: bool = False) -> None:
         self.path = os.fspath(path)
+        self._is_blank: bool = True
         if not create and not os.path.exists(path):
             raise InputError("there is no such journal", "Check the path.", file=path)
         if write:

@@ -1,0 +1,144 @@
+"""Oracles that are outside programs: run once for each query, or kept running."""
+
+import json
+import reprlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from eosdsl.errors import InputError
+from eosdsl.formats.json_documents import json_text
+from eosdsl.formats.schedule_json import schedule_to_json, times_to_json
+from eosdsl.model.builder import Model, as_instance
+from eosdsl.model.instance import Instance
+from eosdsl.model.scalars import as_decimal
+from eosdsl.model.schedule import Place
+from eosdsl.oracles.calls import OutsideOracle
+from eosdsl.oracles.child import Child, as_command
+
+_LONGEST_LINE = 1 << 20
+_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
+_VERDICTS = {b"yes": True, b"no": False}
+
+
+def request(instance: Instance, schedule: Mapping[str, Place]) -> dict[str, Any]:
+    """A question as JSON data: the schedule, and its times in UTC where the instance has them."""
+    times = times_to_json(instance, schedule)
+    return {"schedule": schedule_to_json(schedule), **({} if times is None else {"times": times})}
+
+
+class ProgramOracle(OutsideOracle):
+    """`command` is run without a shell. An answer slower than `timeout` seconds is a failure."""
+
+    def __init__(
+        self, instance: Model | Instance, command: str | Sequence[str], timeout: float | None = None
+    ) -> None:
+        if timeout is not None and as_decimal(timeout, "the oracle's time-out") <= 0:
+            raise InputError(f"the oracle's time-out is {timeout}", "Give seconds, above 0.")
+        self.words = as_command(command)
+        self._instance = as_instance(instance)
+        self._timeout = timeout
+
+    def _patience(self, seconds_left: float | None) -> float | None:
+        return min((s for s in (self._timeout, seconds_left) if s is not None), default=None)
+
+
+class CommandOracle(ProgramOracle):
+    """Runs a command for each query. It reads JSON, prints yes or no last, and exits with 0."""
+
+    def answer(self, schedule: Mapping[str, Place], seconds_left: float | None) -> bool:
+        child = Child(self.words)
+        try:
+            child.send(_line(request(self._instance, schedule)), last=True)
+            last_line = b""
+            for line in _lines(child.output(self._patience(seconds_left))):
+                last_line = line
+            if child.exit_status != 0:
+                raise child.death()
+            if not last_line:
+                raise child.failure("the oracle printed nothing, not yes or no")
+            if last_line not in _VERDICTS:
+                raise child.failure(f"the oracle's last line is {_shown(last_line)}, not yes or no")
+            return _VERDICTS[last_line]
+        finally:
+            child.kill()
+
+    def close(self) -> None:
+        """Nothing runs between queries."""
+
+
+class ProcessOracle(ProgramOracle):
+    """Keeps one process running, and exchanges JSON lines with it. It is restarted if it fails."""
+
+    _child: Child | None = None
+    _last_id = 0
+
+    def answer(self, schedule: Mapping[str, Place], seconds_left: float | None) -> bool:
+        if self._child is not None and self._child.exit_status is not None:
+            self.close()
+        child = self._child = self._child or Child(self.words)
+        self._last_id += 1  # never used twice, so a late reply cannot match a later query
+        try:
+            child.send(_line({"id": self._last_id, **request(self._instance, schedule)}))
+            for line in _lines(child.output(self._patience(seconds_left))):
+                if (accepted := self._verdict(line, child)) is not None:
+                    return accepted
+            raise child.death()
+        except BaseException:
+            self._child = None
+            child.kill()
+            raise
+
+    def close(self) -> None:
+        child, self._child = self._child, None
+        if child is not None:
+            child.finish()
+
+    def _verdict(self, line: bytes, child: Child) -> bool | None:
+        """The answer in this line; None for a line of log, or a reply to an earlier query."""
+        reply = _json_object(line)
+        if reply is None:
+            # A botched reply must fail at once: taken for log, it would leave us waiting for ever.
+            botched = line.startswith(b"{") and b"accepted" in line
+            if not botched and line.lower() not in (b"yes", b"no", b"true", b"false"):
+                return None
+        elif "id" not in reply and "accepted" not in reply:
+            return None
+        elif type(reply.get("id")) is int:
+            if 0 < reply["id"] < self._last_id:
+                return None
+            if reply["id"] == self._last_id and isinstance(reply.get("accepted"), bool):
+                return bool(reply["accepted"])
+        expected = f'{{"id": {self._last_id}, "accepted": true or false}}'
+        raise child.failure(f"the oracle replied {_shown(line)}, not {expected}")
+
+
+def _line(document: object) -> bytes:
+    return f"{json_text(document)}\n".encode()
+
+
+def _lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """The lines that are not blank, trimmed. An endless one is cut short, and marked so."""
+    unfinished = b""
+    for chunk in chunks:
+        *finished, unfinished = (unfinished + chunk).replace(b"\r", b"\n").split(b"\n")
+        yield from filter(None, map(_trimmed, finished))
+        if len(unfinished) > _LONGEST_LINE:
+            unfinished = unfinished[:100] + b"..."
+    yield from filter(None, [_trimmed(unfinished)])
+
+
+def _trimmed(line: bytes) -> bytes:
+    return line.removeprefix(_BYTE_ORDER_MARK).strip()
+
+
+def _json_object(line: bytes) -> dict[str, Any] | None:
+    try:
+        return dict(json.loads(line)) if line.startswith(b"{") else None
+    except (ValueError, RecursionError):
+        return None
+
+
+def _shown(line: bytes) -> str:
+    shortener = reprlib.Repr()
+    shortener.maxstring = 200
+    return shortener.repr(line.decode(errors="replace"))
