@@ -4,7 +4,6 @@ import io
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -49,7 +48,7 @@ def find_elements(content: str | tables.Sheets, date_order: str | None) -> list[
     """The element sets in a file's content, or None if it is some other kind of file."""
     if isinstance(content, str):
         if re.match(r"\s*(\{|\[\s*[{\]])", content):
-            return _from_json(parse_json(content))
+            return _from_json(parse_json(content), date_order)
         if re.match(r"\s*<[?!a-zA-Z]", content):
             return _from_xml(content)
     if rows := tables.find_rows(content, _is_omm_header):
@@ -99,18 +98,17 @@ def _from_table(rows: list[Row], date_order: str | None) -> list[ElementSet]:
     ]
 
 
-def _from_json(document: Any) -> list[ElementSet]:
+def _from_json(document: Any, date_order: str | None) -> list[ElementSet]:
     sets = []
     for entry in document if isinstance(document, list) else [document]:
         pairs = entry.items() if isinstance(entry, dict) else ()
         fields = {
-            heading_key(key): tidy(str(value)).strip()
+            heading_key(key): "" if value is None else tidy(str(value)).strip()
             for key, value in pairs
-            if isinstance(value, str | int | Decimal)
         }
         first, second = (fields.get(f"line{n}", fields.get(f"tleline{n}")) for n in (1, 2))
         if "meanmotion" in fields:
-            sets.append(_omm_set(fields))
+            sets.append(_omm_set(fields, None, date_order))
         elif first and second:
             sets.append(_tle_set(fields.get("name", fields.get("objectname", "")), first, second))
         else:
@@ -164,7 +162,7 @@ def _omm_lines(
         if not low <= values[keyword] <= high:
             raise InputError(f"{keyword} is {cell}", f"Give a number from {low} to {high}.")
     written = fields.get("epoch", "")
-    epoch = parse_time(written, "EPOCH", date_order)
+    epoch = parse_time(written, "EPOCH", date_order or find_date_order([written]))
     if not re.search(r"\d:\d\d:\d\d", written):
         cause = f"EPOCH is {written!r}, with no seconds: that is up to 450 km along the orbit"
         raise InputError(cause, "Download the file again, and do not save it from a spreadsheet.")

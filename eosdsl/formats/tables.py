@@ -7,6 +7,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime
 from itertools import islice
 from typing import NamedTuple
@@ -47,13 +48,19 @@ def read_content(path: PathLike) -> str | Sheets:
 def find_rows(content: str | Sheets, is_header: Callable[[Row], bool]) -> list[Row] | None:
     """The rows that hold something, split in the way that shows a header, if any way does."""
     for rows in _splits(content) if isinstance(content, str) else map(iter, content):
-        try:
-            top = list(islice(rows, _HEADER_WITHIN))
-        except InputError:
-            continue
-        if any(map(is_header, top)):
+        if top := _down_to_header(rows, is_header):
             return [*top, *rows]
     return None
+
+
+def _down_to_header(rows: Iterator[Row], is_header: Callable[[Row], bool]) -> list[Row]:
+    top = []
+    with suppress(InputError):  # above a header, bad quoting only means another separator
+        for row in islice(rows, _HEADER_WITHIN):
+            top.append(row)
+            if is_header(row):
+                return top
+    return []
 
 
 def split_at_header(rows: list[Row], is_header: Callable[[Row], bool]) -> tuple[Row, list[Row]]:
@@ -176,7 +183,7 @@ def _sheets(data: bytes) -> Sheets:
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
             for sheet in sheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # some writers misstate them
+                sheet.reset_dimensions()  # some writers misstate them
             return [_sheet_rows(sheet.iter_rows(values_only=True)) for sheet in sheets]
     except InputError:
         raise
@@ -200,11 +207,11 @@ def _cell_text(value: object) -> str:
     if isinstance(value, datetime):
         return value.isoformat()
     if isinstance(value, float):
-        return number_cell(value)
+        return _number_cell(value)
     return "" if value is None else tidy(str(value))
 
 
-def number_cell(value: float) -> str:
+def _number_cell(value: float) -> str:
     """A stored number as a cell, spelt so that its point cannot be taken for a grouping mark."""
     text = repr(value).removesuffix(".0")
     return f"{text}0" if re.search(r"\.\d{3}$", text) else text

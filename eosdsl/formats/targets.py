@@ -61,7 +61,7 @@ class Target:
 
 
 def read_targets(path: PathLike, priority: str | None = None) -> list[Target]:
-    """The targets, under unique names. Those whose `priority` is empty or below 0 are left out."""
+    """The targets, under unique names. Those whose `priority` is empty, 0 or less are left out."""
     try:
         content = tables.read_content(path)
         if isinstance(content, str) and content.lstrip().startswith("{"):
@@ -107,6 +107,8 @@ def _from_table(content: str | tables.Sheets, priority: str | None) -> list[Targ
         cause = "no row names a column of latitudes and one of longitudes"
         raise InputError(cause, "Start the table with a header, such as: name,latitude,longitude")
     header, body = tables.split_at_header(rows, _is_header)
+    if priority is None and (unused := header.cell(find_column(header, ["priority"]))):
+        tell(f"every priority is 1: to use the column {unused!r}, name it with --priority")
     columns = _Columns(header, body, priority)
     targets = []
     for row in body:

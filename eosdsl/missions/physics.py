@@ -92,7 +92,7 @@ class PhysicsOracle:
         """Why a schedule is rejected. This is for studies: a method hears only yes or no."""
         table = self.instance.table
         chosen = table.encode(self.instance.schedule(schedule))
-        for lane in np.unique(table.lane[chosen]):
+        for lane in map(int, np.unique(table.lane[chosen])):
             own = chosen[table.lane[chosen] == lane]
             limit = self.flights[lane].broken_limit(table.slot[own], self.sites[table.task[own]])
             if limit is not None:

@@ -34,7 +34,7 @@ def import_(
         Path,
         typer.Argument(
             metavar="SOURCE",
-            help="Elements (TLE, OMM), a report (STK, GMAT, a table of windows) or a SPOT5 problem.",
+            help="Elements (TLE, OMM), a report (STK, GMAT, a table of windows) or a SPOT5 file.",
         ),
     ],
     output: Annotated[

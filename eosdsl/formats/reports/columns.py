@@ -71,25 +71,24 @@ class Columns:
             if priority is None
             else named_column(header, priority)
         )
-        if self.name is None and self.access is None:
-            self.name = self._only_text_column(rows)
         self.duration = self._duration_column()
+        # STK names its targets outside the table, or not at all.
+        if self.name is None and self.access is None and self.duration is None:
+            self._refuse_unheaded_names(rows)
         times = (row.cell(column) for row in rows for column in (self.start, self.stop))
         self._date_order = date_order or find_date_order(times)
         self._mark = decimal_mark(row.cell(self.priority) for row in rows)
         for column in (self.start, self.stop):
             _check_clock(header.cell(column))
 
-    def _only_text_column(self, rows: list[Row]) -> int | None:
+    def _refuse_unheaded_names(self, rows: list[Row]) -> None:
+        """Names under a strange heading would be ignored, and all the windows become one task."""
         first = next((row for row in rows if is_time(row.cell(self.start))), Row(0, ()))
-        texts = [
-            column
-            for column, cell in enumerate(first.cells)
-            if any(map(str.isalpha, cell)) and not is_time(cell) and column != self.satellite
-        ]
-        if len(texts) > 1:
-            raise InputError("no column is headed as the targets' names", "Head it: name")
-        return texts[0] if texts else None
+        for column, cell in enumerate(first.cells):
+            known = column in (self.satellite, self.priority) or is_time(cell)
+            if not known and any(map(str.isalpha, cell)):
+                cause = "no column is headed as the targets' names"
+                raise InputError(cause, f"If it is {self.header.cell(column)!r}, head it: name")
 
     def _duration_column(self) -> int | None:
         # In a planner's own table a duration may be that of the image, and not of the window.

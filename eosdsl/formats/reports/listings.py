@@ -66,7 +66,9 @@ class _Listing:
         self._section_start = 0  # the first contact that the next footer covers
         self._unnamed_sections: list[int] = []
         self._stated_total: int | None = None
+        self._totalled: int | None = None  # the contacts above the last total
         self._footer_due = self._in_gmat_section = False
+        self._labels_satellite = any(row.cells[0].lower().startswith("satellite:") for row in rows)
 
     def read(self, row: Row) -> None:
         text = " ".join(filter(None, row.cells))
@@ -88,6 +90,8 @@ class _Listing:
 
     def finish(self) -> list[Contact]:
         self._check_footer_came()
+        if self._totalled not in (None, len(self._contacts)):
+            tell("the last section lacks the 'Total Duration' of the others: the report may be cut")
         if self._stated_total is not None:
             _check_count(self._stated_total, len(self._contacts))
         if len(self._unnamed_sections) > 1:
@@ -106,12 +110,10 @@ class _Listing:
         self._footer_due = self._in_gmat_section
 
     def _read_label(self, label: str, value: str) -> None:
-        if label in ("target", "satellite"):  # GMAT's "Target" is the spacecraft
-            if label == "target" and self._satellite and not self._contacts:
-                self._target = value
-            else:
-                self._satellite = value
-        elif label in ("observer", "facility", "place"):
+        # GMAT's "Target" is the spacecraft. A report that also says "Satellite" is not GMAT's.
+        if label == "satellite" or (label == "target" and not self._labels_satellite):
+            self._satellite = value
+        elif label in ("target", "observer", "facility", "place"):
             self._check_footer_came()
             self._target, self._in_gmat_section = value, label == "observer"
             self._section_start = len(self._contacts)
@@ -134,6 +136,7 @@ class _Listing:
             self._section_start = 0
         if kind != "total duration" or self._columns is None or self._columns.duration is None:
             return
+        self._totalled = len(self._contacts)
         covered = self._contacts[self._section_start :]
         seconds = sum((contact.stop - contact.start).total_seconds() for contact in covered)
         stated = parse_seconds(row.cells[-1])

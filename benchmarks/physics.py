@@ -1,0 +1,208 @@
+"""`certified` and `greedy` on real passes with the physics oracle, against a search that knows it.
+
+    python benchmarks/physics.py DATA
+
+DATA holds orbits/2026-05-30_resource.tle, which is CelesTrak's group "resource" on that day
+(https://celestrak.org), and targets/ne_10m_places_derived.csv: the name, latitude, longitude
+and pop_max of Natural Earth's populated places (https://www.naturalearthdata.com).
+"""
+
+import argparse
+import csv
+import math
+import tempfile
+import time
+import warnings
+from pathlib import Path
+from statistics import mean
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+import eosdsl
+from eosdsl.missions.geometry import degrees_between
+from eosdsl.missions.importing import import_instance
+from eosdsl.missions.physics import physics_oracle
+
+SPACECRAFT = Path(__file__).parent.parent / "examples" / "spacecraft.toml"
+# Satellite, start on 2026-05-31, and minutes.
+PASSES = {
+    "Europe": ("PLEIADES 1A", "11:11", 22),
+    "Japan": ("PLEIADES 1A", "01:21", 9),
+    "China": ("PLEIADES 1A", "02:57", 21),
+    "India": ("PLEIADES 1A", "04:36", 18),
+    "America": ("PLEIADES 1A", "16:05", 27),
+    "Africa": ("PLEIADES 1A", "09:30", 33),
+}
+UNITS = 10**6  # CP-SAT takes whole numbers: millionths of a watt-hour, gigabyte or priority
+
+
+def write_cities(data, path):
+    """Cities of 300,000 people or more, worth the square root of their hundreds of thousands."""
+    with open(data / "targets" / "ne_10m_places_derived.csv", encoding="utf-8") as stream:
+        cities = [city for city in csv.DictReader(stream) if float(city["pop_max"]) >= 300_000]
+    with open(path, "w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(["name", "latitude", "longitude", "priority"])
+        for city in cities:
+            priority = round(math.sqrt(float(city["pop_max"]) / 100_000), 3)
+            writer.writerow([city["name"], city["latitude"], city["longitude"], priority])
+
+
+def build(data, cities, name, pitch):
+    satellite, start, minutes = PASSES[name]
+    with warnings.catch_warnings(action="ignore"):
+        return import_instance(
+            data / "orbits" / "2026-05-30_resource.tle",
+            satellite=satellite,
+            targets=cities,
+            priority="priority",
+            start=f"2026-05-31T{start}",
+            hours=minutes / 60,
+            max_off_nadir=30,
+            min_sun_elevation=10,
+            pitch=pitch,
+        )
+
+
+def informed_search(oracle, seconds):
+    """The best schedule that CP-SAT finds with the physics as its model, and whether proven."""
+    instance, table = oracle.instance, oracle.instance.table
+    model = cp_model.CpModel()
+    taken = np.array([model.new_bool_var("") for _ in range(len(table))], dtype=object)
+    for number in range(len(instance.tasks)):
+        model.add_at_most_one(taken[table.task == number].tolist())
+    add_slews(model, taken, oracle)
+    add_stores(model, taken, oracle)
+    worth = [round(instance.tasks[task].priority * UNITS) for task in table.task]
+    model.maximize(cp_model.LinearExpr.weighted_sum(taken.tolist(), worth))
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = 1
+    solver.parameters.linearization_level = 2
+    proven = solver.solve(model) == cp_model.OPTIMAL
+    schedule = table.decode(p for p, variable in enumerate(taken) if solver.value(variable))
+    if not oracle(schedule):
+        raise SystemExit("the oracle rejects the search's schedule, so their physics differ")
+    return schedule, proven
+
+
+def add_slews(model, taken, oracle):
+    """Slew times obey the triangle inequality, so to check every pair is to check neighbours."""
+    table, (flight,) = oracle.instance.table, oracle.flights
+    looks = flight.orbit.track(table.slot).looks(oracle.sites[table.task])
+    needed = flight.craft.slew.seconds_between(degrees_between(looks[:, None], looks[None]))
+    apart = np.abs(table.slot[:, None] - table.slot[None]) * flight.orbit.slot_seconds
+    clash = (apart < needed - 1e-9) | (table.task[:, None] == table.task[None])
+    uncovered = clash & (table.task[:, None] != table.task[None])
+    for first in range(len(table)):
+        while uncovered[first].any():
+            clique = grown_clique(clash, uncovered, first)
+            uncovered[np.ix_(clique, clique)] = False
+            model.add_at_most_one(taken[clique].tolist())
+
+
+def grown_clique(clash, uncovered, first):
+    """Placements that all clash with one another, taking pairs that no clique holds yet first."""
+    clique, candidates = [first], np.flatnonzero(clash[first])
+    candidates = candidates[candidates != first]
+    while len(candidates):
+        best = candidates[uncovered[first, candidates].argmax()]
+        clique.append(best)
+        candidates = candidates[clash[best, candidates] & (candidates != best)]
+    return clique
+
+
+def add_stores(model, taken, oracle):
+    """The battery and the memory, from each slot that has a window to the next."""
+    table, (flight,) = oracle.instance.table, oracle.flights
+    battery, memory = flight.craft.battery, flight.craft.memory
+    full, image_wh, image_gb = (
+        round(amount * UNITS) for amount in (battery.capacity_wh, battery.image_wh, memory.image_gb)
+    )
+    reserve = math.ceil(full * battery.reserve_percent / 100)
+    charge, stored, before = math.floor(full * battery.initial_percent / 100), 0, 0
+    for slot in np.unique(table.slot):
+        images = sum(taken[table.slot == slot].tolist())
+        now = (slot - 1) * flight.orbit.slot_seconds
+        half = battery.capacity_wh / 2  # far from both ends, so the change is not clipped
+        gain = math.floor((flight.charge_after(half, before, now) - half) * UNITS)
+        sent = math.floor(memory.downlink_gb_per_hour * (now - before) / 3600 * UNITS)
+        next_charge = model.new_int_var(reserve, full, "")
+        model.add(next_charge <= charge + gain - image_wh * images)
+        model.add(next_charge <= full - image_wh * images)
+        next_stored = model.new_int_var(0, round(memory.capacity_gb * UNITS), "")
+        model.add(next_stored >= stored - sent + image_gb * images)
+        model.add(next_stored >= image_gb * images)
+        charge, stored, before = next_charge, next_stored, now
+
+
+def binding_limits(oracle, schedule):
+    """The limits that keep one more image out of this schedule."""
+    left_out = (task for task in oracle.instance.tasks if task.name not in schedule)
+    additions = ({**schedule, task.name: slot} for task in left_out for slot in task.window)
+    return ", ".join(sorted(set(filter(None, map(oracle.broken_limit, additions))))) or "none"
+
+
+def compare(oracle, best, arguments):
+    """One row's cells, each method's share of the best, and whether a proven bound was beaten."""
+    limits = {"oracle": oracle, "time_limit": arguments.time_limit}
+    began = time.perf_counter()
+    ours = eosdsl.learn(oracle.instance, method="certified", max_queries=arguments.calls, **limits)
+    seconds = time.perf_counter() - began
+    greedy = eosdsl.learn(oracle.instance, method="greedy", max_queries=arguments.calls, **limits)
+    beaten = ours.bound is not None and best > ours.bound + 1e-6
+    shares = (ours.value or 0) / best, (greedy.value or 0) / best
+    bound = "none" if ours.bound is None else f"{ours.bound:.1f}{' (beaten)' * beaten}"
+    cells = (
+        f"{shares[0]:.1%} | {ours.queries.total} | {ours.stopped} | {bound} | {seconds:.0f} "
+        f"| {shares[1]:.1%} | {greedy.queries.total}"
+    )
+    return cells, (*shares, ours.bound is not None, beaten)
+
+
+def parse_arguments():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--passes", nargs="+", choices=PASSES, default=list(PASSES))
+    parser.add_argument("--calls", type=int, default=200, help="the budget of each method")
+    parser.add_argument("--time-limit", type=float, default=300, help="seconds for each method")
+    parser.add_argument("--search-seconds", type=float, default=60)
+    return parser.parse_args()
+
+
+def main():
+    arguments = parse_arguments()
+    searches, outcomes = [], {False: [], True: []}
+    print("| Pass | Angles | `certified` | Calls | Stopped | Bound | Seconds | `greedy` | Calls |")
+    print("|---|---|---:|---:|---|---:|---:|---:|---:|")
+    with tempfile.TemporaryDirectory() as folder:
+        cities = Path(folder) / "cities.csv"
+        write_cities(arguments.data, cities)
+        for name in arguments.passes:
+            instances = {pitch: build(arguments.data, cities, name, pitch) for pitch in outcomes}
+            oracles = {pitch: physics_oracle(each, SPACECRAFT) for pitch, each in instances.items()}
+            schedule, proven = informed_search(oracles[False], arguments.search_seconds)
+            best = instances[False].value(schedule)
+            searches.append(
+                f"| {name} | {len(instances[False].tasks)} | {len(schedule)} | {best} "
+                f"| {'yes' if proven else 'no'} | {binding_limits(oracles[False], schedule)} |"
+            )
+            for pitch, oracle in oracles.items():
+                cells, outcome = compare(oracle, best, arguments)
+                outcomes[pitch].append(outcome)
+                print(f"| {name} | {'pitch' if pitch else 'roll'} | {cells} |", flush=True)
+    for pitch, rows in outcomes.items():
+        ours, greedy, bounded, beaten = zip(*rows, strict=True)
+        print(
+            f"| Mean | {'pitch' if pitch else 'roll'} | {mean(ours):.1%} | | "
+            f"| {sum(beaten)} of {sum(bounded)} beaten | | {mean(greedy):.1%} | |"
+        )
+    print("\n| Pass | Tasks | Images | Search's value | Proven best | Limits that bind |")
+    print("|---|---:|---:|---:|---|---|", *searches, sep="\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,77 @@
+import json
+import os
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+import eosdsl
+from eosdsl.missions.importing import import_instance
+from support import EXAMPLES, SHARED, needs_shared, run
+
+PASS = [EXAMPLES / "pleiades.tle", "--targets", EXAMPLES / "cities.csv", "--priority", "priority"]
+PASS += ["--start", "2026-05-31 11:11", "--hours", "0.25", "--max-off-nadir", "30"]
+
+
+@pytest.fixture(scope="module")
+def imported(tmp_path_factory):
+    path = tmp_path_factory.mktemp("import") / "pass.eos"
+    done = run("import", *PASS, "-o", path, env=os.environ | {"TZ": "Asia/Tokyo"})
+    assert done.returncode == 0, done.stderr
+    assert "left out 1 target never visible: Sydney" in done.stderr
+    return path
+
+
+@pytest.mark.filterwarnings("ignore::eosdsl.errors.EosdslWarning")
+def test_the_command_writes_what_python_builds_in_any_time_zone(imported):
+    assert eosdsl.load(imported) == import_instance(
+        EXAMPLES / "pleiades.tle",
+        targets=EXAMPLES / "cities.csv",
+        priority="priority",
+        start="2026-05-31T11:11:00Z",
+        hours=0.25,
+        max_off_nadir=30,
+    )
+
+
+def test_the_tutorial_s_oracle_knows_both_its_rules(imported):
+    def answer(**schedule):
+        command = [sys.executable, EXAMPLES / "slew_oracle.py", imported]
+        request = json.dumps({"schedule": schedule})
+        return subprocess.check_output(command, input=request, text=True).strip()
+
+    assert answer(London=20, Paris=23) == "yes"
+    assert answer(London=20, Paris=22) == "no"
+    assert answer(Edinburgh=10, Manchester=13, Birmingham=16, London=20, Paris=27) == "no"
+
+
+def test_learning_from_the_physics(imported):
+    arguments = shlex.split("--method greedy --max-queries 30 --json")
+    done = run("learn", imported, "--physics", EXAMPLES / "spacecraft.toml", *arguments)
+    assert done.returncode == 0, done.stderr
+    assert 3 < len(json.loads(done.stdout)["schedule"]) < 14
+
+
+def test_an_input_is_never_overwritten(write):
+    report = write("windows.csv", "A,2026-05-31 11:00,2026-05-31 11:01\n")
+    done = run("import", report, "-o", report)
+    assert done.returncode == 2 and "overwrite an input" in done.stderr
+    assert report.read_text().startswith("A,")
+
+
+def test_without_the_extra_reports_work_and_orbits_name_it(write, tmp_path):
+    write("sgp4.py", "raise ImportError")
+    options = {"env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    report = write("windows.csv", "A,2026-05-31 11:00,2026-05-31 11:01\n")
+    assert run("import", report, "-o", tmp_path / "a.eos", **options).returncode == 0
+    done = run("import", *PASS, "-o", tmp_path / "b.eos", **options)
+    assert done.returncode == 2 and "[orbits]" in done.stderr and "Traceback" not in done.stderr
+    assert not (tmp_path / "b.eos").exists()
+
+
+@needs_shared
+def test_a_spot5_problem_is_recognised(tmp_path):
+    done = run("import", SHARED / "data/spot5/spot/8.spot", "-o", tmp_path / "8.eos")
+    assert done.returncode == 0, done.stderr
+    assert len(eosdsl.load(tmp_path / "8.eos").tasks) == 8
