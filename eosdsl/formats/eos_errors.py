@@ -14,6 +14,8 @@ _SPELLINGS = {
     "LPAR": "'('",
     "NAME": "a name",
     "NUMBER": "a number",
+    "PLAIN_FORBID": "",
+    "PLAIN_SEP": "",
     "RBRACE": "'}'",
     "RPAR": "')'",
     "SEMICOLON": "",
@@ -22,6 +24,47 @@ _SPELLINGS = {
     "TIME": "a time such as 2026-05-31T11:11:00Z",
 }
 _STATEMENTS = ("known", "language", "hidden", "task", "satellite", "horizon")
+_CONTEXT = 80  # characters on either side of a fault
+
+# Common slips: the line up to the fault, the line from it, and the remedy. The first match wins.
+_SLIPS = (
+    (r"\btask\s+(priority|window)\s+", r"\d", "Give the task a name first, as in: task A window 1"),
+    (
+        r"(\b(task|satellite|on|design)\s|[(,])\s*(?![\d\s])[^\s\"(),]+\s+",
+        r"\w",
+        "Put a name with spaces in double quotes.",
+    ),
+    (
+        r"\b(priority|angle|slot|uses\s+\S+)\s+\S*\d",
+        r",\d",
+        "Write decimals with a point, as in 2.5",
+    ),
+    (r"\bat\s+\S*\d,\s*\S*\d", r",", "Write decimals with a point, as in: at 48.85, 2.35"),
+    (r"\bhorizon\s+\d+\s?", r"[,']?\d", "Write the number with no separators, as in 1000."),
+    (r"\d\s*", r"(-|–|—|…|:|to\b)\s*\d", "Write a range with two points, as in 1..5"),
+    (r"\bwindow\s[\d\s,.]*\d\s+", r"\d", "Put commas between slots, as in: window 1, 3..5"),
+    (r"\bwindow\s+", r"[\[({]", "Leave out the brackets, as in: window 1, 3..5"),
+    (
+        r"\d\s*",
+        r"°|(s|sec|seconds|deg|degrees|slots)\b",
+        "Leave out the unit: angles are in degrees, and a slot in seconds.",
+    ),
+    (r"[a-z]\s*", r"[=:]", "Put just a space before the value, as in: priority 3"),
+    (r"\)\s*", r",", "Put rules on lines of their own, or ';' between them."),
+    (
+        r"",
+        r"(sep|cap|forbid|require|budget)\s*\(",
+        "A rule stands by itself inside a block, as in: known { cap(1, 5) }",
+    ),
+    (r"", r"//|/\*|--|%", "Begin a comment with #."),
+)
+_FORMS = {
+    "sep": "sep(A, B, 3)",
+    "cap": "cap(2, 10)",
+    "forbid": "forbid(A at 2, B at 5)",
+    "require": "require(A)",
+    "budget": "budget(memory, 100)",
+}
 
 
 def syntax_error(error: UnexpectedInput, text: str) -> InputError:
@@ -30,26 +73,44 @@ def syntax_error(error: UnexpectedInput, text: str) -> InputError:
     at_end = isinstance(error, UnexpectedToken) and error.token.type == "$END"
     position = len(text) if at_end else error.pos_in_stream or 0
     line = text.count("\n", 0, min(position, len(text.rstrip()))) + 1
-    found = re.match(r"\w+|\S|", text[position : position + 40]).group()  # type: ignore[union-attr]
+    before = text[max(position - _CONTEXT, 0) : position].rpartition("\n")[2]
+    rest = text[position : position + _CONTEXT].partition("\n")[0]
+    found = next(iter(re.findall(r"\w{1,40}|\S", rest)), "")
+    stack = error.interactive_parser.parser_state.value_stack
+    kinds = [getattr(part, "type", "") for part in stack]
     if "RBRACE" in terminals and (at_end or found.lower() in _STATEMENTS):
-        stack = error.interactive_parser.parser_state.value_stack
-        block = stack[[getattr(part, "type", "") for part in stack].index("LBRACE") - 1]
+        block = stack[kinds.index("LBRACE") - 1]
         return InputError(f"the {block.lower()} block is not closed", "Add '}'.", line=block.line)
     if found in ('"', "“", "„") and "STRING" in terminals:
         return InputError("a quoted name is not closed", "End it on the same line.", line=line)
-    spelt = {_SPELLINGS.get(name, _spelling(name)) for name in terminals}
-    expected = sorted(spelt - {""})
     cause = "the text ends too soon" if at_end else f"{found!r} is not expected here"
-    close = get_close_matches(f"'{found.lower()}'", expected, n=1, cutoff=0.75)
-    if close and found.isalpha():
-        return InputError(cause, f"Did you mean {close[0]}?", line=line)
-    before = text[:position].rpartition("\n")[2]
-    if found == "," and "WINDOW" in terminals and before[-1:].isdigit():
-        return InputError(cause, "Write decimals with a point, as in 2.5", line=line)
-    if found.isalpha() and re.fullmatch(r"\s*(task|satellite)\s+\w+\s+", before, re.IGNORECASE):
-        return InputError(cause, "Put a name with spaces in double quotes.", line=line)
-    return InputError(cause, f"Expected {' or '.join(expected) or 'nothing more'}.", line=line)
+    expected = sorted({_SPELLINGS.get(name, _spelling(name)) for name in terminals} - {""})
+    remedy = _misspelt(found, expected) or _slip(before, rest) or _listed(expected, kinds)
+    return InputError(cause, remedy, line=line)
 
 
 def _spelling(terminal: str) -> str:
     return "'..'" if terminal.startswith("__") else f"'{terminal.lower()}'"
+
+
+def _misspelt(found: str, expected: list[str]) -> str | None:
+    close = get_close_matches(f"'{found.lower()}'", expected, n=1, cutoff=0.8)
+    return f"Did you mean {close[0]}?" if close and found.isalpha() else None
+
+
+def _slip(before: str, rest: str) -> str | None:
+    for ending, beginning, remedy in _SLIPS:
+        if re.match(beginning, rest, re.I) and re.search(f"{ending}$", before, re.I):
+            return remedy
+    return None
+
+
+def _listed(expected: list[str], kinds: list[str]) -> str:
+    """What could come next. `kinds` are the tokens of the statements that are still open."""
+    if "'task'" in expected and "TASK" in kinds:
+        return "Go on with priority, window, angle, pitch, on, at or uses, or begin a statement."
+    *most, last = expected or ["nothing more"]
+    remedy = f"Expected {', '.join(most)}{' or ' if most else ''}{last}"
+    if "LPAR" in kinds and "RPAR" not in kinds:
+        remedy += f", as in {_FORMS[kinds[kinds.index('LPAR') - 1].lower()]}"
+    return f"{remedy}."

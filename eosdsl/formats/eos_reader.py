@@ -1,6 +1,7 @@
 """Read the .eos language."""
 
 import json
+import re
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from functools import cache, wraps
@@ -15,11 +16,11 @@ from eosdsl.formats.files import PathLike, tidy
 from eosdsl.model import limits
 from eosdsl.model.builder import access, assemble, cap, sep
 from eosdsl.model.instance import Instance, as_utc
-from eosdsl.model.rules import Clause
+from eosdsl.model.rules import Clause, Sep
 from eosdsl.model.rules.budget import budget
 from eosdsl.model.rules.forbid import forbid
 from eosdsl.model.rules.require import require
-from eosdsl.model.scalars import ANY, as_name, as_whole, name_text
+from eosdsl.model.scalars import ANY, as_name, as_whole, name_text, printable
 from eosdsl.model.task import Satellite, Task
 from eosdsl.model.templates import as_template
 from eosdsl.model.window import Window, span
@@ -27,10 +28,16 @@ from eosdsl.model.window import Window, span
 # What a statement, attribute or clause is parsed to: its keyword, line and value.
 Part = tuple[str, int, Any]
 
+_PLAIN_NAME = r'(\w+|"[^"]+")'
+_PLAIN_SEP = re.compile(rf"{_PLAIN_NAME}, {_PLAIN_NAME}, (\d+)")
+_PLAIN_PLACEMENT = re.compile(rf"{_PLAIN_NAME} at (\d+)(?: on {_PLAIN_NAME})?")
+_QUOTED_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*+"|“[^”\n]{0,200}”|#.*')
+
 
 def parse(text: str, file: PathLike | None = None) -> Instance:
     """The instance that .eos text describes. `file` names the source in errors."""
     try:
+        _check_size(text)
         return _instance(_parsed(text, "file"))
     except InputError as error:
         raise error.at(file) from None
@@ -43,6 +50,16 @@ def parse_clause(text: str) -> Clause:
     except InputError as error:
         raise InputError(f"in {text!r}, {error.cause}", error.remedy) from None
     return clause
+
+
+def _check_size(text: str) -> None:
+    """Refuse too many tasks or rules at once, since parsing them would take minutes."""
+    if text.count("(") <= limits.MAX_RULES and text.lower().count("task") <= limits.MAX_TASKS:
+        return
+    bare = _QUOTED_OR_COMMENT.sub("_", text.replace("\r", "\n"))
+    limits.check_limit("the number of rules", bare.count("("), limits.MAX_RULES)
+    tasks = sum(1 for _ in re.finditer(r"task(?<![\w(]task)\s+(?!at\s+\d)\S", bare.lower()))
+    limits.check_limit("the number of tasks", tasks, limits.MAX_TASKS)
 
 
 def _parsed(text: str, start: str) -> Any:
@@ -113,11 +130,37 @@ def _part(build: Callable[..., Any]) -> Callable[[Any, list[Any]], Part]:
     def callback(_: Any, children: list[Any]) -> Part:
         keyword, *rest = children
         try:
-            return keyword.lower(), keyword.line, build(*rest)
+            return keyword.type.lower(), keyword.line, build(*rest)
         except InputError as error:
             raise error.at(None, keyword.line) from None
 
     return callback
+
+
+def _plain(build: Callable[[str], Clause]) -> Callable[[Any, list[Token]], Part]:
+    """Turn a function of a whole rule's text into a callback that keeps the line."""
+
+    def callback(_: Any, children: list[Any]) -> Part:
+        try:
+            return "rule", children[0].line, build(children[0])
+        except InputError as error:
+            raise error.at(None, children[0].line) from None
+
+    return callback
+
+
+def _plain_sep(text: str) -> Clause:
+    first, second, gap = _PLAIN_SEP.findall(text, len("sep("))[0]
+    return Sep(first.strip('"'), second.strip('"'), int(gap))
+
+
+def _plain_forbid(text: str) -> Clause:
+    return _forbid(
+        *(
+            (name.strip('"'), (satellite.strip('"'), int(slot)) if satellite else int(slot))
+            for name, slot, satellite in _PLAIN_PLACEMENT.findall(text, len("forbid("))
+        )
+    )
 
 
 def _task(name: str, *attributes: Part) -> Task:
@@ -173,6 +216,8 @@ class _Parts(Transformer[Token, Any]):
     from_angle = _part(lambda _, angle: _number(angle))
     cap = _part(lambda limit, width, on: cap(limit, width, on=on[2] if on else ()))
     forbid = _part(_forbid)
+    plain_sep = _plain(_plain_sep)
+    plain_forbid = _plain(_plain_forbid)
     require = _part(require)
     budget = _part(lambda name, limit, on: budget(name, _number(limit), on=on[2] if on else ()))
 
@@ -181,13 +226,13 @@ class _Parts(Transformer[Token, Any]):
 
     def block(self, children: list[Any]) -> Part:
         keyword, *clauses = children
-        if keyword.lower() == "language":
+        if keyword.type == "LANGUAGE":
             for index, (kind, line, clause) in enumerate(clauses):
                 try:
                     clauses[index] = kind, line, as_template(clause)
                 except InputError as error:
                     raise error.at(None, line) from None
-        return keyword.lower(), keyword.line, clauses
+        return keyword.type.lower(), keyword.line, clauses
 
     def placement(self, children: list[Any]) -> tuple[str, Any]:
         name, _, slot, _, satellite = children
@@ -210,12 +255,14 @@ class _Parts(Transformer[Token, Any]):
         if token.type == "NAME":
             if token.isidentifier():
                 return str(token)
-            remedy = f"Put it in double quotes: {name_text(token.strip(chr(39) + '‘’'))}"
-            raise InputError(f"{token} is not an identifier", remedy, line=token.line)
+            cause = f"{printable(token[:60])} is not an identifier"
+            quoted = printable(json.dumps(token[:60].strip("'‘’"), ensure_ascii=False))
+            raise InputError(cause, f"Put it in double quotes: {quoted}", line=token.line)
         try:
             return as_name(json.loads(f'"{token[1:-1]}"', strict=False), "a name")
         except InputError as error:
             raise error.at(None, token.line) from None
         except ValueError:
             remedy = "Use JSON's escapes, and write a backslash twice."
-            raise InputError(f"{token} has a bad escape", remedy, line=token.line) from None
+            cause = f"{printable(token[:60])} has a bad escape"
+            raise InputError(cause, remedy, line=token.line) from None

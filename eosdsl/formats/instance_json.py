@@ -8,6 +8,7 @@ from eosdsl.formats.eos_reader import parse_clause
 from eosdsl.formats.json_documents import as_list, check_keys, check_stamp, reading, stamp
 from eosdsl.model.builder import access, assemble
 from eosdsl.model.instance import Instance, as_utc, utc_text
+from eosdsl.model.limits import MAX_RULES, MAX_TASKS, check_limit
 from eosdsl.model.scalars import plain_number
 from eosdsl.model.task import Access, Satellite, Task
 from eosdsl.model.window import Span
@@ -40,15 +41,18 @@ def instance_from_json(document: Any) -> Instance:
     with reading("the instance"):
         check_keys(document, _KEYS)
         tasks = as_list(document.get("tasks", []), "'tasks'")
+        blocks = {
+            block: as_list(document[block], f"'{block}'")
+            for block in _BLOCKS
+            if document.get(block) is not None
+        }
+        check_limit("the number of tasks", len(tasks), MAX_TASKS)
+        check_limit("the number of rules", sum(map(len, blocks.values())), MAX_RULES)
         return assemble(
             document["horizon"],
             map(_satellite_from_json, as_list(document.get("satellites", []), "'satellites'")),
             [_task_from_json(task, number) for number, task in enumerate(tasks, 1)],
-            {
-                block: [parse_clause(text) for text in as_list(document[block], f"'{block}'")]
-                for block in _BLOCKS
-                if document.get(block) is not None
-            },
+            {block: list(map(parse_clause, texts)) for block, texts in blocks.items()},
             None if document.get("start") is None else as_utc(document["start"]),
             _from_exact(document.get("slot_seconds")),
         )

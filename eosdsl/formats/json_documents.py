@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
+from functools import partial
 from typing import Any
 
 from eosdsl.errors import InputError, suggest
@@ -18,10 +19,8 @@ def read_json(path: PathLike) -> Any:
 
 def parse_json(text: str, file: PathLike | None = None) -> Any:
     """Parse JSON, with fractions as Decimal. A repeated key is an error."""
-    if '"' not in text:
-        text = text.translate(_CURLY_QUOTES)
     try:
-        return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+        return _loads(text)
     except InputError as error:
         raise error.at(file) from None
     except json.JSONDecodeError as error:
@@ -30,6 +29,17 @@ def parse_json(text: str, file: PathLike | None = None) -> Any:
     except (ValueError, InvalidOperation, RecursionError):
         cause = "the JSON has a number too long or is nested too deeply"
         raise InputError(cause, "Check that this is the right file.", file=file) from None
+
+
+def _loads(text: str) -> Any:
+    read = partial(json.loads, parse_float=Decimal, object_pairs_hook=_without_repeats)
+    try:
+        return read(text)
+    except json.JSONDecodeError as error:
+        # Curly quotes count as quotes only in a file that is no JSON otherwise.
+        if text[error.pos : error.pos + 1] not in "“”„":
+            raise
+    return read(text.translate(_CURLY_QUOTES))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

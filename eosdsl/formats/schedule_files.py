@@ -13,13 +13,13 @@ from eosdsl.formats.files import PathLike, write_text
 from eosdsl.formats.json_documents import check_stamp, parse_json
 from eosdsl.formats.schedule_json import schedule_from_json
 from eosdsl.model.instance import Instance, utc_text
-from eosdsl.model.scalars import as_name, as_whole, name_text
+from eosdsl.model.scalars import as_name, as_whole, name_text, printable
 from eosdsl.model.schedule import Place, Schedule, place_at, satellite_of, slot_of
 
 RESULT_VERSION = 1
 
 # A spreadsheet runs a cell that starts with one of the first four as a formula.
-_RISKY_STARTS = ("=", "+", "-", "@", "'")
+_RISKY_STARTS = ("=", "+", "-", "@", "'", "“")
 
 
 def save_schedule_csv(instance: Instance, schedule: Mapping[str, Place], path: PathLike) -> None:
@@ -50,7 +50,7 @@ def _cell(name: str) -> str:
     """The name, or else an apostrophe and the name with JSON's escapes, which stays text."""
     if name.isprintable() and name == name.strip() and not name.startswith(_RISKY_STARTS):
         return name
-    return "'" + name_text(name).removeprefix('"').removesuffix('"')
+    return "'" + re.sub(" $", r"\\u0020", printable(json.dumps(name)[1:-1]))
 
 
 def load_schedule(path: PathLike, instance: Instance) -> Schedule:

@@ -101,10 +101,15 @@ def _shared_from_json(document: Any, instance: Instance) -> dict[str, Any]:
     if document["status"] not in get_args(Status):
         remedy = suggest(str(document["status"]), get_args(Status))
         raise InputError(f"the status {document['status']!r} is unknown", remedy)
-    places = document["schedule"]
+    plain, places = _plain(document, _PLAIN), document["schedule"]
+    schedule = None if places is None else instance.schedule(schedule_from_json(places))
+    if plain["value"] != (None if schedule is None else instance.value(schedule)):
+        raise InputError("the value is not that of the schedule", "Give the result unedited.")
+    if not isinstance(plain["bound"], int | float | None):
+        raise InputError(f"'bound' is {plain['bound']!r}", "Give a number or null.")
     return {
-        **_plain(document, _PLAIN),
-        "schedule": None if places is None else instance.schedule(schedule_from_json(places)),
+        **plain,
+        "schedule": schedule,
         "time": Timing(**_plain(document["time"])),
         "conflict": _rules(document["conflict"], instance),
         "notes": tuple(as_list(document["notes"], "'notes'")),

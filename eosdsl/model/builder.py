@@ -53,6 +53,8 @@ class Model:
         """Add a task: with a `window`, or with `accesses` for several satellites or angles."""
         if window is None and angle is not None:
             raise InputError(f"task {name} has an angle but no window", "Give each access its own.")
+        if not isinstance(uses, Mapping | None):
+            raise InputError(f"task {name} uses {uses!r}", 'Give a mapping, such as {"memory": 2}.')
         own = [] if window is None else [access(window, angle=angle)]
         amounts = tuple((key, as_decimal(used, "an amount")) for key, used in (uses or {}).items())
         priority = as_priority(priority, f"the priority of task {name}")

@@ -91,6 +91,10 @@ class Instance:
     def required(self) -> tuple[str, ...]:
         return tuple(rule.task for rule in self.known if isinstance(rule, Require))
 
+    @cached_property
+    def resources(self) -> frozenset[str]:
+        return frozenset(resource for task in self.tasks for resource, _ in task.uses)
+
     def without_hidden(self) -> "Instance":
         return self if self.hidden is None else replace(self, hidden=None)
 

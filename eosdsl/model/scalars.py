@@ -86,8 +86,16 @@ def name_text(name: str | Wildcard) -> str:
         return "*"
     if name.isidentifier() and name.isprintable():
         return name
-    quoted = json.dumps(name, ensure_ascii=False)
-    return "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in quoted)
+    quoted = printable(json.dumps(name, ensure_ascii=False))
+    # Once read back, an accent would join the last letter of an escape before it.
+    return quoted if unicodedata.is_normalized("NFC", quoted) else printable(json.dumps(name))
+
+
+def printable(text: str) -> str:
+    """The text on one line, with escape codes and other invisible characters spelt out."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in text)
 
 
 def number_text(number: Number) -> str:

@@ -100,6 +100,10 @@ def _two(value: object, what: str, parts: str) -> tuple[object, object]:
 def _checked_accesses(accesses: tuple[Access, ...], label: str) -> tuple[Access, ...]:
     if not accesses:
         raise InputError(f"{label} has no window", "Add one, such as: window 1..5")
+    for access in accesses:
+        if not isinstance(access, Access):
+            cause = f"{label} was given {access!r}, which is not an access"
+            raise InputError(cause, "Make one with access(window, on=satellite).")
     in_order = sorted(accesses, key=lambda access: access.satellite or "")
     for _, group in groupby(in_order, key=lambda access: access.satellite):
         windows = [access.window for access in group]

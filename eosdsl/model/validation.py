@@ -82,7 +82,9 @@ def _check_satellite(instance: "Instance", name: str, subject: object) -> None:
     if name in declared:
         cause = f"{name_text(name)} is the only satellite"
         raise InputError(cause, "Leave out 'on'.", subject=subject)
-    remedy = suggest(name_text(name), map(name_text, declared))
+    remedy = "Declare the satellites, or put a name with spaces in double quotes."
+    if declared:
+        remedy = suggest(name_text(name), map(name_text, declared))
     raise InputError(f"there is no satellite {name_text(name)}", remedy, subject=subject)
 
 

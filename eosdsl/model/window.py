@@ -96,6 +96,8 @@ def _stretches(slots: object) -> Iterator[tuple[int, int]]:
         if slots.high is None:
             raise InputError(f"the window {slots} has no end", "Give its last slot.")
         yield slots.low, slots.high
+    elif slots is ANY:
+        raise InputError("a window is *", "Give its slots, such as 1..5")
     elif isinstance(slots, range) and slots.step == 1 and slots:
         yield as_whole(slots.start, "a slot"), slots.stop - 1
     elif isinstance(slots, Iterable) and not isinstance(slots, str | bytes):

@@ -119,7 +119,7 @@ def _caveats(found: Explanation) -> Iterator[str]:
         return
     accepted = {answer.schedule for answer in result.answers if answer.accepted}
     if found.alternative is not None and found.alternative not in accepted:
-        yield "The oracle has not accepted the changed schedule; unlearned rules may add to the cost."
+        yield "The oracle has not accepted the changed schedule, so the true cost may be higher."
     if not all(lesson.proven for lesson in result.lessons):
         yield "Guessed rules may be stricter than the truth, so the task may cost less."
     if result.contradictions:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from eosdsl.errors import EosdslWarning, InputError, MissingExtraError
 from eosdsl.formats.files import PathLike, replacing
-from eosdsl.views.sheet import printable
+from eosdsl.model.scalars import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -28,13 +28,13 @@ def draw_ground(axes: "Axes", result: Result) -> None:
     west = _western_edge(longitudes)
     longitudes = (longitudes - west) % 360 + west
     taken = np.array([task.name in (result.schedule or ()) for task in located])
-    size = float(np.clip(2500 / len(located), 3, 30))
+    size = float(np.clip(50 / len(located) ** 0.5, 2, 5.5))
     for chosen, label, colour, marker in (
         (~taken, "left", PALETTE[1], "x"),
         (taken, "taken", PALETTE[0], "o"),
     ):
-        style = {"color": colour, "marker": marker, "linewidths": min(size / 12, 1), "zorder": 3}
-        axes.scatter(longitudes[chosen], latitudes[chosen], size, label=label, **style)  # type: ignore[arg-type]
+        east, north = longitudes[chosen], latitudes[chosen]
+        axes.plot(east, north, marker, color=colour, ms=size, mew=size / 5, zorder=3, label=label)
     _frame(axes, latitudes, longitudes)
     tracked = _draw_tracks(axes, result.instance, west)
     if len(located) <= _MOST_NAMES:
@@ -42,7 +42,9 @@ def draw_ground(axes: "Axes", result: Result) -> None:
             name = plain_label(task.name, 20)
             axes.annotate(name, (x, y), (4, 3), textcoords="offset points", fontsize=7)
     axes.set_title("Targets along the ground track" if tracked else "Targets", size=10, loc="left")
-    axes.legend(fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    axes.legend(
+        fontsize=8, markerscale=5.5 / size, frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
+    )
 
 
 def _western_edge(longitudes: Floats) -> float:

@@ -1,11 +1,11 @@
 """What to show, apart from how: the terminal and Jupyter draw the same sheets."""
 
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 from eosdsl.model.scalars import name_text
+from eosdsl.model.scalars import printable as printable
 from eosdsl.model.schedule import Place, Placement
 
 
@@ -39,11 +39,6 @@ class Remark:
 
 
 Sheet = Sequence[Grid | Facts | Remark]
-
-
-def printable(text: str) -> str:
-    """The text on one line, with escape codes and other invisible characters spelt out."""
-    return "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in text)
 
 
 def cell_text(cell: object) -> str:

@@ -11,7 +11,8 @@ from rich.progress import Progress, TextColumn, TimeElapsedColumn
 from rich.table import Column, Table
 from rich.text import Text
 
-from eosdsl.views.sheet import Facts, Grid, Remark, Sheet, cell_text, printable
+from eosdsl.model.scalars import printable
+from eosdsl.views.sheet import Facts, Grid, Remark, Sheet, cell_text
 
 # A pipe has no width, and a row folded there would defeat grep.
 _PIPE_WIDTH = 100_000
@@ -64,8 +65,11 @@ def print_sheet(sheet: Sheet) -> None:
 def _table(grid: Grid) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column, header in enumerate(grid.headers):
-        justify = "right" if grid.is_numeric(column) else "left"
-        table.add_column(Text(printable(header)), justify=justify, overflow="fold")  # type: ignore[arg-type]
+        table.add_column(
+            Text(printable(header)),
+            justify="right" if grid.is_numeric(column) else "left",
+            overflow="fold",
+        )
     for row in grid.rows:
         table.add_row(*(Text(cell_text(cell)) for cell in row))
     return table

@@ -79,9 +79,14 @@ class Timeline:
         ]
         slots, chosen_rows = np.array(marks).reshape(-1, 2).T
         size = min(max(0.9 * points, 3 if len(marks) < 400 else 1.5), 8)
-        axes.plot(self._axis.position(slots), chosen_rows, "o", color=_CHOSEN, ms=size, mew=0)
-        axes.set_ylim(count - 0.3 + count / 100, -0.7 - count / 100)
+        across = self._axis.position(slots)
+        axes.plot(across, chosen_rows, "o", color=_CHOSEN, ms=size, mew=0, clip_on=False)
+        axes.set_ylim(-0.7 - count / 100, count - 0.3 + count / 100)
+        self._label_rows(axes, lane, names)
+
+    def _label_rows(self, axes: "Axes", lane: "_Lane", names: list[str]) -> None:
         if self._named:
+            axes.invert_yaxis()
             labels = [plain_label(name, 28) for name in names]
             axes.set_yticks(range(len(names)), labels, fontsize=min(60 * self._row_height, 10))
             for name, label in zip(names, axes.get_yticklabels(), strict=True):
@@ -96,10 +101,13 @@ class Timeline:
     def _draw_caps(self, axes: "Axes", lane: "_Lane") -> None:
         for cap, (colour, style) in zip(lane.caps, _CAP_STYLES, strict=False):
             slots, counts = lane.load(cap)
-            edges = np.append(self._axis.position(slots - 0.5), self._axis.length)
-            shares = 100 * np.append(counts, counts[-1]) / cap.limit
+            edges = self._axis.position(slots - 0.5)
+            shown = edges < self._axis.length
+            edges = np.append(edges[shown], self._axis.length)
+            shares = 100 * np.append(counts[shown], counts[shown][-1]) / cap.limit
+            axes.fill_between(edges, shares, step="post", color=colour, alpha=0.12, linewidth=0)
             label = f"cap({cap.limit}, {cap.width})"
-            axes.step(edges, shares, style, where="post", color=colour, lw=1.2, label=label)
+            axes.step(edges, shares, style, where="post", color=colour, lw=1, label=label)
         axes.axhline(100, color="0.6", linewidth=0.6, zorder=1)
         axes.set_ylim(0, max(axes.get_ylim()[1], 108))
         axes.set_yticks([0, 100], ["empty", "full"], fontsize=8)
@@ -139,7 +147,7 @@ class _Lane:
 
 
 def _packed_rows(bars: list[tuple[int, int, str]]) -> list[int]:
-    """For bars sorted by start, the top row that is free for each."""
+    """For bars sorted by start, the lowest row that is free for each."""
     rows: list[int] = []
     free: list[int] = []
     in_use: list[tuple[int, int]] = []

@@ -16,7 +16,7 @@ from eosdsl.learning.result_json import answers_to_json, load_result
 from eosdsl.learning.run import learn
 from eosdsl.model.instance import Instance
 from eosdsl.model.schedule import Placement
-from eosdsl.oracles.journal import read_answers
+from eosdsl.oracles.journal import NOISY, read_entries
 from eosdsl.solving.options import DEFAULT_BACKEND, REFERENCE_TIME_LIMIT
 from eosdsl.solving.result import Result
 from eosdsl.views.explanation_sheet import explanation_sheet
@@ -37,7 +37,7 @@ def register(app: typer.Typer) -> None:
     epilog = options.examples(
         "eosdsl explain examples/three_targets.eos B",
         "eosdsl explain examples/three_targets.eos B --result learned.json",
-        "eosdsl explain examples/three_targets.eos B --journal answers.jsonl",
+        "eosdsl explain examples/three_targets.eos B --journal answers.journal",
     )
     app.command(epilog=epilog)(explain)
 
@@ -82,9 +82,10 @@ def _from_journal(
     def no_oracle(_: object) -> NoReturn:
         raise AssertionError("a run with a budget of no calls called the oracle")
 
-    if not journal.exists() or not read_answers(journal, instance):
-        remedy = "Give the --journal of an earlier 'eosdsl learn'."
-        raise InputError("there are no answers here", remedy, file=journal)
+    # Reading first also refuses a missing journal, which `learn` would create.
+    if any(entry.source == NOISY for entry in read_entries(journal)):
+        remedy = "Store the run's --json output, and give that as --result."
+        raise InputError("a noisy oracle's answers prove no rule", remedy, file=journal)
     result = learn(
         instance, no_oracle, backend=backend, max_queries=0, time_limit=time_limit, journal=journal
     )

@@ -41,9 +41,12 @@ class Budget(Rule):
         return f"budget({arguments}){on_text(self.satellites)}"
 
     def check(self, instance: "Instance") -> None:
-        resources = {resource for task in instance.tasks for resource, _ in task.uses}
-        if self.resource not in resources:
-            remedy = suggest(self.resource, sorted(resources))
+        if self.resource not in instance.resources:
+            remedy = f"Give the tasks amounts, such as: uses {name_text(self.resource)} 2"
+            if instance.resources:
+                remedy = suggest(
+                    name_text(self.resource), map(name_text, sorted(instance.resources))
+                )
             raise InputError(f"no task uses {name_text(self.resource)}", remedy)
 
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
