@@ -34,7 +34,8 @@ def generate(size: int, seed: int = 0) -> Instance:
     model.hidden(cap(limit, width))
     pairs = list(combinations(tasks, 2))
     for chosen in sorted(random.choice(len(pairs), separations, replace=False)):
-        model.hidden(sep(*pairs[chosen], int(random.integers(2, 5, endpoint=True))))
+        one, other = pairs[chosen]
+        model.hidden(sep(one, other, int(random.integers(2, 5, endpoint=True))))
 
     limits, widths = (span(max(1, true - CAP_RADIUS), true + CAP_RADIUS) for true in (limit, width))
     model.language(sep(ANY, ANY, span(2, 10)), cap(limits, widths))

@@ -1,0 +1,65 @@
+"""Do jobs on a Dask cluster. Jobs and rows travel in messages, so no disk is shared."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import closing
+
+from eosdsl.errors import EosdslError, EosdslWarning, InputError, MissingExtraError
+from eosdsl.experiments.local import Supervisor
+from eosdsl.experiments.measure import Outcome
+from eosdsl.experiments.rows import Row
+from eosdsl.experiments.runs import Job
+
+_CONNECT_SECONDS = 10
+
+
+class ClusterPool:
+    """Dask gives the job of a lost worker to another, and each job has one result."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise MissingExtraError.for_extra("cluster", "--scheduler") from None
+        self._address = address
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            cause = f"there is no Dask scheduler at {address} ({error})"
+            remedy = "Start one with 'dask scheduler', and give its address as tcp://HOST:PORT."
+            raise InputError(cause, remedy) from None
+        if not self._client.nthreads():
+            message = f"the cluster has no workers yet; waiting for 'dask worker {address}'"
+            warnings.warn(message, EosdslWarning, stacklevel=1)
+
+    def outcomes(self, jobs: Sequence[Job]) -> Iterator[Outcome]:
+        from distributed import as_completed
+
+        runs = {self._client.submit(_do, job, pure=False): job.run for job in jobs}
+        for future in as_completed(runs, loop=self._client.loop):
+            try:
+                outcome = future.result()
+            except CancelledError:
+                raise EosdslError(
+                    f"the Dask scheduler at {self._address} was lost. The rows so far are stored: "
+                    "start it again and repeat the command."
+                ) from None
+            except Exception as error:  # the job outlived several workers, or one lacks eosdsl
+                cause = f"on the cluster: {type(error).__name__}: {error}"
+                outcome = Outcome(Row(run=runs[future], failure="crashed", cause=cause))
+            yield outcome
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _do(job: Job) -> Outcome:
+    """Runs on a worker, and leaves nothing there."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    # Dask cannot stop a running task: it marks it as cancelled when the client has gone.
+    with closing(Supervisor(job.run.backend)) as supervisor:
+        return supervisor.do(job, lambda: task.state == "cancelled")

@@ -1,0 +1,136 @@
+"""The grid of a benchmark: its options, checked, and the runs that they ask for."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+from eosdsl.errors import InputError, suggest
+from eosdsl.experiments.runs import SOLVE, Run
+from eosdsl.formats.instances import fingerprint
+from eosdsl.learning.options import METHOD_NAMES
+from eosdsl.model.instance import Instance
+from eosdsl.model.scalars import as_decimal, as_whole
+from eosdsl.solving.backends import backend_names, describe_backend
+from eosdsl.solving.options import FORMULATIONS, REFERENCE_TIME_LIMIT, SolverOptions
+
+# Every run needs a limit, for its deadline follows from it.
+LEARNING_TIME_LIMIT = 3600.0
+_LONGEST_LIMIT = 10**7
+_NOTHING_TO_REPLAY = (SOLVE, "pg", "greedy")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grid:
+    """Without `backends`, every available one runs. Errors name their option as the subject."""
+
+    backends: Sequence[str] = ()
+    methods: Sequence[str] = (SOLVE,)
+    formulations: Sequence[str] = ("auto",)
+    time_limit: float | None = None
+    solve_time_limit: float | None = None
+    max_queries: int | None = None
+    threads: int = 1
+    repeats: int = 1
+    replay: bool = False
+
+    def __post_init__(self) -> None:
+        for option, value in vars(self).items():
+            try:
+                object.__setattr__(self, option, _checked(option, value))
+            except InputError as error:
+                raise InputError(error.cause, error.remedy, subject=option) from None
+
+    def runs(self, instances: Mapping[str, Instance]) -> list[Run]:
+        """Back ends vary fastest, so that a change in the machine's load falls on all alike."""
+        if self.replay and set(self.methods) <= set(_NOTHING_TO_REPLAY):
+            cause = "there is nothing to replay: no method here makes a series of OptSol calls"
+            raise InputError(cause, "Add a method such as lo.")
+        backends = self.backends or _available(backend_names())
+        if not backends:
+            raise InputError("no back end is available", "Run 'eosdsl backends' to see why.")
+        runs = [run for item in instances.items() for run in self._end_to_end(*item, backends)]
+        return self._with_replays(runs, backends) if self.replay else runs
+
+    def _end_to_end(self, name: str, instance: Instance, backends: Sequence[str]) -> Iterator[Run]:
+        instance_hash = fingerprint(instance)
+        cells = product(self.methods, range(self.repeats), self.formulations, backends)
+        for method, repeat, formulation, backend in cells:
+            learns = method != SOLVE
+            if learns and instance.hidden is None:
+                cause = f"there is no hidden block to answer the queries of {method}"
+                raise InputError(cause, f"Add one, or use the method {SOLVE}.", file=name)
+            usual_limit = LEARNING_TIME_LIMIT if learns else REFERENCE_TIME_LIMIT
+            yield Run(
+                instance=name,
+                instance_hash=instance_hash,
+                tasks=len(instance.tasks),
+                method=method,
+                backend=backend,
+                formulation=formulation,
+                threads=self.threads,
+                repeat=repeat,
+                time_limit=self.time_limit or usual_limit,
+                solve_time_limit=self.solve_time_limit if learns else None,
+                max_queries=self.max_queries if learns else None,
+            )
+
+    def _with_replays(self, runs: Sequence[Run], backends: Sequence[str]) -> list[Run]:
+        """The first back end that works records each instance and method, and all replay that."""
+        leader = next(filter(_is_available, backends), backends[0])
+        end_to_end, replays = [], []
+        for run in runs:
+            if run.method in _NOTHING_TO_REPLAY:
+                end_to_end.append(run)
+                continue
+            first = replace(run, backend=leader, formulation=self.formulations[0], repeat=0)
+            recorder = replace(first, records=True)
+            end_to_end.append(recorder if run == first else run)
+            replays.append(replace(run, replays=recorder.key))
+        return end_to_end + replays
+
+
+def _is_available(backend: str) -> bool:
+    return describe_backend(backend).available
+
+
+def _available(backends: Iterable[str]) -> list[str]:
+    return list(filter(_is_available, backends))
+
+
+def _checked(option: str, value: object) -> object:
+    match option:
+        case "backends":
+            return _names(value, "back end", backend_names()) if value else ()
+        case "methods":
+            return _names(value, "method", [SOLVE, *METHOD_NAMES])
+        case "formulations":
+            return _names(value, "formulation", FORMULATIONS)
+        case "time_limit" | "solve_time_limit":
+            return None if value is None else _seconds(value, f"the {option.replace('_', ' ')}")
+        case "max_queries":
+            return None if value is None else as_whole(value, "the number of queries", least=0)
+        case "threads":
+            return SolverOptions(threads=as_whole(value, "the number of threads")).threads
+        case "repeats":
+            return as_whole(value, "the number of repeats")
+    if not isinstance(value, bool):
+        raise InputError(f"{option} is {value!r}", "Give true or false.")
+    return value
+
+
+def _names(value: object, what: str, choices: Iterable[str]) -> tuple[str, ...]:
+    names, choices = [value] if isinstance(value, str) else value, list(choices)
+    if not isinstance(names, list | tuple) or not names:
+        raise InputError(f"the {what}s are {value!r}", f"List some of {', '.join(choices)}.")
+    for name in names:
+        if name not in choices:
+            raise InputError(f"there is no {what} {name!r}", suggest(str(name), choices))
+    return tuple(dict.fromkeys(names))
+
+
+def _seconds(value: object, what: str) -> float:
+    seconds = float(as_decimal(value, what))
+    if not 0 < seconds <= _LONGEST_LIMIT:
+        remedy = f"Give seconds above 0, up to {_LONGEST_LIMIT:,}."
+        raise InputError(f"{what} is {seconds:g}", remedy)
+    return seconds

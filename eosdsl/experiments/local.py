@@ -1,0 +1,104 @@
+"""Do jobs on this machine, each in a process of its own."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from multiprocessing import Pipe
+from typing import Any
+
+from eosdsl.experiments.measure import Outcome
+from eosdsl.experiments.rows import Machine, Row
+from eosdsl.experiments.runs import Job
+
+_START_SECONDS = 120
+
+
+class Supervisor:
+    """The line to a supervising process for one back end (see supervisor.py)."""
+
+    def __init__(self, backend: str) -> None:
+        self._line, far_end = Pipe()
+        self._ready = False
+        module = "eosdsl.experiments.supervisor"
+        # Threads that NumPy starts on import would make the fork unsafe, and take cores.
+        settings = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
+        with far_end:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", module, str(far_end.fileno()), backend],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                pass_fds=[far_end.fileno()],
+                env=os.environ | settings,
+                start_new_session=True,  # Ctrl-C must not turn a run into a row
+            )
+
+    @property
+    def closed(self) -> bool:
+        return self._line.closed
+
+    def do(self, job: Job, cancelled: Callable[[], bool]) -> Outcome:
+        """The job's outcome, whatever befalls it. Raises CancelledError once `cancelled()`."""
+        try:
+            if not self._ready:
+                self._ready = self._receive(_START_SECONDS, cancelled) == "ready"
+            self._line.send(job)
+            outcome: Outcome = self._receive(job.run.deadline + _START_SECONDS, cancelled)
+        except (EOFError, OSError):
+            stage = "during the run" if self._ready else "while loading the back end"
+            self.close()
+            cause = f"the supervising process ended {stage}, with status {self._process.returncode}"
+            return Outcome(Row(run=job.run, failure="crashed", cause=cause, machine=Machine.here()))
+        return outcome
+
+    def _receive(self, seconds: float, cancelled: Callable[[], bool]) -> Any:
+        end = time.monotonic() + seconds
+        while not self._line.poll(0.1):
+            if cancelled():
+                raise CancelledError
+            if self._process.poll() is not None or time.monotonic() > end:
+                raise EOFError
+        return self._line.recv()
+
+    def close(self) -> None:
+        """Give the process a moment to clear up, then end all that is left of its group."""
+        if self.closed:
+            return
+        self._line.close()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(1 if self._ready else 0)
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.wait()
+
+
+class LocalPool:
+    """Does up to `jobs` runs at a time. Each of its threads keeps a supervisor per back end."""
+
+    def __init__(self, jobs: int) -> None:
+        self._threads = ThreadPoolExecutor(jobs)
+        self._supervisors: dict[tuple[int, str], Supervisor] = {}
+        self._closing = threading.Event()
+
+    def outcomes(self, jobs: Sequence[Job]) -> Iterator[Outcome]:
+        futures = [self._threads.submit(self._do, job) for job in jobs]
+        for future in as_completed(futures):
+            yield future.result()
+
+    def _do(self, job: Job) -> Outcome:
+        owner = (threading.get_ident(), job.run.backend)
+        if owner not in self._supervisors or self._supervisors[owner].closed:
+            self._supervisors[owner] = Supervisor(job.run.backend)
+        return self._supervisors[owner].do(job, self._closing.is_set)
+
+    def close(self) -> None:
+        self._closing.set()
+        self._threads.shutdown(cancel_futures=True)
+        with ThreadPoolExecutor() as closers:
+            list(closers.map(Supervisor.close, self._supervisors.values()))

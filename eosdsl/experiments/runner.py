@@ -1,0 +1,124 @@
+"""Run a benchmark: do the runs that its folder lacks, and store each as it ends."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from eosdsl.errors import EosdslWarning, InputError
+from eosdsl.experiments.cluster import ClusterPool
+from eosdsl.experiments.local import LocalPool
+from eosdsl.experiments.measure import Outcome
+from eosdsl.experiments.results import Results, load_results
+from eosdsl.experiments.rows import Row, usable_cores
+from eosdsl.experiments.runs import Job, Run
+from eosdsl.experiments.sources import Sources, gather
+from eosdsl.experiments.store import Store
+from eosdsl.formats.files import PathLike
+from eosdsl.model.instance import Instance
+from eosdsl.model.scalars import as_whole
+
+
+def bench(
+    instances: Sources,
+    out: PathLike,
+    *,
+    backends: Sequence[str] | None = None,
+    methods: Sequence[str] | None = None,
+    formulations: Sequence[str] | None = None,
+    time_limit: float | None = None,
+    solve_time_limit: float | None = None,
+    max_queries: int | None = None,
+    threads: int | None = None,
+    repeats: int | None = None,
+    replay: bool | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    on_progress: Callable[[int, int, Row | None], None] | None = None,
+) -> Results:
+    """Run each method on each back end and instance, and keep the rows in the folder `out`.
+
+    `instances` is a mapping from names to instances, or paths, of which one may be a TOML file;
+    options given here replace that file's. `on_progress` gets the numbers of runs done and
+    planned: once at the start, and then with each new row. Check the result's `disagreements`.
+    """
+    if os.name != "posix":
+        raise InputError("benchmarks need Linux or macOS", "On Windows, run them in WSL.")
+    options: dict[str, Any] = {
+        "backends": backends,
+        "methods": methods,
+        "formulations": formulations,
+        "time_limit": time_limit,
+        "solve_time_limit": solve_time_limit,
+        "max_queries": max_queries,
+        "threads": threads,
+        "repeats": repeats,
+        "replay": replay,
+    }
+    named, grid = gather(instances)
+    grid = replace(grid, **{key: value for key, value in options.items() if value is not None})
+    if not named:
+        raise InputError("there are no instances to run", "Name a file or a generated family.")
+    runs, store = grid.runs(named), Store(out)
+    _check_jobs(as_whole(jobs, "the number of jobs"), grid.threads, scheduler)
+    report = on_progress or (lambda done, planned, row: None)
+    with store.held():
+        store.write_plan(runs)
+        missing = _missing(runs, store)
+        reused = len(runs) - len(missing)
+        report(reused, len(runs), None)
+        if missing:
+            with closing(ClusterPool(scheduler) if scheduler else LocalPool(jobs)) as pool:
+                for done, outcome in enumerate(_outcomes(missing, named, store, pool), reused + 1):
+                    store.add(outcome)
+                    report(done, len(runs), outcome.row)
+        return load_results(out)
+
+
+def _check_jobs(jobs: int, threads: int, scheduler: str | None) -> None:
+    if scheduler and jobs > 1:
+        remedy = "Leave out --jobs: each thread of each worker does one run at a time."
+        raise InputError("--jobs has no effect with --scheduler", remedy)
+    if not scheduler and jobs * threads > usable_cores():
+        message = (
+            f"jobs times threads is {jobs * threads}, which exceeds the {usable_cores()} cores: "
+            "runs will slow each other down, and that spoils the timings"
+        )
+        warnings.warn(message, EosdslWarning, stacklevel=3)
+
+
+def _missing(runs: Sequence[Run], store: Store) -> list[Run]:
+    """Runs with no row to reuse. A back end that was unavailable may have been installed since."""
+    kept = {run: row for run, row in store.rows(runs).items() if row.failure != "unavailable"}
+    lacking = {run.key for run in runs if run not in kept}
+    lacking |= {
+        run.key
+        for run, row in kept.items()
+        if run.records and not row.failure and not store.has_recording(run.key)
+    }
+    # A new recording may hold other problems, so the replays of the old one go with it.
+    missing = [run for run in runs if run.key in lacking or run.replays in lacking]
+    for run in reversed(missing):
+        store.discard(run)
+    return missing
+
+
+def _outcomes(
+    runs: Sequence[Run],
+    instances: Mapping[str, Instance],
+    store: Store,
+    pool: LocalPool | ClusterPool,
+) -> Iterator[Outcome]:
+    """Replays come last, when the caller has stored the recordings."""
+    yield from pool.outcomes([Job(run, instances[run.instance]) for run in runs if not run.replays])
+    replays, recording = [], cache(store.recording)
+    for run in runs:
+        if run.replays and store.has_recording(run.replays):
+            replays.append(Job(run, instances[run.instance], recording(run.replays)))
+        elif run.replays:
+            cause = "the run that was to record the problems failed"
+            yield Outcome(Row(run=run, failure="unavailable", cause=cause))
+    yield from pool.outcomes(replays)

@@ -1,0 +1,67 @@
+"""One run of a benchmark: what is asked for, and the job that a process is given."""
+
+import hashlib
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Literal
+
+from eosdsl.formats.json_documents import json_text
+from eosdsl.model.instance import Instance
+
+# The reference solve, which a benchmark lists among the methods.
+SOLVE = "solve"
+
+View = Literal["end to end", "replay"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """Everything that decides a row. A stored row is reused only for an equal run.
+
+    `repeat` counts from 0 and is also the seed. A run that `records` keeps its OptSol problems,
+    and `replays` is the key of the run whose problems this one solves again.
+    """
+
+    instance: str
+    instance_hash: str
+    tasks: int
+    method: str
+    backend: str
+    formulation: str
+    threads: int
+    repeat: int
+    time_limit: float
+    solve_time_limit: float | None = None
+    max_queries: int | None = None
+    records: bool = False
+    replays: str | None = None
+
+    @cached_property
+    def key(self) -> str:
+        return hashlib.sha256(json_text(asdict(self)).encode()).hexdigest()[:20]
+
+    @property
+    def view(self) -> View:
+        return "replay" if self.replays else "end to end"
+
+    @property
+    def deadline(self) -> float:
+        """Seconds until the run is killed: late enough to let a slow solver stop by itself."""
+        return 1.2 * self.time_limit + 8
+
+    def __str__(self) -> str:
+        details = [self.instance, f"{self.method}{' replay' if self.replays else ''}", self.backend]
+        if self.formulation != "auto":
+            details.append(self.formulation)
+        if self.repeat:
+            details.append(f"repeat {self.repeat}")
+        return ", ".join(details)
+
+
+@dataclass(frozen=True)
+class Job:
+    """A run with all that it needs, so that the machine that does it reads no file of ours."""
+
+    run: Run
+    instance: Instance
+    recording: str | None = None

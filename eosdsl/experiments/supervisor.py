@@ -1,0 +1,169 @@
+"""A process that loads one back end, then starts and watches a fresh process for each run.
+
+Forking after the imports makes a run's start cost milliseconds. The supervisor never solves, so
+no state passes between runs, and it ends its run as soon as the line to the benchmark closes,
+which also happens when the benchmark is killed.
+"""
+
+import multiprocessing
+import os
+import resource
+import signal
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from ctypes import c_int64
+from dataclasses import replace
+from multiprocessing.connection import Connection, wait
+from pathlib import Path
+
+import psutil
+
+from eosdsl.experiments.measure import Outcome, measure, warm_up
+from eosdsl.experiments.rows import Failure, Machine, Row
+from eosdsl.experiments.runs import Job
+from eosdsl.solving.backends import describe_backend, load_backend
+from eosdsl.solving.result import Timing
+
+_SAMPLE_SECONDS = 0.1
+
+
+def serve(benchmark: Connection, backend: str) -> None:
+    solver_version, fault = _load(backend)
+    machine = Machine.here()
+    with suppress(EOFError, ConnectionError):
+        benchmark.send("ready")
+        while True:
+            job = benchmark.recv()
+            if fault is None:
+                row, recording = _isolate(job, benchmark)
+            else:
+                row, recording = Row(run=job.run, failure="unavailable", cause=fault), None
+            row = replace(row, machine=machine, solver_version=solver_version)
+            benchmark.send(Outcome(row, recording))
+
+
+def _load(backend: str) -> tuple[str | None, str | None]:
+    """The solver's version, or else why it cannot be used."""
+    try:
+        info = describe_backend(backend)
+        if not info.available:
+            return None, info.reason
+        load_backend(backend)
+    except Exception as error:  # a plug-in may raise anything
+        return None, str(error)
+    return info.version, None
+
+
+def _isolate(job: Job, benchmark: Connection) -> Outcome:
+    # The system libraries of macOS do not survive a fork.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    results, sender = context.Pipe(duplex=False)
+    calls = context.RawValue(c_int64, 0)
+    with tempfile.TemporaryDirectory(prefix="eosdsl-run-") as folder, results:
+        log = Path(folder, "output")
+        log.touch()
+        process = context.Process(target=_work, args=(job, sender, calls, log))  # type: ignore[attr-defined]
+        process.start()
+        sender.close()
+        family, began = _Family(process.pid), time.monotonic()
+        try:
+            reply = _await(results, benchmark, family, began + job.run.deadline)
+            seconds = time.monotonic() - began
+            if reply is None:
+                process.join(1)  # for its own exit status
+        finally:
+            family.kill()
+            process.join()
+        if isinstance(reply, Outcome):
+            peak = max(reply.row.peak_memory or 0, family.peak_memory)
+            return reply._replace(row=replace(reply.row, peak_memory=peak))
+        failure: Failure = "deadline" if isinstance(reply, TimeoutError) else "crashed"
+        causes = {
+            "deadline": f"killed after {seconds:.0f} s, with a limit of {job.run.time_limit:g} s",
+            "crashed": str(reply or _cause_of_death(process.exitcode, log)),
+        }
+    row = Row(run=job.run, failure=failure, cause=causes[failure], time=Timing(seconds))
+    timed_out = failure == "deadline"
+    return Outcome(
+        replace(row, calls=calls.value, peak_memory=family.peak_memory, timed_out=timed_out)
+    )
+
+
+class _Family:
+    """A run's process and all that it has started, such as CBC."""
+
+    def __init__(self, pid: int) -> None:
+        self._root = psutil.Process(pid)
+        self._members = {self._root}
+        self.peak_memory = 0
+
+    def sample(self) -> None:
+        with suppress(psutil.Error):
+            self._members.update(self._root.children(recursive=True))
+        self._members = {member for member in self._members if member.is_running()}
+        memory = 0
+        for member in self._members:
+            with suppress(psutil.Error):
+                memory += member.memory_info().rss
+        self.peak_memory = max(self.peak_memory, memory)
+
+    def kill(self) -> None:
+        self.sample()
+        for member in self._members:
+            with suppress(psutil.Error):
+                member.kill()
+
+
+def _await(results: Connection, benchmark: Connection, family: _Family, deadline: float) -> object:
+    """An Outcome, the text of an exception, a TimeoutError, or None if the process died."""
+    while time.monotonic() < deadline:
+        ready = wait([results, benchmark], _SAMPLE_SECONDS)
+        if benchmark in ready:
+            raise EOFError  # it sends nothing during a run, so it has gone
+        if results in ready:
+            try:
+                return results.recv()
+            except (EOFError, OSError):
+                return None
+        family.sample()
+    return TimeoutError()
+
+
+def _cause_of_death(exit_code: int, log: Path) -> str:
+    if exit_code < 0:
+        cause = f"the process was ended by signal {-exit_code} ({signal.strsignal(-exit_code)})"
+    else:
+        cause = f"the process exited with status {exit_code}"
+    last_words = log.read_bytes()[-300:].decode(errors="replace").strip().splitlines()
+    return f"{cause}: {last_words[-1]}" if last_words else cause
+
+
+def _work(job: Job, results: Connection, calls: c_int64, log: Path) -> None:
+    """The run's own process. Its output and temporary files go where the supervisor clears up."""
+    with open(log, "ab") as stream:
+        os.dup2(stream.fileno(), 1)
+        os.dup2(stream.fileno(), 2)
+    tempfile.tempdir = os.environ["TMPDIR"] = str(log.parent)
+
+    def count_call() -> None:
+        calls.value += 1
+
+    try:
+        warm_up(job.run)
+        row, recording = measure(job, count_call)
+        results.send(Outcome(replace(row, peak_memory=_own_peak_memory()), recording))
+    except Exception as error:  # whatever went wrong becomes the row's cause
+        results.send(f"{type(error).__name__}: {error}")
+
+
+def _own_peak_memory() -> int:
+    """The system's high-water mark, which catches the peaks that fall between samples."""
+    usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return max(usage.ru_maxrss for usage in usages) * (1 if sys.platform == "darwin" else 1024)
+
+
+if __name__ == "__main__":
+    serve(Connection(int(sys.argv[1])), sys.argv[2])
+    os._exit(0)  # unloading a solver's libraries takes longer than many a run

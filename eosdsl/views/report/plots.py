@@ -1,0 +1,164 @@
+"""The pictures of a benchmark. They need the `plot` extra."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from eosdsl.experiments.results import Entrant, Results
+from eosdsl.experiments.rows import Row
+from eosdsl.views.figures import PALETTE, new_figure, plain_label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Times below this are noise, and zero has no place on a logarithmic axis.
+_LEAST_SECONDS = 0.001
+_DASHES = ("-", "--", "-.", ":")
+
+Rivals = Mapping[Entrant, Sequence[Row]]
+Curves = dict[Entrant, tuple[list[float], list[float]]]
+
+
+class Picture(NamedTuple):
+    title: str
+    caption: str
+    figure: "Figure"
+
+
+def pictures(results: Results) -> Iterator[Picture]:
+    """Each picture for which there is something to draw, with a panel for each method and view."""
+    if figure := _draw(results, _profile, "time ÷ best time", "runs finished (%)", top=103):
+        caption = "The share of runs that a back end finished within a factor of the fastest one."
+        yield Picture(
+            "Performance profiles", f"{caption} Higher and further left is better.", figure
+        )
+    if figure := _draw(results, _proofs, "seconds", "runs proven"):
+        caption = "How many runs had their proof within a given time each."
+        yield Picture("Instances proven against time", caption, figure)
+
+    def values(rivals: Rivals) -> Curves:
+        return _values(rivals, results)
+
+    if figure := _draw(results, values, "oracle calls", "value (% of reference)", top=103):
+        caption = (
+            "The best accepted value so far, as a share of the reference: the mean of all runs."
+        )
+        yield Picture("Value against oracle calls", caption, figure)
+
+
+def _profile(rivals: Rivals) -> Curves:
+    """Dolan and Moré's profile. A run that failed or timed out never finishes."""
+    best: dict[tuple[str, int], float] = defaultdict(lambda: math.inf)
+    finished = {
+        entrant: {
+            (row.run.instance, row.run.repeat): max(row.time.total, _LEAST_SECONDS)
+            for row in rows
+            if not row.failure and not row.timed_out
+        }
+        for entrant, rows in rivals.items()
+    }
+    for times in finished.values():
+        for case, seconds in times.items():
+            best[case] = min(best[case], seconds)
+    curves = {}
+    for entrant, times in finished.items():
+        ratios = [seconds / best[case] for case, seconds in times.items()]
+        curves[entrant] = _staircase(ratios, step=100 / len(rivals[entrant]), start=1)
+    return curves
+
+
+def _proofs(rivals: Rivals) -> Curves:
+    times = {
+        entrant: [max(row.time.total, _LEAST_SECONDS) for row in rows if row.proven]
+        for entrant, rows in rivals.items()
+    }
+    first = min((min(seconds) for seconds in times.values() if seconds), default=None)
+    if first is None:
+        return {}
+    return {entrant: _staircase(seconds, 1, first / 1.5) for entrant, seconds in times.items()}
+
+
+def _staircase(
+    places: Sequence[float], step: float, start: float
+) -> tuple[list[float], list[float]]:
+    return [start, *sorted(places)], [step * count for count in range(len(places) + 1)]
+
+
+def _values(rivals: Rivals, results: Results) -> Curves:
+    if not any(row.progress for rows in rivals.values() for row in rows):
+        return {}
+    curves = {}
+    for entrant, rows in rivals.items():
+        calls = sorted({1, *(max(1, point.calls) for row in rows for point in row.progress)})
+        shares = np.zeros((len(rows), len(calls)))
+        for share, row in zip(shares, rows, strict=True):
+            reference = results.reference(row).value
+            for point in row.progress:
+                if point.value is not None:
+                    value = point.value / reference if reference else 1
+                    share[np.searchsorted(calls, point.calls) :] = 100 * value
+        curves[entrant] = (list(map(float, calls)), shares.mean(axis=0).tolist())
+    return curves
+
+
+def _draw(
+    results: Results,
+    curves_of: Callable[[Rivals], Curves],
+    across: str,
+    up: str,
+    top: float | None = None,
+) -> "Figure | None":
+    groups: dict[str, dict[Entrant, list[Row]]] = defaultdict(dict)
+    for entrant, rows in results.entrants.items():
+        groups[f"{entrant.method}, {entrant.view}"][entrant] = rows
+    panels = {title: curves for title, rivals in groups.items() if (curves := curves_of(rivals))}
+    if not panels:
+        return None
+    columns = 2 if len(panels) == 4 else min(3, len(panels))
+    lines = math.ceil(len(panels) / columns)
+    figure = new_figure(figsize=(max(6.5, 3.6 * columns), 2.9 * lines + 0.5))
+    styles, legend = _styles(results), {}
+    for place, (title, curves) in enumerate(panels.items(), 1):
+        axes = figure.add_subplot(lines, columns, place, title=title, xlabel=across, ylabel=up)
+        end = 1.3 * max(xs[-1] for xs, _ in curves.values())
+        for entrant, (xs, ys) in curves.items():
+            label = _label(entrant)
+            (legend[label],) = axes.step([*xs, end], [*ys, ys[-1]], where="post", **styles[label])
+        _dress(axes, top)
+    labels = list(map(plain_label, legend))
+    figure.legend(legend.values(), labels, loc="outside lower center", ncols=4, frameon=False)
+    return figure
+
+
+def _label(entrant: Entrant) -> str:
+    plain = entrant.formulation == "auto"
+    return entrant.backend if plain else f"{entrant.backend}, {entrant.formulation}"
+
+
+def _styles(results: Results) -> dict[str, dict[str, Any]]:
+    """A back end keeps its colour in every picture. Dashes show curves that lie on each other."""
+    return {
+        label: {"color": PALETTE[n % len(PALETTE)], "linestyle": _DASHES[n % len(_DASHES)]}
+        for n, label in enumerate(dict.fromkeys(map(_label, results.entrants)))
+    }
+
+
+def _dress(axes: "Axes", top: float | None) -> None:
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+    axes.set_xscale("log")
+    left, right = axes.get_xlim()
+    if right / left < 4:
+        axes.xaxis.set_major_locator(MaxNLocator(5))
+    elif right / left < 100:
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    axes.set_ylim(0, top)
+    axes.grid(alpha=0.3)
+    axes.spines[["top", "right"]].set_visible(False)
