@@ -16,6 +16,7 @@ from eosdsl.model.instance import Instance
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 from eosdsl.oracles.calls import Oracle, call
+from eosdsl.oracles.interrupts import ctrl_c_deferred
 from eosdsl.solving.optimiser import Optimiser
 
 OnProgress = Callable[[Point], None]
@@ -190,10 +191,11 @@ class Driver:
 
     def _record(self, query: Query, accepted: bool) -> None:
         answer = Answer(query.schedule, accepted)
-        self._memory.commit(answer)
-        self._counts[query.kind] += 1
-        self._findings.add(answer)
-        self._reply = accepted
+        with ctrl_c_deferred():  # the answer is paid for
+            self._memory.commit(answer)
+            self._counts[query.kind] += 1
+            self._findings.add(answer)
+            self._reply = accepted
 
     def _add_to_trace(self, step: Iteration) -> None:
         number, best, calls = len(self._trace) + 1, self._findings.value, self._counts["total"]

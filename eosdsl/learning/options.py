@@ -1,12 +1,10 @@
 """How a learning run is set up."""
 
-import math
 from dataclasses import dataclass
-from decimal import Decimal
-from numbers import Real
 
 from eosdsl.errors import InputError, suggest
 from eosdsl.model.scalars import as_decimal, as_whole
+from eosdsl.solving.options import as_time_limit
 
 DEFAULT_METHOD = "certified"
 METHOD_NAMES = ("certified", "greedy", "lo", "fao", "pg")
@@ -42,8 +40,8 @@ class LearnOptions:
         limit = self.max_queries
         checked = {
             "max_queries": None if limit is None else as_whole(limit, "the limit on queries", 0),
-            "time_limit": _seconds(self.time_limit, "the time limit"),
-            "solve_time_limit": _seconds(self.solve_time_limit, "the time limit of a solve"),
+            "time_limit": as_time_limit(self.time_limit),
+            "solve_time_limit": as_time_limit(self.solve_time_limit),
             "cutoff": as_whole(self.cutoff, "the cutoff", 0),
             "audit": as_whole(self.audit, "the number of audit calls", 0),
             "gap": _share(self.gap, "the gap", below=1),
@@ -63,14 +61,6 @@ class LearnOptions:
         if self.method != "certified":
             cause = f"the method {self.method} cannot work with {feature}"
             raise InputError(cause, "Leave it out, or use the method certified.")
-
-
-def _seconds(value: object, what: str) -> float | None:
-    if value is None or value == math.inf:
-        return None
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal) or not float(value) >= 0:
-        raise InputError(f"{what} is {value!r}", "Give a number of seconds, 0 or more.")
-    return float(value)
 
 
 def _share(value: object, what: str, below: float) -> float:

@@ -8,7 +8,6 @@ from eosdsl.model.schedule import Schedule
 from eosdsl.solving.result import Result
 
 PAPER_SOLVE_SECONDS = 20.0
-_SHORTEST_SOLVE_SECONDS = 0.001
 
 NO_SCHEDULE = "no_schedule"
 
@@ -17,7 +16,7 @@ def opt_sol(setting: Setting, rules: Iterable[Rule]) -> Result:
     """The best schedule under the known rules and these, in the time that one solve has."""
     own, left = setting.options.solve_time_limit, setting.seconds_left()
     seconds = PAPER_SOLVE_SECONDS if own is None else own
-    seconds = max(_SHORTEST_SOLVE_SECONDS, seconds if left is None else min(seconds, left))
+    seconds = seconds if left is None else min(seconds, left)
     result = setting.optimiser.solve([*setting.instance.known, *rules], seconds)
     if result.stopped == "interrupted":
         raise KeyboardInterrupt

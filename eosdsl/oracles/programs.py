@@ -3,6 +3,7 @@
 import json
 import reprlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from typing import Any
 
 from eosdsl.errors import InputError
@@ -14,6 +15,7 @@ from eosdsl.model.scalars import as_decimal
 from eosdsl.model.schedule import Place
 from eosdsl.oracles.calls import OutsideOracle
 from eosdsl.oracles.child import Child, as_command
+from eosdsl.oracles.interrupts import ctrl_c_deferred
 
 _LONGEST_LINE = 1 << 20
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
@@ -46,8 +48,10 @@ class CommandOracle(ProgramOracle):
     """Runs a command for each query. It reads JSON, prints yes or no last, and exits with 0."""
 
     def answer(self, schedule: Mapping[str, Place], seconds_left: float | None) -> bool:
-        child = Child(self.words)
-        try:
+        with ExitStack() as afterwards:
+            with ctrl_c_deferred():  # or the program could be running with nobody to end it
+                child = Child(self.words)
+                afterwards.callback(child.kill)
             child.send(_line(request(self._instance, schedule)), last=True)
             last_line = b""
             for line in _lines(child.output(self._patience(seconds_left))):
@@ -59,8 +63,6 @@ class CommandOracle(ProgramOracle):
             if last_line not in _VERDICTS:
                 raise child.failure(f"the oracle's last line is {_shown(last_line)}, not yes or no")
             return _VERDICTS[last_line]
-        finally:
-            child.kill()
 
     def close(self) -> None:
         """Nothing runs between queries."""
@@ -75,17 +77,19 @@ class ProcessOracle(ProgramOracle):
     def answer(self, schedule: Mapping[str, Place], seconds_left: float | None) -> bool:
         if self._child is not None and self._child.exit_status is not None:
             self.close()
-        child = self._child = self._child or Child(self.words)
         self._last_id += 1  # never used twice, so a late reply cannot match a later query
         try:
+            with ctrl_c_deferred():
+                child = self._child = self._child or Child(self.words)
             child.send(_line({"id": self._last_id, **request(self._instance, schedule)}))
             for line in _lines(child.output(self._patience(seconds_left))):
                 if (accepted := self._verdict(line, child)) is not None:
                     return accepted
             raise child.death()
         except BaseException:
-            self._child = None
-            child.kill()
+            failed, self._child = self._child, None
+            if failed is not None:
+                failed.kill()
             raise
 
     def close(self) -> None:
