@@ -9,6 +9,7 @@ from typing import Any
 
 from eosdsl.errors import InputError, suggest
 from eosdsl.formats.files import PathLike, read_text
+from eosdsl.model.scalars import as_whole
 
 _CURLY_QUOTES = dict.fromkeys(map(ord, "“”„"), '"')
 
@@ -65,9 +66,10 @@ def check_stamp(document: Any, kind: str, newest: int) -> int:
     if not isinstance(document, dict) or document.get("format") != f"eosdsl-{kind}":
         remedy = f'Its "format" should be "eosdsl-{kind}".'
         raise InputError(f"this is not an eosdsl {kind}", remedy)
-    version = document.get("version")
-    if type(version) is not int or version < 1:
-        raise InputError(f"the format version is {version!r}", f'Give "version": {newest}.')
+    try:
+        version = as_whole(document.get("version"), "the format version")
+    except InputError as error:
+        raise InputError(error.cause, f'Give "version": {newest}.') from None
     if version > newest:
         cause = f"this {kind} has format version {version}, and this eosdsl reads up to {newest}"
         raise InputError(cause, "Upgrade eosdsl.")

@@ -8,6 +8,7 @@ from eosdsl.formats.json_documents import reading
 from eosdsl.model.instance import Instance, utc_text
 from eosdsl.model.rules.base import as_task_name
 from eosdsl.model.rules.forbid import as_place
+from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Place, Placement, Schedule, slot_of
 
 
@@ -23,13 +24,14 @@ def schedule_from_json(document: Any) -> Schedule:
     if not isinstance(document, Mapping):
         raise InputError("a schedule is not an object", 'Write it as {"A": 2, "B": 7}.')
     with reading("a schedule"):
-        return Schedule(
-            (
-                as_task_name(name),
-                as_place((at["satellite"], at["slot"]) if isinstance(at, Mapping) else at),
-            )
-            for name, at in document.items()
-        )
+        return Schedule((as_task_name(name), _place(name, at)) for name, at in document.items())
+
+
+def _place(name: str, at: Any) -> Place:
+    try:
+        return as_place((at["satellite"], at["slot"]) if isinstance(at, Mapping) else at)
+    except InputError as error:
+        raise InputError(f"for task {name_text(name)}, {error.cause}", error.remedy) from None
 
 
 def times_to_json(instance: Instance, schedule: Mapping[str, Place]) -> dict[str, str] | None:

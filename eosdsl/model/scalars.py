@@ -38,6 +38,8 @@ def as_name(value: object, what: str) -> str:
 
 
 def as_whole(value: object, what: str, least: int = 1) -> int:
+    if isinstance(value, Decimal) and value.is_finite() and value.adjusted() < 18:
+        value = plain_number(value)  # some writers of JSON spell 2 as 2.0
     if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
         shown = value if isinstance(value, Decimal) else repr(value)
         raise InputError(f"{what} is {shown}", f"Give a whole number from {least} up.")

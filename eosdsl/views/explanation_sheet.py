@@ -111,7 +111,7 @@ def _caveats(found: Explanation) -> Iterator[str]:
     if found.cost is not None and found.least_cost != found.cost:
         least = "" if found.least_cost is None else f", but not below {found.least_cost}"
         yield f"The search ended before a proof, so the cost may be lower{least}."
-    if result.status == "feasible":
+    if result.status == "feasible" and result.bound != result.value:
         yield "The schedule explained is not proven optimal; a better one may hold this task."
     if not isinstance(result, LearnResult):
         if result.instance.hidden is None:
@@ -122,6 +122,8 @@ def _caveats(found: Explanation) -> Iterator[str]:
         yield "The oracle has not accepted the changed schedule, so the true cost may be higher."
     if not all(lesson.proven for lesson in result.lessons):
         yield "Guessed rules may be stricter than the truth, so the task may cost less."
+    if result.confidence is not None:
+        yield "The oracle is noisy, so any learned rule may rest on a wrong answer."
     if result.contradictions:
         yield "Some answers contradict the language, so the learned rules may be wrong."
     elif any(lesson.proven for lesson in result.lessons):

@@ -12,6 +12,8 @@ def known_block_text(result: LearnResult) -> str:
         f"proven: follows from the oracle's answers, if its rules fit the language: {language}",
         "guessed: may be stricter than the truth, and so may cost value.",
     ]
+    if result.confidence is not None:
+        header.append("The oracle was noisy: any rule may rest on a wrong answer.")
     if result.contradictions:
         header.append("Some answers contradict that language: check each rule before you use it.")
     width = min(max((len(str(rule)) for rule in result.learned), default=0), 48)

@@ -52,6 +52,8 @@ def _title(result: Result) -> str:
     if result.schedule is None:
         return f"No schedule for {tasks} ({result.status})"
     bound = "" if result.bound in (None, result.value) else f", bound {result.bound}"
+    if isinstance(result, LearnResult) and result.bound is not None:
+        bound += ", if the language holds"
     return f"{len(result.schedule):,} of {tasks}, value {result.value} ({result.status}{bound})"
 
 

@@ -31,8 +31,8 @@ def schedule_grid(instance: Instance, schedule: Mapping[str, Place]) -> Grid:
     return Grid(list(columns), list(zip(*columns.values(), strict=True)))
 
 
-def answer_text(answer: Answer, most: int = _MOST_LINES) -> str:
-    return f"{'yes' if answer.accepted else 'no '}  {schedule_text(answer.schedule, most)}"
+def answer_text(answer: Answer) -> str:
+    return f"{'yes' if answer.accepted else 'no '}  {schedule_text(answer.schedule)}"
 
 
 def language_text(instance: Instance) -> str:
@@ -67,7 +67,9 @@ def _bound_text(result: Result) -> str | None:
 
 
 def _time_text(result: Result) -> str:
-    oracle = f", {result.time.oracle:.2f} s of it in the oracle" if result.time.oracle else ""
+    oracle = (
+        f", {result.time.oracle:.2f} s of it in the oracle" if result.time.oracle >= 0.01 else ""
+    )
     return f"{result.time.total:.2f} s{oracle}"
 
 
@@ -80,11 +82,14 @@ def _learning_facts(result: LearnResult) -> dict[str, object]:
     learned = counted(len(result.lessons), "rule")
     if result.lessons:
         learned += f" ({proven:,} proven, {len(result.lessons) - proven:,} guessed)"
+    frac = None
+    if result.frac is not None:
+        frac = f"{100 * result.frac:.3g}% of the hidden rules were learned exactly as written"
     return {
         "method": result.method,
         "oracle calls": calls,
         "learned": learned,
-        "frac": None if result.frac is None else f"{result.frac:.0%} of the hidden rules learned",
+        "frac": frac,
         "confidence": None if result.confidence is None else _confidence_text(result.confidence),
     }
 

@@ -8,6 +8,8 @@ from eosdsl.model.scalars import name_text
 from eosdsl.model.scalars import printable as printable
 from eosdsl.model.schedule import Place, Placement
 
+_MOST_PLACEMENTS = 30
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -63,6 +65,6 @@ def place_text(place: Place) -> str:
     return str(place)
 
 
-def schedule_text(schedule: Mapping[str, Place], most: int = 12) -> str:
+def schedule_text(schedule: Mapping[str, Place]) -> str:
     parts = (f"{name_text(name)} at {place_text(place)}" for name, place in schedule.items())
-    return ", ".join(first_few(parts, most)) or "the empty schedule"
+    return ", ".join(first_few(parts, _MOST_PLACEMENTS)) or "the empty schedule"

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import Progress, TextColumn, TimeElapsedColumn
 from rich.table import Column, Table
@@ -16,6 +17,7 @@ from eosdsl.views.sheet import Facts, Grid, Remark, Sheet, cell_text
 
 # A pipe has no width, and a row folded there would defeat grep.
 _PIPE_WIDTH = 100_000
+_GUTTER = "   "
 
 
 def tolerate_any_encoding() -> None:
@@ -53,7 +55,7 @@ def print_sheet(sheet: Sheet) -> None:
             say()
         match part:
             case Grid():
-                console().print(_table(part))
+                _print_grid(part)
             case Facts():
                 width = max((len(label) for label, _ in part.given()), default=0)
                 for label, value in part.given():
@@ -62,7 +64,32 @@ def print_sheet(sheet: Sheet) -> None:
                 say("\n  ".join(map(printable, [text, *lines])))
 
 
-def _table(grid: Grid) -> Table:
+def _print_grid(grid: Grid) -> None:
+    """Only a table that must fold goes through rich, which takes seconds over a long one."""
+    screen = console()
+    rows = [
+        [
+            cell_text(cell).encode(screen.encoding, "backslashreplace").decode(screen.encoding)
+            for cell in row
+        ]
+        for row in (grid.headers, *grid.rows)
+    ]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    width = sum(widths) + len(_GUTTER) * (len(widths) - 1)
+    if width > screen.width:
+        screen.print(_folding_table(grid))
+        return
+    to_right = list(map(grid.is_numeric, range(len(widths))))
+    header, *lines = (_GUTTER.join(map(_padded, row, widths, to_right)).rstrip() for row in rows)
+    say("\n".join([header, ("-" if screen.options.ascii_only else "─") * width, *lines]))
+
+
+def _padded(text: str, width: int, to_right: bool) -> str:
+    padding = " " * (width - cell_len(text))
+    return padding + text if to_right else text + padding
+
+
+def _folding_table(grid: Grid) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column, header in enumerate(grid.headers):
         table.add_column(

@@ -41,7 +41,7 @@ class Timeline:
             named, packed = len(lane.windows) * self._row_height, 3.6 / len(self._lanes) ** 0.6
             self._heights.append(max(named if self._named else packed, 0.6))
             self._heights += [_CAPS_HEIGHT] * bool(lane.caps)
-        self.height = sum(self._heights) + 0.3 * len(self._heights) + 0.7
+        self.height = sum(self._heights) + 0.3 * len(self._heights) + 0.9
 
     def draw(self, figure: "SubFigure") -> None:
         grid = figure.subplots(len(self._heights), height_ratios=self._heights, squeeze=False)
@@ -80,7 +80,8 @@ class Timeline:
         slots, chosen_rows = np.array(marks).reshape(-1, 2).T
         size = min(max(0.9 * points, 3 if len(marks) < 400 else 1.5), 8)
         across = self._axis.position(slots)
-        axes.plot(across, chosen_rows, "o", color=_CHOSEN, ms=size, mew=0, clip_on=False)
+        (dots,) = axes.plot(across, chosen_rows, "o", color=_CHOSEN, ms=size, mew=0)
+        dots.set(clip_on=False, in_layout=False)
         axes.set_ylim(-0.7 - count / 100, count - 0.3 + count / 100)
         self._label_rows(axes, lane, names)
 

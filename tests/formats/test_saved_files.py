@@ -63,6 +63,7 @@ def test_keywords_ignore_case_and_names_keep_it(case):
     [
         "Plan for Monday\n\nSlot;Task;Note\n2,0;A;first\n;;\n7;São Paulo;\n",
         "task\tslot\nA\t2.0\nSão Paulo\t7\n",
+        '{"A": 2.0, “São Paulo”: 7}',
         '{"schedule": {"A": 2, "São Paulo": 7}}',
     ],
 )
@@ -81,6 +82,7 @@ def test_other_shapes_of_a_schedule(text, tmp_path):
         ("A 2", "line 1: this is not a schedule"),
         ('{"A": 2,\n"Z": 3}', "line 2: there is no task Z"),
         ('{"format": "eosdsl-result", "version": 1, "schedule": null}', "holds no schedule"),
+        ('{"A": 2.5}', "for task A, a slot is 2.5"),
         ("[2, 7]", "not an object"),
     ],
 )

@@ -1,6 +1,6 @@
 """The size of the basis, and hidden rules that leave the language."""
 
-from itertools import combinations, product
+from itertools import combinations, combinations_with_replacement, product
 
 import pytest
 from hypothesis import given
@@ -96,3 +96,26 @@ def test_templates_and_designs_are_judged_for_each_satellite():
     assert "not on Y" in misfits(parse(f"{fleet} hidden {{ cap(1, 2) on X }}"))[0]
     narrow = f"{fleet} language {{ cap(*, *) on X }} hidden {{ cap(1, 2) }}"
     assert "fits no template" in misfits(parse(narrow))[0]
+
+
+@given(st.data())
+def test_a_function_of_the_angle_is_recognised_just_when_one_exists(data):
+    model = Model(4)
+    for name in NAMES:
+        window = data.draw(st.sets(st.integers(1, 4), min_size=1))
+        model.task(name, window=window, angle=data.draw(st.sampled_from([0, 1, 3])))
+    model.language(sep(ANY, ANY, ANY, by_angle=True))
+    pairs = data.draw(st.sets(st.sampled_from(list(combinations(NAMES, 2)))))
+    model.hidden(*(sep(*pair, data.draw(st.integers(1, 3))) for pair in sorted(pairs)))
+    instance = model.build()
+    seen = [
+        (abs(a.accesses[0].angle - b.accesses[0].angle), abs(s - t), {a.name: s, b.name: t})
+        for a, b in combinations(instance.tasks, 2)
+        for s, t in product(a.window, b.window)
+    ]
+    truth = [instance.obeys(schedule, instance.hidden) for _, _, schedule in seen]
+    exists = any(
+        [distance >= gaps[int(angle)] for angle, distance, _ in seen] == truth
+        for gaps in combinations_with_replacement(range(4), 4)
+    )
+    assert exists == (misfits(instance) == [])
