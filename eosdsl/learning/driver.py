@@ -42,6 +42,7 @@ class Driver:
         self._findings = Findings(instance, options.noise > 0, memory.stored)
         self._findings.notes.extend(memory.notes)
         self._counts: Counter[str] = Counter()  # by the fields of Queries
+        self._failures: list[str] = []
         self._oracle_seconds = 0.0
         self._main_posed = 0  # reused ones too, so that q* means the same in a resumed run
         self._first_posed: dict[Schedule, int] = {}
@@ -91,14 +92,13 @@ class Driver:
             try:
                 accepted = self._call(oracle, query.schedule)
             except OracleError as failure:
+                self._failures.append(str(failure).partition("\n")[0].rstrip("."))
                 spent = self._spent_budget()
                 never_answered = not self._counts["main"] + self._counts["partial"]
                 if spent != "time_limit" and (attempt == attempts or (spent and never_answered)):
                     self.stop("oracle_failed")
                     failure.args = (f"after {attempt} attempt{'s' * (attempt > 1)}, {failure}",)
                     raise
-                first_line = str(failure).partition("\n")[0].rstrip(".")
-                self._findings.note(f"A call gave no answer: {first_line}.")
                 if spent:
                     return self.stop(spent)
             else:
@@ -120,6 +120,8 @@ class Driver:
         status = found.status(stopped)
         elapsed = time.monotonic() - self._began
         notes = list(found.notes)
+        if self._failures:
+            notes.append(f"Failed calls: {len(self._failures)}. In the last, {self._failures[-1]}.")
         if found.best == Schedule() and self._instance.tasks and status != "optimal":
             notes.append("No schedule with a task is known to pass, so the empty one is returned.")
         return LearnResult(

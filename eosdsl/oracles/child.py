@@ -97,7 +97,7 @@ class Child:
         status = self._process.returncode
         if status < 0:
             return self.failure(f"the oracle was ended by signal {-status}")
-        return self.failure(f"the oracle exited with status {status} and no answer")
+        return self.failure(f"the oracle exited with status {status or '0 before it replied'}")
 
     def finish(self) -> None:
         """Close its input, and give it a moment to exit by itself."""
