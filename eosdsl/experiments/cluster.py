@@ -1,5 +1,6 @@
 """Do jobs on a Dask cluster. Jobs and rows travel in messages, so no disk is shared."""
 
+import logging
 import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -29,6 +30,10 @@ class ClusterPool:
             cause = f"there is no Dask scheduler at {address} ({error})"
             remedy = "Start one with 'dask scheduler', and give its address as tcp://HOST:PORT."
             raise InputError(cause, remedy) from None
+        # The client logs tracebacks for a lost scheduler, which we report in one sentence.
+        self._log = logging.getLogger("distributed.client")
+        self._log_level = self._log.level
+        self._log.setLevel(logging.CRITICAL)
         if not self._client.nthreads():
             message = f"the cluster has no workers yet; waiting for 'dask worker {address}'"
             warnings.warn(message, EosdslWarning, stacklevel=1)
@@ -52,6 +57,7 @@ class ClusterPool:
 
     def close(self) -> None:
         self._client.close()
+        self._log.setLevel(self._log_level)
 
 
 def _do(job: Job) -> Outcome:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from eosdsl.errors import InputError, suggest
-from eosdsl.experiments.runs import SOLVE, Run
+from eosdsl.experiments.runs import SOLVE, Plan, Run
 from eosdsl.formats.instances import fingerprint
 from eosdsl.learning.options import METHOD_NAMES
 from eosdsl.model.instance import Instance
@@ -40,7 +40,7 @@ class Grid:
             except InputError as error:
                 raise InputError(error.cause, error.remedy, subject=option) from None
 
-    def runs(self, instances: Mapping[str, Instance]) -> list[Run]:
+    def plan(self, instances: Mapping[str, Instance]) -> Plan:
         """Back ends vary fastest, so that a change in the machine's load falls on all alike."""
         if self.replay and set(self.methods) <= set(_NOTHING_TO_REPLAY):
             cause = "there is nothing to replay: no method here makes a series of OptSol calls"
@@ -49,7 +49,12 @@ class Grid:
         if not backends:
             raise InputError("no back end is available", "Run 'eosdsl backends' to see why.")
         runs = [run for item in instances.items() for run in self._end_to_end(*item, backends)]
-        return self._with_replays(runs, backends) if self.replay else runs
+        if self.replay:
+            runs = self._with_replays(runs, backends)
+        if SOLVE in self.methods:
+            return Plan(runs, [])
+        reference = Grid(backends=backends[:1], time_limit=self.time_limit, threads=self.threads)
+        return Plan(runs, reference.plan(instances).runs)
 
     def _end_to_end(self, name: str, instance: Instance, backends: Sequence[str]) -> Iterator[Run]:
         instance_hash = fingerprint(instance)

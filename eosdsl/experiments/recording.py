@@ -79,7 +79,7 @@ def read_recording(text: str) -> list[Problem]:
     with reading("the recording"):
         document = json.loads(text)
         check_stamp(document, "bench-recording", VERSION)
-        rules = [rule for rule in map(parse_clause, document["rules"]) if isinstance(rule, Rule)]
+        rules = list(map(_parse_rule, document["rules"]))
         return [
             Problem(
                 tuple(_expand(problem["rules"], rules)),
@@ -88,6 +88,13 @@ def read_recording(text: str) -> list[Problem]:
             )
             for problem in document["problems"]
         ]
+
+
+def _parse_rule(text: str) -> Rule:
+    rule = parse_clause(text)
+    if not isinstance(rule, Rule):
+        raise TypeError(f"{text} is a template")
+    return rule
 
 
 def _ranges(numbers: Iterable[int]) -> list[list[int]]:

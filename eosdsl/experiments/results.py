@@ -35,6 +35,11 @@ class Entrant(NamedTuple):
     backend: str
     formulation: str
 
+    @property
+    def solver(self) -> str:
+        """The back end, with the formulation where one was chosen."""
+        return self.backend if self.formulation == "auto" else f"{self.backend}/{self.formulation}"
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -67,10 +72,11 @@ class Results:
     planned: int
     unused: int
     rows: tuple[Row, ...] = field(repr=False)
+    reference_rows: tuple[Row, ...] = field(default=(), repr=False)
 
     @cached_property
     def disagreements(self) -> list[Disagreement]:
-        return find_disagreements(self.rows)
+        return find_disagreements((*self.rows, *self.reference_rows))
 
     @cached_property
     def entrants(self) -> dict[Entrant, list[Row]]:
@@ -107,7 +113,7 @@ class Results:
     @cached_property
     def _references(self) -> dict[str, Reference]:
         by_instance: dict[str, list[Row]] = defaultdict(list)
-        for row in self.rows:
+        for row in (*self.rows, *self.reference_rows):
             by_instance[row.run.instance_hash].append(row)
         return {key: _reference(rows) for key, rows in by_instance.items()}
 
@@ -140,9 +146,10 @@ class Results:
 def load_results(folder: PathLike) -> Results:
     """Read a benchmark's folder, finished or not."""
     store = Store(folder)
-    runs = store.read_plan()
-    rows = tuple(store.rows(runs).values())
-    return Results(store.folder, len(runs), max(0, store.count_rows() - len(rows)), rows)
+    plan = store.read_plan()
+    rows, references = (tuple(store.rows(runs).values()) for runs in plan)
+    unused = max(0, store.count_rows() - len(rows) - len(references))
+    return Results(store.folder, len(plan.runs), unused, rows, references)
 
 
 def shifted_geometric_mean(seconds: Iterable[float]) -> float:

@@ -62,19 +62,21 @@ def bench(
     grid = replace(grid, **{key: value for key, value in options.items() if value is not None})
     if not named:
         raise InputError("there are no instances to run", "Name a file or a generated family.")
-    runs, store = grid.runs(named), Store(out)
+    plan, store = grid.plan(named), Store(out)
     _check_jobs(as_whole(jobs, "the number of jobs"), grid.threads, scheduler)
     report = on_progress or (lambda done, planned, row: None)
     with store.held():
-        store.write_plan(runs)
-        missing = _missing(runs, store)
-        reused = len(runs) - len(missing)
-        report(reused, len(runs), None)
+        store.write_plan(plan)
+        missing, counted = _missing([*plan.references, *plan.runs], store), set(plan.runs)
+        done = len(counted.difference(missing))
+        report(done, len(counted), None)
         if missing:
             with closing(ClusterPool(scheduler) if scheduler else LocalPool(jobs)) as pool:
-                for done, outcome in enumerate(_outcomes(missing, named, store, pool), reused + 1):
+                for outcome in _outcomes(missing, named, store, pool):
                     store.add(outcome)
-                    report(done, len(runs), outcome.row)
+                    if outcome.row.run in counted:
+                        done += 1
+                        report(done, len(counted), outcome.row)
         return load_results(out)
 
 

@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from eosdsl.formats.json_documents import json_text
 from eosdsl.model.instance import Instance
@@ -56,6 +56,16 @@ class Run:
         if self.repeat:
             details.append(f"repeat {self.repeat}")
         return ", ".join(details)
+
+
+class Plan(NamedTuple):
+    """The grid's runs and, where none of them is a reference solve, one for each instance.
+
+    These `references` serve the gaps and the cross-check, and are in no mean.
+    """
+
+    runs: list[Run]
+    references: list[Run]
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import json
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -13,7 +13,7 @@ from eosdsl.errors import EosdslError, EosdslWarning, InputError
 from eosdsl.experiments.measure import Outcome
 from eosdsl.experiments.rows import VERSION as ROW_VERSION
 from eosdsl.experiments.rows import Row, row_from_json, row_to_json
-from eosdsl.experiments.runs import Run
+from eosdsl.experiments.runs import Plan, Run
 from eosdsl.formats.files import PathLike, read_text, write_text
 from eosdsl.formats.json_documents import check_stamp, json_text, reading, stamp
 
@@ -48,20 +48,21 @@ class Store:
         finally:
             os.close(lock)
 
-    def write_plan(self, runs: Sequence[Run]) -> None:
+    def write_plan(self, plan: Plan) -> None:
         if self._plan.exists():
             self.read_plan()  # refuses to replace a file that is not ours
-        document = stamp("bench-plan", VERSION) | {"runs": list(map(asdict, runs))}
+        parts = {part: list(map(asdict, runs)) for part, runs in plan._asdict().items()}
+        document = stamp("bench-plan", VERSION) | parts
         write_text(self._plan, json_text(document) + "\n")
 
-    def read_plan(self) -> list[Run]:
+    def read_plan(self) -> Plan:
         if not self._plan.exists():
             remedy = "Give the folder that 'eosdsl bench --out' wrote."
             raise InputError("there is no benchmark here", remedy, file=self.folder)
         document = _read_document(self._plan)
         with reading("the plan", self._plan):
             check_stamp(document, "bench-plan", VERSION)
-            return [Run(**run) for run in document["runs"]]
+            return Plan(*([Run(**run) for run in document[part]] for part in Plan._fields))
 
     def add(self, outcome: Outcome) -> None:
         row, recording = outcome

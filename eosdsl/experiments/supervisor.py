@@ -15,6 +15,7 @@ import time
 from contextlib import suppress
 from ctypes import c_int64
 from dataclasses import replace
+from importlib import import_module
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
@@ -31,6 +32,9 @@ _SAMPLE_SECONDS = 0.1
 
 def serve(benchmark: Connection, backend: str) -> None:
     solver_version, fault = _load(backend)
+    # NumPy would load these on first use, which is while a run's clock is going.
+    for module in ("numpy.ma", "numpy.random"):
+        import_module(module)
     machine = Machine.here()
     with suppress(EOFError, ConnectionError):
         benchmark.send("ready")

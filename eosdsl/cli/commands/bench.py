@@ -9,9 +9,6 @@ from typer import Argument, Option
 
 from eosdsl.cli import options
 from eosdsl.cli.output import FAILED, INTERRUPTED
-from eosdsl.experiments import runner
-from eosdsl.experiments.results import load_results
-from eosdsl.views.report.console import Tally, print_alarm, print_summary
 from eosdsl.views.terminal import progress, say
 
 Names = list[str] | None
@@ -67,6 +64,10 @@ def bench(
 
     The exit status is 1 if two runs contradict each other, or if every run fails.
     """
+    from eosdsl.experiments import runner
+    from eosdsl.experiments.results import load_results
+    from eosdsl.views.report.console import Tally, print_alarm, print_summary
+
     interrupted = False
     with progress("reading the instances") as show:
         tally = Tally(show)

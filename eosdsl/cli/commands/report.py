@@ -7,9 +7,6 @@ import typer
 
 from eosdsl.cli import options
 from eosdsl.cli.output import FAILED
-from eosdsl.experiments.results import load_results
-from eosdsl.views.report import write
-from eosdsl.views.report.console import print_alarm
 from eosdsl.views.terminal import say
 
 
@@ -21,6 +18,10 @@ def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The --out of 'eosdsl bench'.")],
 ) -> None:
     """Write a benchmark's tables (CSV, Markdown, LaTeX) and HTML page into its folder."""
+    from eosdsl.experiments.results import load_results
+    from eosdsl.views.report import write
+    from eosdsl.views.report.console import print_alarm
+
     results = load_results(folder)
     for path in write.report(results):
         say(f"wrote {path}")

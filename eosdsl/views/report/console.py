@@ -4,12 +4,13 @@ import sys
 import time
 from collections.abc import Callable
 from datetime import timedelta
+from textwrap import wrap
 
 from eosdsl.experiments.results import Results
 from eosdsl.experiments.rows import Row
 from eosdsl.views.report.tables import Table, alarm, caveats, summary_tables
-from eosdsl.views.sheet import Grid, Remark, counted
-from eosdsl.views.terminal import print_sheet, say
+from eosdsl.views.sheet import Remark, counted, printable
+from eosdsl.views.terminal import say
 
 _LOG_SECONDS = 30
 
@@ -41,23 +42,27 @@ class Tally:
 
 
 def print_summary(results: Results) -> None:
-    sheet: list[Grid | Remark] = []
-    for table in summary_tables(results):
-        sheet += [Remark(table.title), _grid(table), *([Remark(table.note)] if table.note else [])]
-    print_sheet([*sheet, *caveats(results)])
+    parts = ["\n".join([t.title, *_aligned(t), *wrap(t.note, 79)]) for t in summary_tables(results)]
+    parts += map(_remark_text, caveats(results))
+    say("\n\n".join(parts))
 
 
 def print_alarm(results: Results) -> None:
     """Call this last, so that it is what stays on the screen."""
     if remark := alarm(results):
-        say("\n  ".join([f"\n{remark.text}", *remark.lines]), stderr=True)
+        say(f"\n{_remark_text(remark)}", stderr=True)
 
 
-def _grid(table: Table) -> Grid:
-    """Figures are padded here, since a grid sets all text to the left."""
-    widths = {
-        header: max(len(header), *(len(str(line[header])) for line in table.lines)) * numeric
-        for header, numeric in table.numeric.items()
-    }
-    rows = [[str(line[header]).rjust(widths[header]) for header in line] for line in table.lines]
-    return Grid([header.rjust(width) for header, width in widths.items()], rows)
+def _remark_text(remark: Remark) -> str:
+    return "\n  ".join(map(printable, [remark.text, *remark.lines]))
+
+
+def _aligned(table: Table) -> list[str]:
+    """Lines that fit 80 columns as a rule, and are never folded: that would split figures."""
+    columns = []
+    for header, numeric in table.numeric.items():
+        cells = [str(line[header]) for line in table.lines]
+        width = max(map(len, [header, *cells]))
+        align = str.rjust if numeric else str.ljust
+        columns.append([align(cell, width) for cell in (header, "-" * width, *cells)])
+    return ["  ".join(cells) for cells in zip(*columns, strict=True)]

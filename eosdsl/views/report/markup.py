@@ -54,14 +54,14 @@ def _latex_table(table: Table) -> str:
     caption = f"{table.title}. {table.note}".strip()
     return "\n".join(
         [
-            rf"\begin{{longtable}}{{{columns}}}",
+            rf"{{\small\begin{{longtable}}{{{columns}}}",
             rf"\caption{{{_latex_text(caption)}}} \\",
             r"\toprule",
             _latex_row(table.numeric),
             r"\midrule",
             *(_latex_row(line.values()) for line in table.lines),
             r"\bottomrule",
-            r"\end{longtable}",
+            r"\end{longtable}}",
         ]
     )
 

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -29,25 +30,63 @@ class Picture(NamedTuple):
     figure: "Figure"
 
 
+class _Chart(NamedTuple):
+    """`panel` gives the title of the panel that an entrant is in, and `label` that of its curve."""
+
+    title: str
+    caption: str
+    curves: Callable[[Rivals], Curves]
+    across: str
+    up: str
+    top: float | None
+    panel: Callable[[Entrant], str]
+    label: Callable[[Entrant], str]
+
+
 def pictures(results: Results) -> Iterator[Picture]:
-    """Each picture for which there is something to draw, with a panel for each method and view."""
-    if figure := _draw(results, _profile, "time ÷ best time", "runs finished (%)", top=103):
-        caption = "The share of runs that a back end finished within a factor of the fastest one."
-        yield Picture(
-            "Performance profiles", f"{caption} Higher and further left is better.", figure
-        )
-    if figure := _draw(results, _proofs, "seconds", "runs proven"):
-        caption = "How many runs had their proof within a given time each."
-        yield Picture("Instances proven against time", caption, figure)
+    """Each picture for which there is something to draw."""
+    profiles = _Chart(
+        "Performance profiles",
+        "The share of runs that a back end finished within a factor of the fastest one's time. "
+        "Higher and further left is better.",
+        _profile,
+        across="time ÷ best time",
+        up="runs finished (%)",
+        top=103,
+        panel=_method,
+        label=_solver,
+    )
+    proofs = _Chart(
+        "Instances proven against time",
+        "How many runs had their proof within a given time each.",
+        _proofs,
+        across="seconds",
+        up="runs proven",
+        top=None,
+        panel=_method,
+        label=_solver,
+    )
+    values = _Chart(
+        "Value against oracle calls",
+        "The best accepted value so far, as a share of the reference: the mean of all runs.",
+        partial(_values, results),
+        across="oracle calls",
+        up="value (% of reference)",
+        top=103,
+        panel=_solver,
+        label=_method,
+    )
+    for chart in (profiles, proofs, values):
+        if figure := _draw(chart, results):
+            yield Picture(chart.title, chart.caption, figure)
 
-    def values(rivals: Rivals) -> Curves:
-        return _values(rivals, results)
 
-    if figure := _draw(results, values, "oracle calls", "value (% of reference)", top=103):
-        caption = (
-            "The best accepted value so far, as a share of the reference: the mean of all runs."
-        )
-        yield Picture("Value against oracle calls", caption, figure)
+def _method(entrant: Entrant) -> str:
+    return f"{entrant.method}, replay" if entrant.view == "replay" else entrant.method
+
+
+def _solver(entrant: Entrant) -> str:
+    return entrant.solver
 
 
 def _profile(rivals: Rivals) -> Curves:
@@ -88,11 +127,11 @@ def _staircase(
     return [start, *sorted(places)], [step * count for count in range(len(places) + 1)]
 
 
-def _values(rivals: Rivals, results: Results) -> Curves:
-    if not any(row.progress for rows in rivals.values() for row in rows):
-        return {}
+def _values(results: Results, rivals: Rivals) -> Curves:
     curves = {}
     for entrant, rows in rivals.items():
+        if not any(row.progress for row in rows):
+            continue
         calls = sorted({1, *(max(1, point.calls) for row in rows for point in row.progress)})
         shares = np.zeros((len(rows), len(calls)))
         for share, row in zip(shares, rows, strict=True):
@@ -105,45 +144,35 @@ def _values(rivals: Rivals, results: Results) -> Curves:
     return curves
 
 
-def _draw(
-    results: Results,
-    curves_of: Callable[[Rivals], Curves],
-    across: str,
-    up: str,
-    top: float | None = None,
-) -> "Figure | None":
+def _draw(chart: _Chart, results: Results) -> "Figure | None":
     groups: dict[str, dict[Entrant, list[Row]]] = defaultdict(dict)
     for entrant, rows in results.entrants.items():
-        groups[f"{entrant.method}, {entrant.view}"][entrant] = rows
-    panels = {title: curves for title, rivals in groups.items() if (curves := curves_of(rivals))}
+        groups[chart.panel(entrant)][entrant] = rows
+    panels = {title: curves for title, rivals in groups.items() if (curves := chart.curves(rivals))}
     if not panels:
         return None
     columns = 2 if len(panels) == 4 else min(3, len(panels))
     lines = math.ceil(len(panels) / columns)
     figure = new_figure(figsize=(max(6.5, 3.6 * columns), 2.9 * lines + 0.5))
-    styles, legend = _styles(results), {}
+    styles, legend = _styles(map(chart.label, results.entrants)), {}
     for place, (title, curves) in enumerate(panels.items(), 1):
-        axes = figure.add_subplot(lines, columns, place, title=title, xlabel=across, ylabel=up)
+        axes = figure.add_subplot(lines, columns, place)
+        axes.set(title=plain_label(title), xlabel=chart.across, ylabel=chart.up)
         end = 1.3 * max(xs[-1] for xs, _ in curves.values())
         for entrant, (xs, ys) in curves.items():
-            label = _label(entrant)
+            label = chart.label(entrant)
             (legend[label],) = axes.step([*xs, end], [*ys, ys[-1]], where="post", **styles[label])
-        _dress(axes, top)
+        _dress(axes, chart.top)
     labels = list(map(plain_label, legend))
     figure.legend(legend.values(), labels, loc="outside lower center", ncols=4, frameon=False)
     return figure
 
 
-def _label(entrant: Entrant) -> str:
-    plain = entrant.formulation == "auto"
-    return entrant.backend if plain else f"{entrant.backend}, {entrant.formulation}"
-
-
-def _styles(results: Results) -> dict[str, dict[str, Any]]:
-    """A back end keeps its colour in every picture. Dashes show curves that lie on each other."""
+def _styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """A label keeps its colour in every panel. Dashes show curves that lie on each other."""
     return {
         label: {"color": PALETTE[n % len(PALETTE)], "linestyle": _DASHES[n % len(_DASHES)]}
-        for n, label in enumerate(dict.fromkeys(map(_label, results.entrants)))
+        for n, label in enumerate(dict.fromkeys(labels))
     }
 
 

@@ -53,33 +53,30 @@ def summary_tables(results: Results) -> list[Table]:
     if not all(summary.gap_is_proven for summary in whole):
         gaps = (
             f"A gap marked {_BEST_KNOWN} is against the best value known, which is not proven "
-            "optimal; a proof needs the method solve or certified."
+            "optimal."
         )
     else:
         gaps = "Gaps are against proven optima."
     split_note = "Mean seconds for a run, and the greatest peak memory."
     tables = [
-        Table("End to end", [_summary_line(s, results) for s in whole], f"{gaps} {timing}"),
+        Table("End to end", [_summary_line(s) for s in whole], f"{gaps} {timing}"),
         Table(
             "Replay",
-            [_summary_line(s, results) for s in replayed],
+            [_summary_line(s) for s in replayed],
             "Every back end solved the same recorded OptSol problems. Proven counts the runs "
             "that settled them all.",
         ),
-        Table("Where the time goes", [_split_line(s, results) for s in whole], split_note),
-        Table("Where a replay's time goes", [_split_line(s, results) for s in replayed]),
+        Table("Where the time goes", [_split_line(s) for s in whole], split_note),
+        Table("Where a replay's time goes", [_split_line(s) for s in replayed]),
     ]
     return [table for table in tables if table.lines]
 
 
-def _names(entrant: Entrant, results: Results) -> Line:
-    names: Line = {"method": entrant.method, "back end": entrant.backend}
-    if any(other.formulation != "auto" for other in results.entrants):
-        names["formulation"] = entrant.formulation
-    return names
+def _names(entrant: Entrant) -> Line:
+    return {"method": entrant.method, "back end": entrant.solver}
 
 
-def _summary_line(summary: Summary, results: Results) -> Line:
+def _summary_line(summary: Summary) -> Line:
     if summary.entrant.view == "replay":
         measures = {"problems": number(summary.problems, ".1f")}
     else:
@@ -93,10 +90,10 @@ def _summary_line(summary: Summary, results: Results) -> Line:
         "timed out": number(summary.timed_out),
         "failed": number(summary.failed),
     }
-    return _names(summary.entrant, results) | counts | _unless_all_failed(summary, measures)
+    return _names(summary.entrant) | counts | _unless_all_failed(summary, measures)
 
 
-def _split_line(summary: Summary, results: Results) -> Line:
+def _split_line(summary: Summary) -> Line:
     split = summary.split
     seconds = {
         "building": split.build,
@@ -107,7 +104,7 @@ def _split_line(summary: Summary, results: Results) -> Line:
     }
     measures = {part: number(value, ".3f") for part, value in seconds.items()}
     measures["memory (MB)"] = number(summary.peak_memory / 1e6, ".0f")
-    return _names(summary.entrant, results) | _unless_all_failed(summary, measures)
+    return _names(summary.entrant) | _unless_all_failed(summary, measures)
 
 
 def _unless_all_failed(summary: Summary, measures: dict[str, Number]) -> dict[str, Number]:
@@ -124,7 +121,7 @@ def runs_table(results: Results) -> Table:
         {
             "instance": row.run.instance,
             "view": row.run.view,
-            **_names(entrant, results),
+            **_names(entrant),
             "repeat": number(row.run.repeat),
             "outcome": f"{row.failure}: {row.cause}" if row.failure else _ending(row),
             "value": number(row.value),
