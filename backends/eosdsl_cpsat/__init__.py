@@ -51,6 +51,10 @@ def _run(solver: cp_model.CpSolver, model: cp_model.CpModel, columns: int, job: 
     if math.isfinite(seconds := job.clock.left):
         solver.parameters.max_time_in_seconds = max(seconds, 0)
     status = solver.solve(model)
+    if status == cp_model.INFEASIBLE and solver.parameters.cp_model_presolve:
+        # Presolve has been known to call a feasible model infeasible.
+        solver.parameters.cp_model_presolve = False
+        return _run(solver, model, columns, job)
     if status == cp_model.MODEL_INVALID:
         raise SolverError(f"CP-SAT refused the model: {model.validate()}")
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -8,7 +8,7 @@ from eosdsl.solving.cliques import clique_rows
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.conflicts import Conflicts
 from eosdsl.solving.intervals import IntervalModel
-from eosdsl.solving.linear import Draft, Rows, check_entries
+from eosdsl.solving.linear import ENTRIES_PER_COLUMN, Draft, Rows, check_entries
 from eosdsl.solving.part import Part
 from eosdsl.solving.presolve import Caps
 
@@ -28,7 +28,7 @@ def textbook(part: Part, start: Ints) -> Draft:
 def cliques(conflicts: Conflicts, start: Ints, clock: Clock) -> Draft:
     """A binary for each placement and each task, maximal cliques, and running counts for caps."""
     part = conflicts.part
-    check_entries(4 * len(part))
+    check_entries(ENTRIES_PER_COLUMN * len(part))
     draft = Draft()
     columns = draft.columns(part.mask(start))
     link_tasks(draft, part.task, columns, task_columns(draft, part, start))

@@ -15,6 +15,8 @@ from eosdsl.model.rules import Row
 
 Bools = NDArray[np.bool_]
 NOTHING: Ints = np.zeros(0, dtype=np.int64)
+# A solver's own objects for one column take about as much memory as this many entries.
+ENTRIES_PER_COLUMN = 50
 
 
 def check_entries(count: int) -> None:

@@ -21,6 +21,7 @@ class Solved:
     chosen: Ints
     labels: Ints
     bounds: dict[int, int]
+    total: int
 
     def bound(self, part: Part) -> int:
         """Under stronger rules, a part is worth no more than the old parts that it draws on."""
@@ -40,11 +41,12 @@ class Memory:
         self._placements = 0
 
     def weaker_than(self, book: Rulebook) -> list[Solved]:
-        """The calls whose bounds still hold, the latest first."""
-        return [solved for solved in reversed(self.solves) if book.implies(solved.book)]
+        """The calls whose bounds still hold, the tightest first."""
+        weaker = [solved for solved in reversed(self.solves) if book.implies(solved.book)]
+        return sorted(weaker, key=lambda solved: solved.total)
 
     def schedules(self, book: Rulebook, weaker: list[Solved]) -> list[Ints]:
-        """Schedules to start from: the last under weaker rules, and the last under stronger."""
+        """Schedules to start from: the nearest under weaker rules, and the last under stronger."""
         stronger = next((s for s in reversed(self.solves) if s.book.implies(book)), None)
         near = dict.fromkeys(filter(None, [*weaker[:1], stronger]))
         return [solved.chosen for solved in near or list(self.solves)[-2:]]

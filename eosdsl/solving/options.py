@@ -8,7 +8,7 @@ from eosdsl.errors import InputError, suggest
 from eosdsl.model.scalars import as_whole
 from eosdsl.solving.backends import check_backend_name
 
-DEFAULT_BACKEND = "cpsat"
+DEFAULT_BACKEND = "scip"
 REFERENCE_TIME_LIMIT = 120.0
 FORMULATIONS = ("auto", "two-step", "cliques", "intervals", "textbook")
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from eosdsl.model.pointing import Ints
 from eosdsl.solving.linear import NOTHING, Bools, Rows
-from eosdsl.solving.presolve import Caps, Rulebook, strongest
+from eosdsl.solving.presolve import Caps, Rulebook, spacing_of, strongest
 
 _LARGEST_GAP_MATRIX = 1_000
 
@@ -129,8 +129,7 @@ class Part:
 
     def spacing(self, lane: int) -> int:
         """The gap that any two tasks on this lane keep."""
-        caps = self.caps[lane]
-        return caps[0][1] if caps and caps[0][0] == 1 else 0
+        return spacing_of(self.caps[lane])
 
     @cached_property
     def reach(self) -> int:

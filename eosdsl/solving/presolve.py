@@ -70,26 +70,31 @@ class Presolver:
         rows = Rows.of([*(row for rows in self._rows.values() for row in rows), *cuts])
         usable, rows = _without_dead_entries(len(self.table), rows)
         horizon = self.table.instance.horizon
-        separations = Separations(
-            self.table,
-            {lane: s for lane, pairs in found.pairs.items() if (s := self._binding(pairs))},
-            {lane: Steps.widest(*_columns(pairs, horizon)) for lane, pairs in found.around.items()},
-            {lane: Steps.rising(*_columns(pairs, horizon)) for lane, pairs in found.angles.items()},
-        )
         caps = {
             lane: strongest((limit, min(width, horizon)) for limit, width in caps)
             for lane, caps in found.caps.items()
         }
+        spacing = min(spacing_of(caps.get(lane, ())) for lane in self.table.lanes_named(()))
+        separations = Separations(
+            self.table,
+            {
+                lane: s
+                for lane, pairs in found.pairs.items()
+                if (s := self._binding(pairs, spacing))
+            },
+            {lane: Steps.widest(*_columns(pairs, horizon)) for lane, pairs in found.around.items()},
+            {lane: Steps.rising(*_columns(pairs, horizon)) for lane, pairs in found.angles.items()},
+        )
         others = frozenset(found.others)
         return Rulebook(self.table, separations, caps, found.required, usable, others, rows)
 
-    def _binding(self, triples: list[int]) -> Steps | None:
-        """Without the pairs whose windows keep them far enough apart anyway."""
+    def _binding(self, triples: list[int], spacing: int) -> Steps | None:
+        """Without the pairs that their windows, or the gap between all tasks, keep apart."""
         one, other, gaps = np.array(triples, dtype=np.int64).reshape(-1, 3).T
         apart = np.maximum(
             self._first[one] - self._last[other], self._first[other] - self._last[one]
         )
-        binds = gaps > apart
+        binds = gaps > np.maximum(apart, spacing)
         keys = np.minimum(one, other) * len(self._first) + np.maximum(one, other)
         gaps = np.minimum(gaps, self.table.instance.horizon)
         return Steps.widest(keys[binds], gaps[binds]) if binds.any() else None
@@ -156,6 +161,11 @@ def strongest(caps: Iterable[tuple[int, int]]) -> Caps:
         if not any(_cap_implies(earlier, cap) for earlier in kept):
             kept.append(cap)
     return tuple(kept)
+
+
+def spacing_of(caps: Caps) -> int:
+    """The gap that these caps put between any two tasks."""
+    return caps[0][1] if caps and caps[0][0] == 1 else 0
 
 
 def timed_rows(table: PlacementTable, rules: Iterable[Rule], clock: Clock) -> Iterator[Row]:

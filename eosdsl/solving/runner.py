@@ -22,19 +22,18 @@ class Runner:
 
     def __init__(self, options: SolverOptions) -> None:
         self.options = options
+        self._backend = load_backend(options.backend)
         self.calls = 0
         self.seconds = 0.0
         self.interrupted = False
 
     @property
     def reads_intervals(self) -> bool:
-        return isinstance(load_backend(self.options.backend), IntervalBackend)
+        return isinstance(self._backend, IntervalBackend)
 
     def run(self, model: LinearModel | IntervalModel, clock: Clock) -> Outcome:
         clock.check()
-        options = self.options
-        backend = load_backend(options.backend)
-        clock.check()
+        options, backend = self.options, self._backend
         job = Job(Clock(clock.left), options.threads, options.seed, options.is_textbook)
 
         def solve() -> Outcome:
@@ -70,9 +69,9 @@ class Runner:
         finally:
             self._halt(job, done)
         answer = answers[0] if answers else Outcome()
+        # Ctrl-C at a terminal also reaches a solver's process, which may stop short or die of it.
         if isinstance(answer, Outcome):
-            return answer
-        # Ctrl-C at a terminal also reaches a solver's process, which may die of it.
+            return Outcome(answer.values, answer.bound) if self.interrupted else answer
         if isinstance(answer, OutOfTime) or self.interrupted:
             return Outcome()
         if isinstance(answer, EosdslError):

@@ -3,11 +3,13 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable
+from itertools import pairwise
 from random import Random
 
 import numpy as np
 
 from eosdsl.model.pointing import Ints
+from eosdsl.solving.chains import best_chain
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.conflicts import Conflicts
 from eosdsl.solving.timeline import Timeline
@@ -15,6 +17,9 @@ from eosdsl.solving.timeline import Timeline
 _CHUNK = 2_000
 _MOST_REMOVED = 4
 _HEAT = 0.08
+_IDLE_ROUNDS = 4
+_CHAINED_REACHES = 15
+_SCARCITY = 0.3
 
 
 class Search:
@@ -64,22 +69,74 @@ class Search:
         self._fill(np.lexsort(ranks), clock)
         return self._note()
 
-    def improve(self, start: Ints | None, steps: float, clock: Clock) -> None:
-        """Anneal from the best schedule, until the steps or the time are spent."""
-        line = self.line
-        if start is not None and not np.array_equal(start, self._best):
+    def _resume(self, start: Ints, clock: Clock) -> None:
+        """Go back to the best schedule, which may be one that was found elsewhere."""
+        if not np.array_equal(start, self._best):
             self.repair(start, clock)
-        line.clear()
-        self._fill(self._best, clock)
-        typical = float(np.median(line.weight % (2 * len(line.weight))))
-        step, seconds = 0, clock.left
-        while step < steps and not clock.expired:
-            step += 1
-            # The clock sets the cooling only where it alone ends the search.
-            to_go = 1 - step / steps if math.isfinite(steps) else clock.left / seconds
-            self._step(-_HEAT * typical * to_go * math.log(1 - self.random.random()))
+        if not np.array_equal(self.line.chosen, self._best):
+            self.line.clear()
+            self._fill(self._best, clock)
+
+    def improve(self, start: Ints, steps: int, clock: Clock) -> bool:
+        """Anneal, until the steps or the time are spent."""
+        self._resume(start, clock)
+        heat = _HEAT * float(np.median(self.line.priority))
+        for step in range(steps):
+            if clock.expired:
+                break
+            self._step(-heat * (1 - step / steps) * math.log(1 - self.random.random()))
             if self._note():
+                return True
+        return False
+
+    def persevere(self, start: Ints, clock: Clock) -> None:
+        """For a part that no solver will see: search for as long as rounds still gain."""
+        by_chains = self.part.reach > 0 and not self._cap_width and not len(self.part.rows)
+        idle = 0
+        while idle < _IDLE_ROUNDS and not clock.expired:
+            before = self._best_total
+            if by_chains and self._rechain(start, clock):
                 return
+            effort = 1 if by_chains else 30
+            if self.improve(self._best, effort * len(self.part.tasks), clock):
+                return
+            start, idle = self._best, 0 if self._best_total > before else idle + 1
+
+    def _rechain(self, start: Ints, clock: Clock) -> bool:
+        """Plan each stretch of each lane anew, with the rest held still."""
+        self._resume(start, clock)
+        part, length = self.part, _CHAINED_REACHES * self.part.reach
+        # Of two tasks that are worth the same, take the one with fewer other chances.
+        scarcity = 1 + _SCARCITY / np.sqrt(np.bincount(part.task))
+        weights = self.line.weight * scarcity * self._noise.uniform(0.99, 1, len(scarcity))
+        stretch = (part.time + self.random.randrange(length)) // length + part.lane
+        openings = np.flatnonzero(np.diff(stretch, prepend=-1)).tolist()
+        for first, stop in pairwise([*openings, len(part)]):
+            if clock.expired:
+                break
+            line, before = self.line, self.line.total
+            removed = line.chosen[bisect_left(line.chosen, first) : bisect_left(line.chosen, stop)]
+            for placement in removed:
+                line.remove(placement)
+            candidates = line.open_among(np.arange(first, stop))
+            if len(candidates):
+                chain = best_chain(part, candidates, weights[part.task[candidates]], clock)
+                self._settle(line.fill(np.append(chain, candidates)), removed, before, 0)
+            if self._note():
+                return True
+        return False
+
+    def _settle(
+        self, added: list[int], removed: list[int], before: float, tolerance: float
+    ) -> None:
+        """Undo a change that loses more than the tolerance."""
+        line = self.line
+        if line.total < before - tolerance - 1e-9:
+            for placement in added:
+                line.remove(placement)
+            for placement in removed:
+                line.add(placement)
+            line.total = before
 
     def _step(self, tolerance: float) -> None:
         line, before = self.line, self.line.total
@@ -90,12 +147,7 @@ class Search:
             line.remove(placement)
         added = line.fill(np.array([target])) if forced else []
         added += line.fill(self._shuffled(line.open_among(self._freed(removed))))
-        if line.total < before - tolerance - 1e-12:
-            for placement in added:
-                line.remove(placement)
-            for placement in removed:
-                line.add(placement)
-            line.total = before
+        self._settle(added, removed, before, tolerance)
 
     def _target(self) -> int:
         """A placement of a task that is left out, more often a valuable one."""
@@ -143,5 +195,5 @@ class Search:
             * self.random.choice((0.001, 0.3, 2))
             / (self.part.reach + 1)
         )
-        score = np.log(self._weight[candidates] * blur + 1e-300) + lean * self.part.time[candidates]
+        score = np.log(self._weight[candidates] * blur) + lean * self.part.time[candidates]
         return candidates[np.argsort(-score)]

@@ -12,15 +12,16 @@ from eosdsl.solving.cliques import clique_rows
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.conflicts import Conflicts
 from eosdsl.solving.formulations import link_tasks, running_counts, task_columns
-from eosdsl.solving.linear import Bools, Draft, Rows, check_entries
+from eosdsl.solving.linear import Draft, Rows, check_entries
 
 
 class Selection:
-    """A relaxation of a part that has one lane and caps. `detailed` marks the hard tasks."""
+    """A relaxation of a part that has one lane and caps. The `hard` tasks are placed too."""
 
-    def __init__(self, conflicts: Conflicts, detailed: Bools, start: Ints, clock: Clock) -> None:
+    def __init__(self, conflicts: Conflicts, hard: list[int], start: Ints, clock: Clock) -> None:
         self.part = part = conflicts.part
         self.draft = draft = Draft()
+        detailed = np.isin(np.arange(len(part.tasks)), hard)
         self._vague = np.flatnonzero(~detailed)
         self._slots, slot = np.unique(part.time, return_inverse=True)
         self._exact = exact = np.flatnonzero(detailed[part.task])
@@ -65,8 +66,8 @@ class Selection:
             (numbers, self._counts[opens], 1),
         )
 
-    def order(self, values: Ints) -> list[int]:
-        """The chosen tasks, in an order that fits the solution's counts."""
+    def times(self, values: Ints) -> dict[int, int]:
+        """The chosen tasks in order, each with a time that fits the solution's counts."""
         first, last = (hull.tolist() for hull in self.part.hulls)
         waiting = sorted(
             self._vague[values[self._taken[self._vague]] > 0].tolist(), key=last.__getitem__
@@ -81,4 +82,11 @@ class Selection:
             for placement in self._exact[values[self._placed] > 0]:
                 task = int(self.part.task[placement])
                 timed.append((int(self.part.time[placement]), last[task], task))
-        return [task for _, _, task in sorted(timed)]
+        return {task: time for time, _, task in sorted(timed)}
+
+    def crowded(self, times: dict[int, int]) -> set[int]:
+        """The tasks that break a separation at these times."""
+        assert self.part.task_gaps is not None
+        tasks, at = np.array([list(times), list(times.values())], dtype=np.int64)
+        too_close = np.abs(at[:, None] - at) < self.part.task_gaps[np.ix_(tasks, tasks)]
+        return set(tasks[too_close.any(axis=1)].tolist())

@@ -4,6 +4,7 @@ Given an order, each task goes as early as the caps and the tasks before it allo
 reorders tasks until none is late.
 """
 
+import math
 from bisect import bisect_left
 from random import Random
 
@@ -12,6 +13,8 @@ import numpy as np
 from eosdsl.model.pointing import Ints
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.part import Part
+
+HEAT = 0.4
 
 
 class Sequencer:
@@ -27,19 +30,46 @@ class Sequencer:
         self.slots: list[list[int]] = [part.time[own].tolist() for own in part.by_task]
         self.first, self.last = (hull.tolist() for hull in part.hulls)
 
-    def arrange(self, order: list[int], tries: int, clock: Clock) -> tuple[list[int], list[int]]:
-        """The best order found, and the positions in it of the tasks that are still late."""
+    def arrange(self, order: list[int], tries: int, clock: Clock) -> tuple[list[int], set[int]]:
+        """The best order found, and the tasks whose separations still make some task late."""
         times = self._times(order, [])
         lateness, late = self._lateness(order, times)
-        for _ in range(tries):
+        best, least = order, lateness
+        blamed: set[int] = set()
+        for attempt in range(tries):
             if not late or clock.expired:
                 break
-            changed, unchanged = self._move(order, times, self.random.choice(late))
+            chain, separated = self._chain(order, times, self.random.choice(late))
+            if lateness == least and attempt > tries // 2:
+                blamed.update(separated)
+            changed, unchanged = self._move(order, times, self.random.choice(chain))
             new_times = self._times(changed, times[:unchanged])
             new_lateness, new_late = self._lateness(changed, new_times)
-            if new_lateness <= lateness + (self.random.random() < 0.03):
+            if new_lateness <= lateness - HEAT * math.log(1 - self.random.random()):
                 order, times, lateness, late = changed, new_times, new_lateness, new_late
-        return order, late
+                if lateness <= least:
+                    best, least = order, lateness
+        return best, blamed if least else set()
+
+    def _chain(self, order: list[int], times: list[int], late: int) -> tuple[list[int], list[int]]:
+        """Positions that hold each other back up to a late one, and the separated tasks there."""
+        chain, separated = [late], []
+        position = late
+        while position and times[position] > self.first[order[position]]:
+            time, task = times[position], order[position]
+            earliest = bisect_left(times, time - self.widest[task])
+            gaps = self.gaps[task]
+            causes = [p for p in range(earliest, position) if times[p] + gaps[order[p]] == time]
+            causes += (
+                position - limit
+                for limit, width in self.caps
+                if position >= limit and times[position - limit] + width == time
+            )
+            position = self.random.choice(causes) if causes else position - 1
+            if 0 < gaps[order[position]] == time - times[position]:
+                separated += task, order[position]
+            chain.append(position)
+        return chain, separated
 
     def placements(self, order: list[int]) -> Ints:
         """The schedule that this order gives, without the tasks that would be late."""
@@ -81,10 +111,9 @@ class Sequencer:
         late = [position for position, task in enumerate(order) if times[position] > last[task]]
         return sum(times[position] - last[order[position]] for position in late), late
 
-    def _move(self, order: list[int], times: list[int], late: int) -> tuple[list[int], int]:
-        """Move the late task or one before it, within its window. Returns what stays, too."""
+    def _move(self, order: list[int], times: list[int], source: int) -> tuple[list[int], int]:
+        """Move or swap a task within its window. Also returns how many positions stay."""
         random = self.random.random
-        source = late if random() < 0.2 else int((late + 1) * (1 - random() ** 1.5) - 1e-9)
         task = order[source]
         lowest = max(bisect_left(times, self.first[task]) - 1, 0)
         highest = min(bisect_left(times, self.last[task] + 1), len(order) - 1)

@@ -1,6 +1,5 @@
 """The way through one part: from cheap steps to dear ones, until schedule and bound meet."""
 
-import math
 from collections.abc import Iterable
 from functools import cached_property
 from random import Random
@@ -14,7 +13,7 @@ from eosdsl.solving.clock import Clock
 from eosdsl.solving.conflicts import Conflicts
 from eosdsl.solving.counting import best_by_blocks
 from eosdsl.solving.exact import NO_SCHEDULE, Finding, maximise, maximise_intervals
-from eosdsl.solving.linear import NOTHING, Bools, Draft
+from eosdsl.solving.linear import NOTHING, Draft
 from eosdsl.solving.part import Part
 from eosdsl.solving.priorities import LARGEST_TOTAL
 from eosdsl.solving.runner import Runner
@@ -22,14 +21,15 @@ from eosdsl.solving.search import Search
 from eosdsl.solving.selection import Selection
 from eosdsl.solving.sequencing import Sequencer
 
-# Efforts are counted in steps and not in seconds, so that runs repeat.
+# Efforts are counted in steps and not in seconds, so that runs repeat. These are for each task.
 QUICK_ORDERS = 5
-THOROUGH_ORDERS = 40
+THOROUGH_ORDERS = 30
 SEARCH_STEPS = 4
-STEPS_WITHOUT_SOLVER = 200
-MOST_SELECTIONS = 4
+
+MOST_SELECTIONS = 5
 MOST_SELECTED = 300
 MOST_PRESSURE = 0.6
+SHORT_OF_TIME = 0.25
 
 
 class PartSolver:
@@ -103,37 +103,32 @@ class PartSolver:
         if not self.proven:
             self.search.sweep(clock)
 
-    def improve(self, clock: Clock) -> None:
-        if not self.proven:
-            self.search.improve(self.best, SEARCH_STEPS * len(self.part.tasks), clock)
-
     def prove(self, clock: Clock) -> None:
-        """Hand the part to the back end."""
-        wanted = self.runner.options.formulation
+        """Hand the part to the back end or, if it is too large for that, search on."""
         try:
-            if not self._selected and self._selects(wanted):
-                self._select_then_place(clock)
-                self._selected = True
-            if not self.proven and not self.runner.interrupted:
-                self.improve(clock.share(0.3))
-            if not self.proven and not self.runner.interrupted:
-                self._solve_whole(wanted, clock)
+            for stage in (self._hurry, self._select_then_place, self._improve, self._solve_whole):
+                if self.proven or self.runner.interrupted:
+                    return
+                stage(clock)
         except LimitError as error:
             self.obstacle = "size_limit", f"A part was searched with no solver: {error.cause}."
+            self.search.persevere(self.start, clock)
 
-    def search_on(self, clock: Clock) -> None:
-        """For a part that is too large for a solver."""
-        limited = math.isfinite(clock.left)
-        steps = math.inf if limited else STEPS_WITHOUT_SOLVER * len(self.part.tasks)
-        most = 0.1 * len(self.part.tasks) ** 2 * 0.01
-        self.search.improve(self.best, steps, Clock(min(clock.left, most)) if limited else clock)
+    def _hurry(self, clock: Clock) -> None:
+        if clock.left < SHORT_OF_TIME:
+            self._improve(clock)
 
-    def _arrange(self, order: list[int], effort: int, clock: Clock) -> tuple[list[int], list[int]]:
-        order, late = self.sequencer.arrange(order, effort * len(order), clock)
+    def _improve(self, clock: Clock) -> None:
+        """The larger the part, the less a solver can be relied on to find a good schedule."""
+        effort = min(max(SEARCH_STEPS, len(self.part) // 500), 40)
+        self.search.improve(self.start, effort * len(self.part.tasks), clock.share(0.3))
+
+    def _arrange(self, order: list[int], effort: int, clock: Clock) -> set[int]:
+        order, blamed = self.sequencer.arrange(order, effort * len(order), clock)
         placements = self.sequencer.placements(order)
         if not self.offer(placements):
             self.search.repair(placements, clock)
-        return order, late
+        return blamed
 
     @cached_property
     def _caps_decide(self) -> bool:
@@ -148,50 +143,51 @@ class PartSolver:
         density = min([crowding, *(limit / width for limit, width in part.caps[lane])])
         return not len(excess) or bool(2 * excess.mean() * density < MOST_PRESSURE)
 
-    def _selects(self, wanted: str) -> bool:
-        part = self.part
-        if part.task_gaps is None or not part.caps[part.lanes[0]]:
-            return False
-        if len(part.tasks) > MOST_SELECTED:
+    @property
+    def _suits_two_steps(self) -> bool:
+        part, wanted = self.part, self.runner.options.formulation
+        if (
+            part.task_gaps is None
+            or not part.caps[part.lanes[0]]
+            or len(part.tasks) > MOST_SELECTED
+        ):
             return False
         suits = self._caps_decide and not len(part.rows)
         return wanted == "two-step" or (wanted == "auto" and suits)
 
     def _select_then_place(self, clock: Clock) -> None:
-        detailed = np.zeros(len(self.part.tasks), dtype=bool)
+        """Choose tasks under the caps alone, and place them. Failing that, choose with more care."""
+        if self._selected or not self._suits_two_steps:
+            return
+        detailed: set[int] = set()
         for _ in range(MOST_SELECTIONS):
-            selection = Selection(self.conflicts, detailed, self.start, clock)
+            selection = Selection(self.conflicts, sorted(detailed), self.start, clock)
             self.formulation = "two-step"
-            hard = detailed.copy()
+            hard: set[int] = set()
             for found in maximise(selection.draft, self.part.worth, self.runner, clock):
                 self.limit(found.bound)
                 if not self.proven and found.values is not None and not self.runner.interrupted:
-                    order = selection.order(found.values)
-                    hard |= self._in_the_way(*self._arrange(order, THOROUGH_ORDERS, clock))
+                    times = selection.times(found.values)
+                    blamed = self._arrange(list(times), THOROUGH_ORDERS, clock)
+                    hard |= blamed - detailed or selection.crowded(times) - detailed
                 if self.proven or self.runner.interrupted:
                     return
-            if (hard == detailed).all():
-                return
-            detailed = hard
+            clock.check()
+            detailed |= hard
+            if not hard or len(detailed) > len(self.part.tasks) / 2:
+                break
+        self._selected = True
 
-    def _in_the_way(self, order: list[int], late: list[int]) -> Bools:
-        """The late tasks, and the chosen ones with short windows."""
-        hard = np.zeros(len(self.part.tasks), dtype=bool)
-        if late:
-            hard[[order[position] for position in late]] = True
-            for position in late:
-                hard[order[max(position - 4, 0) : position + 2]] = True
-        return hard
-
-    def _solve_whole(self, wanted: str, clock: Clock) -> None:
+    def _solve_whole(self, clock: Clock) -> None:
         part = self.part
-        if wanted == "intervals" and self._has_intervals:
+        if self.runner.options.formulation == "intervals" and self._has_intervals:
             self.formulation = "intervals"
+            seconds = clock.left
             found = maximise_intervals(formulations.intervals(part, self.start), self.runner, clock)
             if found.values is not None:
-                placed = np.flatnonzero(found.values[part.task] == part.time)
-                self.offer(placed)
+                self.offer(np.flatnonzero(found.values[part.task] == part.time))
             self.limit(found.bound)
+            self._explain(found, clock.left >= seconds / 2)
         else:
             self.solve(formulations.cliques(self.conflicts, self.start, clock), "cliques", clock)
 
@@ -203,13 +199,20 @@ class PartSolver:
     def solve(self, draft: Draft, formulation: str, clock: Clock) -> None:
         """Solve a model whose first columns are the placements."""
         self.formulation = formulation
-        found = Finding(None, math.inf, False)
+        seconds = clock.left
         for found in maximise(draft, self.part.worth, self.runner, clock):
             if found.values is not None:
                 self.offer(np.flatnonzero(found.values[: len(self.part)]))
             self.limit(found.bound)
             if self.proven:
                 return
-        if found.finished and not self.runner.interrupted:
-            note = "The priorities have more digits than a solver can compare: the bound allows for it."
+        self._explain(found, clock.left >= seconds / 2)
+
+    def _explain(self, found: Finding, time_to_spare: bool) -> None:
+        if self.proven or self.runner.interrupted:
+            return
+        if found.finished:
+            note = "The priorities have more digits than a solver can compare; the bound allows for it."
             self.obstacle = "precision", note
+        elif time_to_spare:
+            self.obstacle = "solver_stopped", "The back end stopped early, with no proof."

@@ -15,8 +15,8 @@ class Timeline:
         self.conflicts = conflicts
         self.part = part = conflicts.part
         largest = max(part.worth)
-        self.weight = np.array([worth / largest for worth in part.worth])
-        self.weight[part.required] += 2 * len(part.tasks)
+        self.priority = np.array([max(worth / largest, 1e-200) for worth in part.worth])
+        self.weight = self.priority + 2 * len(part.tasks) * part.required
         self.chosen: list[int] = []
         self.times: list[int] = []
         self.total = 0.0
