@@ -19,7 +19,8 @@ from statistics import mean
 import numpy as np
 from ortools.sat.python import cp_model
 
-import eosdsl
+from eosdsl import save
+from eosdsl.learning.run import learn
 from eosdsl.missions.geometry import degrees_between
 from eosdsl.missions.importing import import_instance
 from eosdsl.missions.physics import physics_oracle
@@ -34,6 +35,7 @@ PASSES = {
     "America": ("PLEIADES 1A", "16:05", 27),
     "Africa": ("PLEIADES 1A", "09:30", 33),
 }
+FREE_SLOTS = 20
 UNITS = 10**6  # CP-SAT takes whole numbers: millionths of a watt-hour, gigabyte or priority
 
 
@@ -76,15 +78,32 @@ def informed_search(oracle, seconds):
     add_stores(model, taken, oracle)
     worth = [round(instance.tasks[task].priority * UNITS) for task in table.task]
     model.maximize(cp_model.LinearExpr.weighted_sum(taken.tolist(), worth))
+    deadline = time.perf_counter() + seconds
+    chosen, proven = best_of(model, taken, seconds / 3)
+    chance = np.random.default_rng(0)
+    while not proven and time.perf_counter() < deadline:
+        # Solve again with a stretch of the pass set free, and a few images elsewhere.
+        far = np.abs(table.slot[chosen] - chance.choice(table.slot)) > FREE_SLOTS / 2
+        part = model.clone()
+        for placement in chosen[far & (chance.random(len(chosen)) > 0.15)]:
+            part.add(taken[placement] == 1)
+        found, _ = best_of(part, taken, seconds / 30)
+        chosen = max(found, chosen, key=lambda placements: sum(worth[p] for p in placements))
+    schedule = table.decode(chosen)
+    if not oracle(schedule):
+        raise SystemExit("the oracle rejects the search's schedule, so their physics differ")
+    return schedule, proven
+
+
+def best_of(model, taken, seconds):
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2
-    proven = solver.solve(model) == cp_model.OPTIMAL
-    schedule = table.decode(p for p, variable in enumerate(taken) if solver.value(variable))
-    if not oracle(schedule):
-        raise SystemExit("the oracle rejects the search's schedule, so their physics differ")
-    return schedule, proven
+    status = solver.solve(model)
+    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    chosen = np.flatnonzero([found and solver.value(variable) for variable in taken])
+    return chosen, status == cp_model.OPTIMAL
 
 
 def add_slews(model, taken, oracle):
@@ -148,9 +167,9 @@ def compare(oracle, best, arguments):
     """One row's cells, each method's share of the best, and whether a proven bound was beaten."""
     limits = {"oracle": oracle, "time_limit": arguments.time_limit}
     began = time.perf_counter()
-    ours = eosdsl.learn(oracle.instance, method="certified", max_queries=arguments.calls, **limits)
+    ours = learn(oracle.instance, method="certified", max_queries=arguments.calls, **limits)
     seconds = time.perf_counter() - began
-    greedy = eosdsl.learn(oracle.instance, method="greedy", max_queries=arguments.calls, **limits)
+    greedy = learn(oracle.instance, method="greedy", max_queries=arguments.calls, **limits)
     beaten = ours.bound is not None and best > ours.bound + 1e-6
     shares = (ours.value or 0) / best, (greedy.value or 0) / best
     bound = "none" if ours.bound is None else f"{ours.bound:.1f}{' (beaten)' * beaten}"
@@ -170,38 +189,59 @@ def parse_arguments():
     parser.add_argument("--calls", type=int, default=200, help="the budget of each method")
     parser.add_argument("--time-limit", type=float, default=300, help="seconds for each method")
     parser.add_argument("--search-seconds", type=float, default=60)
+    parser.add_argument("--save", type=Path, help="write the passes to this folder, and stop")
     return parser.parse_args()
 
 
-def main():
-    arguments = parse_arguments()
-    searches, outcomes = [], {False: [], True: []}
-    print("| Pass | Angles | `certified` | Calls | Stopped | Bound | Seconds | `greedy` | Calls |")
-    print("|---|---|---:|---:|---|---:|---:|---:|---:|")
+def imported_passes(arguments):
+    """Each pass by name, imported without and with pitch."""
     with tempfile.TemporaryDirectory() as folder:
         cities = Path(folder) / "cities.csv"
         write_cities(arguments.data, cities)
-        for name in arguments.passes:
-            instances = {pitch: build(arguments.data, cities, name, pitch) for pitch in outcomes}
-            oracles = {pitch: physics_oracle(each, SPACECRAFT) for pitch, each in instances.items()}
-            schedule, proven = informed_search(oracles[False], arguments.search_seconds)
-            best = instances[False].value(schedule)
-            searches.append(
-                f"| {name} | {len(instances[False].tasks)} | {len(schedule)} | {best} "
-                f"| {'yes' if proven else 'no'} | {binding_limits(oracles[False], schedule)} |"
-            )
-            for pitch, oracle in oracles.items():
-                cells, outcome = compare(oracle, best, arguments)
-                outcomes[pitch].append(outcome)
-                print(f"| {name} | {'pitch' if pitch else 'roll'} | {cells} |", flush=True)
-    for pitch, rows in outcomes.items():
+        return {
+            name: {
+                "roll": build(arguments.data, cities, name, pitch=False),
+                "pitch": build(arguments.data, cities, name, pitch=True),
+            }
+            for name in arguments.passes
+        }
+
+
+def print_tables(passes, arguments):
+    searches, outcomes = [], {"roll": [], "pitch": []}
+    print("| Pass | Angles | `certified` | Calls | Stopped | Bound | Seconds | `greedy` | Calls |")
+    print("|---|---|---:|---:|---|---:|---:|---:|---:|")
+    for name, instances in passes.items():
+        oracles = {angles: physics_oracle(each, SPACECRAFT) for angles, each in instances.items()}
+        schedule, proven = informed_search(oracles["roll"], arguments.search_seconds)
+        best = instances["roll"].value(schedule)
+        searches.append(
+            f"| {name} | {len(instances['roll'].tasks)} | {len(schedule)} | {best} "
+            f"| {'yes' if proven else 'no'} | {binding_limits(oracles['roll'], schedule)} |"
+        )
+        for angles, oracle in oracles.items():
+            cells, outcome = compare(oracle, best, arguments)
+            outcomes[angles].append(outcome)
+            print(f"| {name} | {angles} | {cells} |", flush=True)
+    for angles, rows in outcomes.items():
         ours, greedy, bounded, beaten = zip(*rows, strict=True)
         print(
-            f"| Mean | {'pitch' if pitch else 'roll'} | {mean(ours):.1%} | | "
+            f"| Mean | {angles} | {mean(ours):.1%} | | "
             f"| {sum(beaten)} of {sum(bounded)} beaten | | {mean(greedy):.1%} | |"
         )
     print("\n| Pass | Tasks | Images | Search's value | Proven best | Limits that bind |")
     print("|---|---:|---:|---:|---|---|", *searches, sep="\n")
+
+
+def main():
+    arguments = parse_arguments()
+    passes = imported_passes(arguments)
+    if arguments.save is None:
+        print_tables(passes, arguments)
+        return
+    for name, instances in passes.items():
+        for angles, instance in instances.items():
+            save(instance, arguments.save / f"{name}_{angles}.json")
 
 
 if __name__ == "__main__":

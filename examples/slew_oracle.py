@@ -7,17 +7,19 @@ It reads {"schedule": {"Paris": 21, ...}} on standard input, and prints yes or n
 
 import json
 import math
+import re
 import sys
+from decimal import Decimal
 from itertools import combinations
-
-import eosdsl
 
 DEGREES_A_SLOT = 10
 MOST_IMAGES, IN_SLOTS = 4, 20
 
-instance = eosdsl.load(sys.argv[1])
+# Over a single pass each task is one line. A larger oracle would call eosdsl.load.
+with open(sys.argv[1], encoding="utf-8") as stream:
+    rolls = dict(re.findall(r'task "?(.+?)"? priority .* angle (\S+)', stream.read()))
 schedule = json.load(sys.stdin)["schedule"]
-images = sorted((slot, instance.access(name, slot).angle) for name, slot in schedule.items())
+images = sorted((slot, Decimal(rolls[name])) for name, slot in schedule.items())
 
 time_to_turn = all(
     later - earlier >= 1 + math.ceil(abs(next_roll - roll) / DEGREES_A_SLOT)

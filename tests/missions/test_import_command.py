@@ -1,13 +1,13 @@
 import json
 import os
 import shlex
-import subprocess
 import sys
 
 import pytest
 
 import eosdsl
 from eosdsl.missions.importing import import_instance
+from eosdsl.solving.reference import solve
 from support import EXAMPLES, SHARED, needs_shared, run
 
 PASS = [EXAMPLES / "pleiades.tle", "--targets", EXAMPLES / "cities.csv", "--priority", "priority"]
@@ -35,15 +35,16 @@ def test_the_command_writes_what_python_builds_in_any_time_zone(imported):
     )
 
 
-def test_the_tutorial_s_oracle_knows_both_its_rules(imported):
-    def answer(**schedule):
-        command = [sys.executable, EXAMPLES / "slew_oracle.py", imported]
-        request = json.dumps({"schedule": schedule})
-        return subprocess.check_output(command, input=request, text=True).strip()
-
-    assert answer(London=20, Paris=23) == "yes"
-    assert answer(London=20, Paris=22) == "no"
-    assert answer(Edinburgh=10, Manchester=13, Birmingham=16, London=20, Paris=27) == "no"
+def test_the_tutorial_certifies_the_optimum_of_its_oracle_s_rules(imported):
+    oracle = shlex.join(map(str, [sys.executable, EXAMPLES / "slew_oracle.py", imported]))
+    done = run("learn", imported, "--oracle-cmd", oracle, "--json")
+    assert done.returncode == 0, done.stderr
+    result = json.loads(done.stdout)
+    turns = "".join(f"sep(*, *, {n + 2}) from angle {10 * n}.01\n" for n in range(6))
+    truth = eosdsl.parse(f"{imported.read_text('utf-8')} hidden {{ {turns} cap(4, 20) }}")
+    assert result["certified"] and result["value"] == solve(truth).value == 47
+    assert truth.obeys(result["schedule"], truth.hidden)
+    assert "2026-05-31T11:1" in done.stdout
 
 
 def test_learning_from_the_physics(imported):

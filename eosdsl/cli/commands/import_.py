@@ -52,7 +52,7 @@ def import_(
     ] = None,
     priority: Annotated[
         str | None,
-        typer.Option("--priority", "--priority-column", metavar="COLUMN", help="The priorities."),
+        typer.Option(metavar="COLUMN", help="The column of priorities; without one, all are 1."),
     ] = None,
     start: Annotated[
         str | None, typer.Option(metavar="TIME", help="The time of slot 1; UTC if it has no zone.")
