@@ -6,7 +6,12 @@ from os import PathLike, fspath
 
 
 class EosdslError(Exception):
-    """The base of every exception that eosdsl raises on purpose."""
+    """The base of every exception that eosdsl raises on purpose.
+
+    If it ends a learning run, `result` is that run's result so far.
+    """
+
+    result: object = None
 
 
 class InputError(EosdslError, ValueError):
@@ -64,9 +69,7 @@ class SolverError(EosdslError):
 
 
 class OracleError(EosdslError):
-    """The oracle gave neither yes nor no. `result` is the run's result so far, if there is one."""
-
-    result: object = None
+    """The oracle gave neither yes nor no."""
 
 
 class JournalError(EosdslError):

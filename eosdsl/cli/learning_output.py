@@ -8,6 +8,7 @@ from pathlib import Path
 from eosdsl.cli.output import check_outputs, emit_result
 from eosdsl.formats.files import PathLike, write_text
 from eosdsl.learning.options import LearnOptions
+from eosdsl.learning.proofs.certificate import save_certificate
 from eosdsl.learning.result import LearnResult
 from eosdsl.views.known_block import known_block_text
 from eosdsl.views.terminal import warn
@@ -45,6 +46,4 @@ class Outputs:
         if not result.certified:
             warn(f"the result is not certified, so {self.certificate} was not written")
             return
-        from eosdsl.learning.certified.certificate import save_certificate
-
         save_certificate(result, self.certificate)

@@ -98,7 +98,7 @@ def run_method(
         except EosdslError as error:
             # Whatever broke, the answers were paid for: the caller can still have the best.
             driver.stop("failed")
-            vars(error)["result"] = driver.result()
+            error.result = driver.result()
             raise
         return driver.result()
 

@@ -1,0 +1,52 @@
+"""eosdsl verify"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from eosdsl.cli import options
+from eosdsl.formats.instances import load
+from eosdsl.formats.json_documents import json_text
+from eosdsl.learning.proofs import verification
+from eosdsl.solving.options import DEFAULT_BACKEND
+from eosdsl.views.terminal import progress, say
+
+
+def register(app: typer.Typer) -> None:
+    epilog = options.examples(
+        "eosdsl learn examples/three_targets.eos --certificate proof.json",
+        "eosdsl verify proof.json --backend highs",
+        "eosdsl verify proof.json --instance examples/three_targets.eos",
+    )
+    app.command(epilog=epilog)(verify)
+
+
+def verify(
+    file: Annotated[Path, typer.Argument(metavar="CERTIFICATE", help="From learn --certificate.")],
+    instance: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="It must be about this instance and its hidden block."),
+    ] = None,
+    journal: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Its answers must be in this journal.")
+    ] = None,
+    backend: options.Backend = DEFAULT_BACKEND,
+    time_limit: options.TimeLimit = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Check a certificate, and prove its bound again."""
+    problem = None if instance is None else load(instance)
+    with progress(f"checking {file}"):
+        proof = verification.verify(file, backend, time_limit, instance=problem, journal=journal)
+    language = [str(template) for template in proof.instance.language]
+    on_trust = journal is None and (problem is None or problem.hidden is None)
+    if as_json:
+        counts = {"rules": len(proof.lessons), "answers": len(proof.answers)}
+        claim = {"verified": True, "value": proof.value, "language": language}
+        say(json_text({**claim, **counts, "answers_checked": not on_trust, "backend": backend}))
+        return
+    say(f"Verified: {proof.value} is optimal, if every hidden rule fits {' or '.join(language)}.")
+    say(f"Rules that follow from the answers: {len(proof.lessons)}. Answers: {len(proof.answers)}.")
+    if on_trust:
+        say("The answers themselves are taken on trust; --journal checks them.")

@@ -1,0 +1,132 @@
+"""The conversation with the oracle: what was asked, what is believed, and the best so far."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+import numpy as np
+
+from eosdsl.learning.certified.knowledge import Knowledge
+from eosdsl.learning.certified.language import Language
+from eosdsl.learning.certified.scout import Scout
+from eosdsl.learning.certified.tally import Tally
+from eosdsl.learning.events import Belief, Learned, Query, Setting, Steps
+from eosdsl.model.pointing import Ints
+from eosdsl.model.rules import Rule
+from eosdsl.model.schedule import Schedule
+from eosdsl.oracles.answer import Answer
+
+# Under noise a new best schedule is asked again at once: everything after builds on it.
+_ERROR_IN_BEST = 0.005
+
+
+class Inquiry:
+    def __init__(self, setting: Setting) -> None:
+        self.setting, self.instance = setting, setting.instance
+        self.table = setting.instance.table
+        self.scout = Scout(setting.instance, setting.options.seed + len(setting.answers))
+        self.noise = setting.options.noise
+        self.tally = Tally(self.noise, setting.answers)
+        self.calls = len(setting.answers)
+        self.best: Ints = np.zeros(0, dtype=np.int64)
+        answers = self.tally.believed() if self.noise else setting.answers
+        self.knowledge = Knowledge(Language(setting.instance), answers)
+        self._take_stock()
+
+    def ask(
+        self, chosen: Ints, kind: Literal["main", "partial"], chance: float = 0.5
+    ) -> Steps[bool]:
+        """Ask about placements that pass with this chance, and return the believed answer."""
+        schedule = self.table.decode(chosen)
+        improves = self.scout.worth_of(chosen) > self.scout.worth_of(self.best)
+        accepted = yield from self._hear(schedule, kind)
+        if self.noise:
+            surprising = (chance if accepted else 1 - chance) < 2 * self.noise
+            lead = self.tally.lead_needed(1, _ERROR_IN_BEST) if surprising or (accepted and improves) else 1
+            yield from self._repeat(schedule, lead)
+            accepted = self.tally.lead(schedule) > 0
+        yield from self._learn(Answer(schedule, accepted))
+        return accepted
+
+    def confirm(self, answers: Iterable[Answer]) -> Steps[bool]:
+        """Under noise, repeat these questions until sure. False as soon as one answer flips."""
+        answers = list(dict.fromkeys(answers)) if self.noise else []
+        for answer in answers:
+            yield from self._repeat(answer.schedule, self.tally.lead_needed(len(answers)))
+            accepted = self.tally.lead(answer.schedule) > 0
+            if accepted != answer.accepted:
+                yield from self._learn(Answer(answer.schedule, accepted))
+                return False
+        return True
+
+    def rule_out(self, chosen: Ints) -> Steps[None]:
+        self.knowledge.rule_out(chosen)
+        self._take_stock()
+        yield from self.news()
+
+    def _hear(self, schedule: Schedule, kind: Literal["main", "partial"]) -> Steps[bool]:
+        accepted: bool = yield Query(schedule, kind)
+        self.calls += 1
+        self.tally.add(Answer(schedule, accepted))
+        if self.noise and schedule == self.table.decode(self.best):
+            yield self.belief()
+        return accepted
+
+    def _repeat(self, schedule: Schedule, lead: int) -> Steps[None]:
+        while abs(self.tally.lead(schedule)) < lead:
+            yield from self._hear(schedule, "partial")
+
+    def _learn(self, answer: Answer) -> Steps[None]:
+        members = frozenset(self.table.encode(answer.schedule).tolist())
+        if self.noise and members in self.knowledge.asked:
+            self.knowledge = Knowledge(self.knowledge.language, self.tally.believed())
+        else:
+            self.knowledge.add(answer)
+        self._take_stock()
+        yield from self.news()
+
+    def _take_stock(self) -> None:
+        self.lessons = self.knowledge.lessons()
+        self.rules: list[Rule] = [lesson.rule for lesson in self.lessons]
+        rejected = {case.members for case in self.knowledge.rejections}
+        passed = [case.chosen for case in self.knowledge.acceptances if case.members not in rejected]
+        self.best = max([self.best[:0], *passed], key=self.rank)
+
+    def rank(self, chosen: Ints) -> tuple[float, float]:
+        # The rounded worth is quick, and the exact value parts what rounding cannot.
+        worth = round(self.scout.worth_of(chosen), 6)
+        close = worth >= round(self.scout.worth_of(self.best), 6)
+        return worth, self.instance.value(self.table.decode(chosen)) if close else 0
+
+    @property
+    def questions_since_best(self) -> int:
+        return len(self.knowledge.asked) - self.knowledge.asked.get(frozenset(self.best.tolist()), 0)
+
+    def value_of(self, chosen: Ints) -> int | float | None:
+        """The value of placements, or None if a required task is missing."""
+        schedule = self.table.decode(chosen)
+        complete = all(name in schedule for name in self.instance.required)
+        return self.instance.value(schedule) if complete else None
+
+    def news(self) -> Steps[None]:
+        yield Learned(self.lessons)
+        if self.noise:
+            yield self.belief()
+
+    def belief(self, proof: Iterable[Answer] = ()) -> Belief:
+        """The best schedule still believed, and the chance that it and any proof of it hold."""
+        passed = [self.best, *(case.chosen for case in self.knowledge.acceptances)]
+        passed = [one for one in passed if self.tally.lead(self.table.decode(one)) > 0]
+        if not passed:
+            return Belief(None, 1.0)
+        best = self.table.decode(max(passed, key=self.rank))
+        return Belief(best, self.tally.confidence([best, *(one.schedule for one in proof)]))
+
+    def proof(self) -> list[Answer]:
+        return proof_of(self.knowledge, self.best)
+
+
+def proof_of(knowledge: Knowledge, best: Ints) -> list[Answer]:
+    """The answers behind the best schedule and every lesson, acceptances first."""
+    answers = [Answer(knowledge.table.decode(best), True)] if len(best) else []
+    answers += [answer for lesson in knowledge.lessons() for answer in lesson.evidence]
+    return sorted(dict.fromkeys(answers), key=lambda answer: not answer.accepted)

@@ -1,0 +1,174 @@
+"""What follows for certain from the oracle's answers and the language.
+
+An acceptance clears all its suspects. A rejection says that one of its suspects is guilty, and
+once the others are cleared that one is a rule. Nothing here depends on a guess.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eosdsl.learning.certified.language import Language
+from eosdsl.learning.certified.suspects import NONE, Kind, Suspects, unpack
+from eosdsl.learning.events import Lesson
+from eosdsl.model.pointing import Ints
+from eosdsl.model.rules import AngleSep, Cap, Forbid, Rule
+from eosdsl.oracles.answer import Answer
+
+
+@dataclass
+class Case:
+    """An answer with all its suspects and, for a rejection, those that are not yet cleared."""
+
+    answer: Answer
+    chosen: Ints
+    members: frozenset[int]
+    suspects: Suspects
+    remaining: Suspects = NONE
+    verdict: tuple[int, int] | None = None  # the unknown and the level that it is proven to exceed
+    lesson: Lesson | None = None
+
+
+class Knowledge:
+    def __init__(self, language: Language, answers: Iterable[Answer] = ()) -> None:
+        self.language = language
+        self.table = language.instance.table
+        self.cleared = NONE
+        self.acceptances: list[Case] = []
+        self.rejections: list[Case] = []
+        self.asked: dict[frozenset[int], int] = {}  # each question, with its number
+        self.audits_passed = 0  # the latest answers, as far as they are foreseen rejections
+        self._dead_ends: list[Lesson] = []
+        for answer in answers:
+            self.add(answer)
+
+    def add(self, answer: Answer) -> None:
+        chosen = self.table.encode(answer.schedule)
+        case = Case(answer, chosen, frozenset(chosen.tolist()), self.language.suspects(chosen))
+        self.asked.setdefault(case.members, len(self.asked) + 1)
+        foreseen = not answer.accepted and self.predict(chosen) is False
+        self.audits_passed = self.audits_passed + 1 if foreseen else 0
+        if not answer.accepted:
+            self.rejections.append(case)
+            self._narrow(case, case.suspects.where(~self.cleared.cover(case.suspects)))
+            return
+        self.acceptances.append(case)
+        self.cleared = Suspects.lowest(self.cleared, case.suspects)
+        for rejection in self.rejections:
+            cleared = case.suspects.cover(rejection.remaining)
+            if cleared.any():
+                self._narrow(rejection, rejection.remaining.where(~cleared))
+
+    def _narrow(self, case: Case, remaining: Suspects) -> None:
+        case.remaining = remaining
+        verdict = _verdict(remaining)
+        if verdict != case.verdict:
+            case.verdict = verdict
+            rule = verdict and self.language.rule(*verdict)
+            case.lesson = Lesson(rule, True, self.evidence(case)) if rule else None
+
+    def evidence(self, case: Case) -> tuple[Answer, ...]:
+        """A rejection, and few acceptances that clear all its suspects but the remaining ones."""
+        left = case.suspects.where(~np.isin(case.suspects.unknowns, case.remaining.unknowns))
+        covers = [other.suspects.cover(left) for other in self.acceptances] if len(left) else []
+        answers, needed = [case.answer], np.ones(len(left), dtype=bool)
+        while needed.any():
+            best = int(np.argmax([(cover & needed).sum() for cover in covers]))
+            answers.append(self.acceptances[best].answer)
+            needed &= ~covers[best]
+        return tuple(answers)
+
+    def open_suspects(self, chosen: Ints) -> Suspects:
+        suspects = self.language.suspects(chosen)
+        return suspects.where(~self.cleared.cover(suspects))
+
+    def dooming(self, suspects: Suspects) -> Case | None:
+        """A rejection whose culprit, whichever it is, would reject these suspects too."""
+        cases = [case for case in self.rejections if len(case.remaining)]
+        if not cases:
+            return None
+        unknowns = np.concatenate([case.remaining.unknowns for case in cases])
+        levels = np.concatenate([case.remaining.levels for case in cases])
+        starts = np.cumsum([0, *(len(case.remaining) for case in cases[:-1])])
+        doomed = np.logical_and.reduceat(suspects.levels_of(unknowns) <= levels, starts)
+        return cases[int(doomed.argmax())] if doomed.any() else None
+
+    def predict(self, chosen: Ints) -> bool | None:
+        """The answer, if earlier answers decide it."""
+        members = frozenset(chosen.tolist())
+        if any(case.members <= members for case in self.rejections):
+            return False
+        suspects = self.language.suspects(chosen)
+        if self.cleared.cover(suspects).all():
+            return True
+        return False if self.dooming(suspects) else None
+
+    def core(self, doomed: Ints) -> Ints:
+        """A minimal part of placements that are sure to be rejected, which is sure to be too."""
+        core = self.table.in_time_order(doomed)
+        for placement in core.tolist():
+            rest = core[core != placement]
+            if self.predict(rest) is False:
+                core = rest
+        return core
+
+    def rule_out(self, chosen: Ints) -> None:
+        """Forbid placements that are sure to be rejected, though no one rule can be blamed."""
+        chosen = self.core(chosen)
+        case = self.dooming(self.language.suspects(chosen))
+        evidence = self.evidence(case) if case else ()
+        self._dead_ends.append(Lesson(Forbid(self.table.decode(chosen)), bool(case), evidence))
+
+    def unexplained(self) -> list[Case]:
+        """Rejections with no suspect left, which contradict the language; the smallest only."""
+        cases = [case for case in self.rejections if not len(case.remaining)]
+        return [case for case in cases if not any(other.members < case.members for other in cases)]
+
+    def lessons(self) -> tuple[Lesson, ...]:
+        """The strongest rules that the answers give. After a contradiction they are guesses."""
+        strongest: dict[int, tuple[int, Lesson]] = {}
+        for case in self.rejections:
+            if case.verdict and case.lesson:
+                unknown, level = case.verdict
+                if unknown not in strongest or level > strongest[unknown][0]:
+                    strongest[unknown] = level, case.lesson
+        found = [lesson for _, (_, lesson) in sorted(strongest.items())]
+        shared = [lesson.rule for lesson in found if isinstance(lesson.rule, Cap | AngleSep)]
+        found = [one for one in found if not any(_outdoes(rule, one.rule) for rule in shared)]
+        found += self._dead_ends
+        unexplained = self.unexplained()
+        if not unexplained:
+            return tuple(found)
+        return (
+            *(replace(lesson, proven=False) for lesson in found),
+            *(Lesson(Forbid(c.answer.schedule), False, (c.answer,)) for c in unexplained if c.members),
+        )
+
+
+def _verdict(remaining: Suspects) -> tuple[int, int] | None:
+    """An unknown and a level such that the rule which they make holds whoever is guilty."""
+    if len(remaining) > 2:
+        return None
+    suspects = list(zip(remaining.unknowns.tolist(), remaining.levels.tolist(), strict=True))
+    if len(suspects) < 2:
+        return suspects[0] if suspects else None
+    # A cap with limit 1 separates every pair, so it implies the other suspect's rule.
+    for (cap, width), (unknown, level) in (suspects, suspects[::-1]):
+        design, kind, key = unpack(unknown)
+        if unpack(cap) == (design, Kind.CAP, 1):
+            if kind is Kind.PAIR:
+                return unknown, min(level, width)
+            if kind is Kind.ANGLE:
+                return unknown - key + min(key, width), level
+    return None
+
+
+def _outdoes(rule: Rule, other: Rule) -> bool:
+    if rule is other or rule.satellite_names() != other.satellite_names():
+        return False
+    if isinstance(rule, Cap) and isinstance(other, Cap):
+        return rule.limit <= other.limit and rule.width >= other.width
+    if isinstance(rule, AngleSep) and isinstance(other, AngleSep):
+        return rule.gap >= other.gap and rule.angle <= other.angle
+    return False

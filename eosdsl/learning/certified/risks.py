@@ -1,0 +1,119 @@
+"""Beliefs in the form that a local search can use.
+
+Each pair has a separation of its own, so their risks add up. A cap or an angle is one unknown
+for all tasks, so it is kept as a guessed rule instead, as strict as a given caution asks.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from eosdsl.learning.certified import suspects as numbering
+from eosdsl.learning.certified.barriers import Timeline
+from eosdsl.learning.certified.beliefs import Beliefs
+from eosdsl.learning.certified.language import Design
+from eosdsl.learning.certified.suspects import Kind, angle_level, family
+from eosdsl.model.pointing import Floats, Ints
+from eosdsl.model.rules import Rule
+
+_NEGLIGIBLE = 1e-4
+_MOST_RISK = 7.0
+_LONGEST_REACH = 64
+_SMALL_LIMITS = 12
+
+
+def risk_of(guilt: Floats) -> Floats:
+    return np.minimum(-np.log1p(-guilt), _MOST_RISK)
+
+
+class PairRisks:
+    """Minus the logarithm of the chance that two tasks pass at a gap."""
+
+    def __init__(self, timeline: Timeline, beliefs: Beliefs) -> None:
+        self._timeline, knowledge = timeline, beliefs.knowledge
+        self._language, self._count = knowledge.language, len(timeline.table.instance.tasks)
+        separations = beliefs.priors.separations
+        informed = np.union1d(beliefs.suspected, beliefs.priors.informed())
+        informed = informed[numbering.kinds(informed) == Kind.PAIR]
+        cleared = knowledge.cleared.where(numbering.kinds(knowledge.cleared.unknowns) == Kind.PAIR)
+        most = max(design.pair_most for design in self._language.designs)
+        notable = separations.gaps[separations.curve > _NEGLIGIBLE].max(initial=0) + 1
+        self.reach = min(most, _LONGEST_REACH, max(int(notable), _SMALL_LIMITS))
+        pairs = np.union1d(informed, cleared.unknowns[cleared.levels < self.reach])
+        gaps = np.arange(self.reach)
+        guilt = beliefs.guilt(np.repeat(pairs, self.reach), np.tile(gaps, len(pairs)))
+        usual = np.interp(gaps, separations.gaps, separations.curve)
+        curves = risk_of(np.vstack([guilt.reshape(len(pairs), self.reach), usual]))
+        self._curves = np.pad(curves, ((0, 0), (0, 1)))
+        self._designs = numbering.designs(pairs)
+        self._first, self._second = np.divmod(numbering.keys(pairs), max(self._count, 1))
+        self._curves_of: dict[tuple[int, int], Ints] = {}
+
+    def near(self, position: int, others: slice, gaps: Ints) -> Floats:
+        """The risk that this position runs with each of the others, `gaps` away."""
+        line = self._timeline
+        design = self._language.design_of_lane[int(line.lane[position])].number
+        key = design, int(line.task[position])
+        if key not in self._curves_of:
+            curves = self._curves_of[key] = np.full(self._count, -1)
+            for mine, partners in ((self._first, self._second), (self._second, self._first)):
+                rows = np.flatnonzero((mine == key[1]) & (self._designs == design))
+                curves[partners[rows]] = rows
+        return self._curves[self._curves_of[key][line.task[others]], np.minimum(gaps, self.reach)]
+
+
+def guessed_rules(beliefs: Beliefs, tolerances: tuple[float, ...]) -> list[list[Rule]]:
+    """For each tolerance, caps and angles just strict enough to keep each guilt within it."""
+    language = beliefs.knowledge.language
+    guesses: list[list[Rule]] = [[] for _ in tolerances]
+    for design in language.designs:
+        for unknowns, low, high in (_caps(beliefs, design), _angles(beliefs, design)):
+            if not len(unknowns):
+                continue
+            safe = _least_safe(beliefs, unknowns, low, high, np.array(tolerances))
+            for rules, levels in zip(guesses, safe, strict=True):
+                useful = (levels > low) & _not_implied(unknowns, levels)
+                pairs = zip(unknowns[useful].tolist(), levels[useful].tolist(), strict=True)
+                rules += [language.rule(unknown, level - 1) for unknown, level in pairs]
+    return guesses
+
+
+def _caps(beliefs: Beliefs, design: Design) -> tuple[Ints, int, int]:
+    start = family(design.number, Kind.CAP)
+    limits = np.flatnonzero(design.cap_most)
+    ladder = np.geomspace(1, len(design.cap_most), 24).astype(np.int64)
+    weighed = (limits <= _SMALL_LIMITS) | np.isin(limits, ladder)
+    # The limits at the edge of what was accepted or rejected are the ones in question.
+    cases = [*beliefs.knowledge.acceptances[-3:], *beliefs.knowledge.rejections[-3:]]
+    weighed |= np.isin(limits, [len(case.chosen) - less for case in cases for less in (0, 1)])
+    return start + limits[weighed], 0, int(design.cap_most.max())
+
+
+def _angles(beliefs: Beliefs, design: Design) -> tuple[Ints, int, int]:
+    if not design.angle_most:
+        return np.zeros(0, dtype=np.int64), 0, 0
+    ladder = np.geomspace(1, design.angle_most, 12).astype(np.int64) - 1
+    gaps = np.union1d(np.arange(min(design.angle_most, 24)), ladder)
+    low, high = angle_level(np.array([int(beliefs.priors.widest_angle()), -1])).tolist()
+    return family(design.number, Kind.ANGLE) + gaps[gaps >= design.angle_least - 1], low, high
+
+
+def _least_safe(beliefs: Beliefs, unknowns: Ints, low: int, high: int, tolerances: Floats) -> Ints:
+    """For each tolerance and unknown, the least level whose guilt is within the tolerance."""
+    shape = len(tolerances), len(unknowns)
+    unknowns, tolerances = np.tile(unknowns, shape[0]), np.repeat(tolerances, shape[1])
+    safe = np.minimum(beliefs.knowledge.cleared.levels_of(unknowns), high)
+    unsafe = np.full(len(unknowns), low - 1)
+    for _ in range(min((high - low + 1).bit_length(), 16)):
+        middle = np.maximum((unsafe + safe) // 2, np.minimum(low, safe))
+        within = beliefs.guilt(unknowns, middle) <= tolerances
+        safe, unsafe = np.where(within, middle, safe), np.where(within, unsafe, middle)
+    return safe.reshape(shape)
+
+
+def _not_implied(unknowns: Ints, levels: Ints) -> numbering.Mask:
+    """A cap no wider than one with a smaller limit adds nothing but work."""
+    if numbering.kinds(unknowns)[0] != Kind.CAP:
+        return np.ones(len(levels), dtype=bool)
+    widest = np.maximum.accumulate(levels).tolist()
+    return np.array([True, *(later > earlier for earlier, later in pairwise(widest))])

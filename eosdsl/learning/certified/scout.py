@@ -1,0 +1,91 @@
+"""Find a challenger: a schedule that no rule forbids and that beats the best so far."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+
+from eosdsl.learning.certified.barriers import Barriers, Timeline
+from eosdsl.learning.certified.beliefs import Beliefs
+from eosdsl.learning.certified.risks import PairRisks, guessed_rules
+from eosdsl.learning.certified.search import Search
+from eosdsl.model.instance import Instance
+from eosdsl.model.pointing import Ints
+from eosdsl.model.rules import Rule
+
+import os
+def K(name, default): return float(os.environ.get(name, default))
+
+# How much guilt a search accepts from each cap or angle, from careful to reckless.
+_TOLERANCES = (0.0, 0.05, 0.2, 0.55, 1.0)
+_ROUNDS = int(K("ROUNDS", 5))
+
+
+@dataclass(frozen=True)
+class Challenger:
+    chosen: Ints
+    chance: float
+    gain: float
+
+    def merit(self, boldness: float) -> float:
+        return boldness * math.log(max(self.gain, 1e-12)) + math.log(max(self.chance, 1e-300))
+
+
+class Scout:
+    def __init__(self, instance: Instance, seed: int) -> None:
+        self._instance, self.random = instance, Random(seed)
+        self.timeline = Timeline(instance.table)
+        priorities = np.array([task.priority for task in instance.tasks], dtype=np.float64)
+        priorities /= priorities.max(initial=0) or 1
+        self.worth = priorities * len(priorities) / (priorities.sum() or 1)
+        # A required task outweighs all the others together.
+        self.worth[[instance.task_numbers[name] for name in instance.required]] += len(priorities)
+        self._starts: dict[float, Ints] = {}
+
+    def worth_of(self, chosen: Ints) -> float:
+        return float(self.worth[self._instance.table.task[chosen]].sum())
+
+    def search(self, rules: Sequence[Rule], risks: PairRisks | None = None) -> Search:
+        barriers = Barriers(self.timeline, (*self._instance.prohibitions, *rules))
+        return Search(barriers, risks, self.worth, self.random)
+
+    def challengers(
+        self, beliefs: Beliefs, rules: Sequence[Rule], best: Ints, boldness: float, lead: Ints | None
+    ) -> list[Challenger]:
+        """What searches of each degree of caution find, the most promising first.
+
+        `lead` is a schedule from the solver, which they try to make safer.
+        """
+        risks, bar = PairRisks(self.timeline, beliefs), self.worth_of(best)
+        found = [] if lead is None else [lead]
+        guesses = dict(zip(_TOLERANCES, guessed_rules(beliefs, _TOLERANCES), strict=True))
+        distinct = {tuple(guess): tolerance for tolerance, guess in guesses.items()}
+        rounds = min(_ROUNDS * max(len(self.worth), 40), 3000) // len(distinct)
+        for guess, tolerance in distinct.items():
+            start = lead if lead is not None else self._starts.get(tolerance, best)
+            if lead is None and self.random.random() < 0.25:
+                start = best
+            aversion = max((self.worth_of(start) - bar) / boldness, 0.1)
+            search = self.search((*rules, *guess), risks)
+            search.start_from(start, aversion)
+            better = search.beat(bar, rounds, boldness, aversion if lead is None else 0.02)
+            self._starts[tolerance] = search.placements if better is None else better
+            if better is not None and self._is_allowed(better, beliefs):
+                found.append(better)
+        return sorted(
+            (Challenger(one, beliefs.chance(one), self.worth_of(one) - bar) for one in found),
+            key=lambda challenger: -challenger.merit(boldness),
+        )
+
+    def _is_allowed(self, chosen: Ints, beliefs: Beliefs) -> bool:
+        return is_askable(self._instance, chosen) and (
+            frozenset(chosen.tolist()) not in beliefs.knowledge.asked
+        )
+
+
+def is_askable(instance: Instance, chosen: Ints) -> bool:
+    """Queries obey the known prohibitions."""
+    schedule = instance.table.decode(chosen)
+    return len(schedule) == len(chosen) and instance.obeys(schedule, instance.prohibitions)

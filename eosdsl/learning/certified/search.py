@@ -1,0 +1,169 @@
+"""A local search for schedules that beat a given value and are likely to be accepted.
+
+It empties a stretch of time and refills it greedily, over and over.
+"""
+
+import math
+from bisect import bisect_left, insort
+from collections.abc import Iterable
+from random import Random
+
+import numpy as np
+
+from eosdsl.learning.certified.barriers import Barriers
+from eosdsl.learning.certified.risks import PairRisks
+from eosdsl.model.pointing import Floats, Ints
+
+_CONFLICT = 1e6
+_NEIGHBOURHOOD = 3000  # placements that one refill considers
+_TIE = 1e-9
+
+
+class Search:
+    """`worth` is each task's priority, scaled so that the mean is about 1."""
+
+    def __init__(
+        self, barriers: Barriers, risks: PairRisks | None, worth: Floats, random: Random
+    ) -> None:
+        self._barriers, self._risks, self._random = barriers, risks, random
+        self._line = barriers.timeline
+        self._worth: Floats = worth[self._line.task]
+        self._noise = np.random.default_rng(random.getrandbits(32))
+        self._reach = max(barriers.reach, risks.reach if risks else 0)
+        self._costs: dict[int, tuple[slice, Floats, Ints, int, float]] = {}
+        # What each position would cost if it joined: its risk, or _CONFLICT and more.
+        self._load = np.zeros(len(self._worth))
+        self._slack = [row.limit for row in barriers.rows]
+        self._chosen: list[int] = []
+        self._times: list[int] = []
+        self.value = self.risk = 0.0
+
+    @property
+    def placements(self) -> Ints:
+        return self._line.placements[np.array(self._chosen, dtype=np.int64)]
+
+    def _cost(self, position: int) -> tuple[slice, Floats, Ints, int, float]:
+        if position not in self._costs:
+            line = self._line
+            time = int(line.time[position])
+            near = line.between(time - self._reach + 1, time + self._reach - 1)
+            gaps = np.abs(line.time[near] - time)
+            cost = _CONFLICT * self._barriers.conflicts(position, near, gaps)
+            if self._risks and self._risks.reach:
+                cost += self._risks.near(position, near, gaps)
+            if len(self._costs) * len(cost) > 2e7:
+                self._costs.clear()
+            twins = line.of_task(line.task[position])
+            self._costs[position] = near, cost, twins, time, float(self._worth[position])
+        return self._costs[position]
+
+    def _add(self, position: int) -> None:
+        near, cost, twins, time, worth = self._cost(position)
+        self.value += worth
+        self.risk += float(self._load[position])
+        self._load[near] += cost
+        self._load[twins] += _CONFLICT
+        insort(self._chosen, position)
+        insort(self._times, time)
+        for row, weight in self._barriers.rows_at.get(position, ()):
+            self._slack[row] -= weight
+
+    def _remove(self, position: int) -> None:
+        near, cost, twins, _, worth = self._cost(position)
+        self._load[near] -= cost
+        self._load[twins] -= _CONFLICT
+        self.value -= worth
+        self.risk -= float(self._load[position])
+        index = bisect_left(self._chosen, position)
+        del self._chosen[index], self._times[index]
+        for row, weight in self._barriers.rows_at.get(position, ()):
+            self._slack[row] += weight
+
+    def _blocked(self, position: int) -> slice | None:
+        """Positions, this one among them, that cannot join; None if this one can."""
+        rows = self._barriers.rows_at.get(position, ())
+        if self._load[position] > _CONFLICT / 2 or any(w > self._slack[row] for row, w in rows):
+            return slice(position, position + 1)
+        lane, time = int(self._line.lane[position]), int(self._line.time[position])
+        full = self._barriers.full_stretch(self._times, lane, time)
+        return full and self._line.between(*full)
+
+    def start_from(self, placements: Ints, aversion: float) -> None:
+        """Take what fits of these placements, most valuable first, and fill up."""
+        positions = self._line.positions[placements]
+        self._take(positions[np.argsort(-self._worth[positions], kind="stable")].tolist())
+        for start in range(0, len(self._worth), _NEIGHBOURHOOD):
+            self._fill(slice(start, min(start + _NEIGHBOURHOOD, len(self._worth))), aversion)
+
+    def _take(self, positions: Iterable[int]) -> list[int]:
+        taken = []
+        for position in positions:
+            if not self._blocked(position):
+                self._add(position)
+                taken.append(position)
+        return taken
+
+    def _fill(self, area: slice, aversion: float) -> list[int]:
+        """Add the best placements in an area while they are worth their risk."""
+        worth, load, random = self._worth[area], self._load[area], self._random
+        # Vary the order of tasks, and lean to early, late or any slots.
+        tasks = self._noise.random(len(self._line.table.starts))[self._line.task[area]]
+        lean = random.choice((-1.0, 0.0, 1.0)) * random.random() * min(aversion, 1) * 1e-3
+        appeal = worth * (1 + random.choice((0.0, 0.3, 1.0)) * tasks)
+        appeal += lean * (np.arange(len(worth)) - len(worth) * (lean < 0))
+        appeal += aversion * 0.02 * self._noise.random(len(worth))
+        appeal /= aversion
+        added: list[int] = []
+        while len(appeal):
+            score = appeal - load
+            while True:
+                best = int(score.argmax())
+                if score[best] <= 0 or load[best] > _CONFLICT / 2:
+                    return added
+                blocked = self._blocked(area.start + best)
+                if blocked is None:
+                    break
+                blocked = slice(max(blocked.start - area.start, 0), blocked.stop - area.start)
+                appeal[blocked] = score[blocked] = -1.0
+            self._add(area.start + best)
+            added.append(area.start + best)
+        return added
+
+    def _shake(self, aversion: float, temperature: float) -> None:
+        """Empty a stretch, refill it, and keep the outcome unless it is clearly worse."""
+        random, chosen = self._random, self._chosen
+        centre = random.randrange(len(self._worth))
+        start = max(centre - _NEIGHBOURHOOD // 2, 0)
+        area = slice(start, min(start + _NEIGHBOURHOOD, len(self._worth)))
+        if len(self._worth) <= _NEIGHBOURHOOD:
+            area = slice(0, len(self._worth))
+        size, index = random.randint(1, 6), bisect_left(chosen, centre)
+        first = max(index - random.randint(0, size), 0)
+        removed = set(chosen[first : first + size])
+        inside = chosen[bisect_left(chosen, area.start) : bisect_left(chosen, area.stop)]
+        removed.update(random.sample(inside, min(len(inside), random.choice((0, 0, 1, 2)))))
+        before = self.value - aversion * self.risk
+        for position in removed:
+            self._remove(position)
+        added = self._take([centre] if random.random() < 0.5 else [])
+        added += self._fill(area, aversion)
+        if self.value - aversion * self.risk < before - temperature * random.expovariate(1):
+            for position in added:
+                self._remove(position)
+            for position in removed:
+                self._add(position)
+
+    def beat(self, bar: float, rounds: int, boldness: float, aversion: float) -> Ints | None:
+        """The placements worth more than `bar` with the most gain ** boldness * chance."""
+        best, best_merit = None, -math.inf
+        for _ in range(rounds if len(self._worth) else 0):
+            gain = self.value - bar
+            if gain > _TIE:
+                merit = boldness * math.log(gain) - self.risk
+                if merit > best_merit + _TIE:
+                    best, best_merit = self.placements, merit
+            # Give up value for safety while above the bar, and take risks while below it.
+            wanted = max(gain / boldness, 0.3) if gain > _TIE else 0.005
+            aversion *= 1.1 if wanted > aversion else 0.9
+            self._shake(aversion, 0.02 + 0.05 * min(aversion, 1))
+        return best

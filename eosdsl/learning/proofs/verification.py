@@ -1,0 +1,97 @@
+"""Check a certificate: its answers, each of its rules, and its bound."""
+
+from dataclasses import replace
+
+from eosdsl.errors import CertificateError, InputError
+from eosdsl.formats.files import PathLike
+from eosdsl.learning.proofs.certificate import Certificate, load_certificate
+from eosdsl.learning.proofs.checker import culprits, follows
+from eosdsl.model.builder import Model, as_instance
+from eosdsl.model.instance import Instance
+from eosdsl.oracles.answer import Answer
+from eosdsl.oracles.journal import read_answers
+from eosdsl.solving.options import DEFAULT_BACKEND
+from eosdsl.solving.reference import solve
+
+
+def verify(
+    path: PathLike,
+    backend: str = DEFAULT_BACKEND,
+    time_limit: float | None = None,
+    *,
+    instance: Model | Instance | None = None,
+    journal: PathLike | None = None,
+) -> Certificate:
+    """Return the certificate if it proves its claim, and raise CertificateError if not.
+
+    The file alone cannot show that the oracle gave its answers. They are checked against the
+    `journal`, and against the hidden block of `instance`, which must be the same problem.
+    """
+    certificate = load_certificate(path)
+    try:
+        if instance is not None:
+            _check_instance(certificate, as_instance(instance))
+        _check_schedules(certificate)
+    except InputError as error:
+        raise CertificateError(f"{error.cause}. {error.remedy}") from None
+    if journal is not None:
+        recorded = set(read_answers(journal, certificate.instance))
+        for number, answer in enumerate(certificate.answers, 1):
+            _require(answer in recorded, f"answer {number} is not in the journal")
+    _check_rules(certificate)
+    _check_bound(certificate, backend, time_limit)
+    return certificate
+
+
+def _require(condition: object, complaint: str) -> None:
+    if not condition:
+        raise CertificateError(f"the certificate is refused: {complaint}.")
+
+
+def _check_instance(certificate: Certificate, instance: Instance) -> None:
+    _require(instance.without_hidden() == certificate.instance, "it is about another instance")
+    for number, (schedule, accepted) in enumerate(certificate.answers, 1):
+        if instance.hidden is not None:
+            truth = instance.obeys(instance.schedule(schedule), instance.hidden)
+            _require(truth == accepted, f"answer {number} is not what the hidden block says")
+
+
+def _check_schedules(certificate: Certificate) -> None:
+    instance = certificate.instance
+    schedule = instance.schedule(certificate.schedule)
+    _require(instance.obeys(schedule, instance.known), "the schedule breaks a known rule")
+    worth = instance.value(schedule)
+    _require(worth == certificate.value, f"the schedule is worth {worth}, not {certificate.value}")
+    accepted = not schedule or Answer(schedule, True) in certificate.answers
+    _require(accepted, "no answer accepts the schedule")
+    for number, answer in enumerate(certificate.answers, 1):
+        # Otherwise the known rule could be the cause of a rejection.
+        allowed = instance.obeys(instance.schedule(answer.schedule), instance.prohibitions)
+        _require(allowed, f"the query of answer {number} breaks a known rule")
+    replace(instance, hidden=tuple(lesson.rule for lesson in certificate.lessons))
+
+
+def _check_rules(certificate: Certificate) -> None:
+    instance = certificate.instance
+    accepted = [answer.schedule for answer in certificate.answers if answer.accepted]
+    for lesson in certificate.lessons:
+        proven = follows(instance, lesson.rule, lesson.evidence)
+        _require(proven, f"{lesson.rule} does not follow from its evidence")
+    for number, answer in enumerate(certificate.answers, 1):
+        explained = answer.accepted or culprits(instance, answer.schedule, accepted)
+        _require(explained, f"no rule of the language explains answer {number}")
+
+
+def _check_bound(certificate: Certificate, backend: str, time_limit: float | None) -> None:
+    rules = tuple(lesson.rule for lesson in certificate.lessons)
+    relaxed = replace(certificate.instance, hidden=rules)
+    result = solve(relaxed, backend, time_limit, warm_start=certificate.schedule)
+    if result.stopped == "interrupted":
+        raise KeyboardInterrupt
+    beaten = result.value is not None and result.value > certificate.value
+    _require(not beaten, f"its rules allow a schedule worth {result.value}")
+    if result.status != "optimal":
+        raise CertificateError(
+            f"the bound is not proven again: {backend} reached only {result.bound}. "
+            "Give it more time, or try another back end."
+        )
