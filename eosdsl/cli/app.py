@@ -1,8 +1,6 @@
 """The command's entry point: gathers the commands and turns errors into exit statuses."""
 
-import importlib
 import os
-import pkgutil
 import signal
 import sys
 import warnings
@@ -12,12 +10,43 @@ from typing import Annotated
 
 import typer
 
-from eosdsl.cli import commands
+from eosdsl.cli.commands import (
+    ask,
+    backends,
+    bench,
+    check,
+    explain,
+    export,
+    generate,
+    import_,
+    journal,
+    learn,
+    report,
+    solve,
+    tell,
+    verify,
+)
 from eosdsl.cli.options import examples
 from eosdsl.cli.output import BAD_INPUT, FAILED, INTERRUPTED
 from eosdsl.errors import EosdslError, InputError
 from eosdsl.views.terminal import say, tolerate_any_encoding, warn
 
+_COMMANDS = (
+    check,
+    solve,
+    learn,
+    explain,
+    verify,
+    ask,
+    tell,
+    journal,
+    import_,
+    generate,
+    export,
+    backends,
+    bench,
+    report,
+)
 _EXAMPLES = examples(
     "eosdsl check examples/three_targets.eos",
     "eosdsl solve examples/pleiades_pass.eos --backend scip",
@@ -37,11 +66,12 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_global_options)
-    for module in pkgutil.iter_modules(commands.__path__):
-        try:
-            importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
-        except ImportError as error:  # SCAFFOLD: remove once every layer exists
-            print(f"skipped {module.name}: {error}", file=sys.stderr)
+    for module in _COMMANDS:
+        module.register(app)
+    for command in app.registered_commands:
+        # Left alone, the list of commands cuts each summary short.
+        summary = (command.callback.__doc__ or "").partition(". ")[0].partition("\n")[0]
+        command.short_help = command.short_help or f"{summary.rstrip('.')}."
     return app
 
 

@@ -58,7 +58,7 @@ def angle_misfit(instance: Instance, rules: Mapping[str | None, Sequence[Rule]])
 
 def _allowed_example(instance: Instance, batches: Iterator[_Pairs], most: int, least: int) -> str:
     return next(
-        _text(instance, pairs, at)
+        _text(instance, pairs, int(at))
         for pairs in batches
         for at in np.flatnonzero(
             ~pairs.forbidden & (pairs.distance <= most) & (pairs.angle >= least)

@@ -89,3 +89,11 @@ def test_a_signal_gives_the_result_so_far(number, tmp_path):
     process.send_signal(number)
     output, _ = process.communicate(timeout=60)
     assert (process.returncode, json.loads(output)["stopped"]) == (130, "interrupted")
+
+
+def test_warnings_are_plain_lines(tmp_path):
+    path = tmp_path / "unusual.eos"
+    path.write_text('horizon 1 task "\\ud808\\udc00" window 1')  # cuneiform, which the font lacks
+    done = run("solve", path, "--json", "--plot", tmp_path / "plan.png")
+    assert json.loads(done.stdout)["value"] == 1
+    assert done.stderr.splitlines()[-1].startswith("warning: the font lacks")
