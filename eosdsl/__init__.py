@@ -21,7 +21,6 @@ from eosdsl.learning.result_json import load_result, save_result
 from eosdsl.learning.run import learn
 from eosdsl.learning.study import Study
 from eosdsl.missions.importing import import_instance
-from eosdsl.missions.physics import physics_oracle
 from eosdsl.model.builder import Model, access, cap, sep
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules.budget import budget
@@ -66,7 +65,6 @@ __all__ = [
     "load",
     "load_result",
     "parse",
-    "physics_oracle",
     "require",
     "save",
     "save_certificate",
