@@ -14,7 +14,7 @@ from eosdsl.learning.certified.beliefs import Beliefs
 from eosdsl.learning.certified.risks import PairRisks
 from eosdsl.learning.certified.scout import Scout, is_askable
 from eosdsl.model.pointing import Ints
-from eosdsl.model.rules import AngleSep, Cap, Rule, Sep
+from eosdsl.model.rules import AngleSep, Cap, Forbid, Rule, Sep
 
 _SEARCHES = 12
 _ROUNDS = 60
@@ -47,11 +47,12 @@ def _candidates(
     doubts = [[rule] for rule in rules if isinstance(rule, Cap | AngleSep)]
     pairs: list[Rule] = [rule for rule in rules if isinstance(rule, Sep)]
     doubts += [pairs] if pairs else []
+    rejected = [Forbid(case.answer.schedule) for case in knowledge.rejections if case.members]
     for attempt in range(_SEARCHES if doubts else 0):
         doubted = set(doubts[(turn + attempt) % len(doubts)])
         notches = 1 + attempt // len(doubts)
         loosened = (_loosen(rule, notches) if rule in doubted else rule for rule in rules)
-        search = scout.search([rule for rule in loosened if rule], risks)
+        search = scout.search([*filter(None, loosened), *rejected], risks)
         search.start_from(best, 0.1)
         better = search.beat(bar, _ROUNDS, 0.01, 0.1)
         if better is not None:

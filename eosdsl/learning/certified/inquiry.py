@@ -1,6 +1,7 @@
 """The conversation with the oracle: what was asked, what is believed, and the best so far."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -86,6 +87,8 @@ class Inquiry:
 
     def _take_stock(self) -> None:
         self.lessons = self.knowledge.lessons()
+        if self.noise:
+            self.lessons = tuple(replace(lesson, proven=False) for lesson in self.lessons)
         self.rules: list[Rule] = [lesson.rule for lesson in self.lessons]
         rejected = {case.members for case in self.knowledge.rejections}
         passed = [case.chosen for case in self.knowledge.acceptances if case.members not in rejected]

@@ -1,0 +1,141 @@
+"""Against brute force: the bound is never too low, and a certified value is the optimum."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from strategies import instances
+from support import BACKENDS, brute_force, every_schedule
+
+import eosdsl
+from eosdsl import ANY, cap, sep, span
+from eosdsl.learning.proofs.checker import culprits, follows
+from eosdsl.model.rules import Cap, Sep
+
+PLAIN = ("sep", "sep", "sep", "cap", "wild_sep")
+BY_ANGLE = sep(ANY, ANY, ANY, by_angle=True)
+
+
+def check_run(instance, folder, backend="scip"):
+    optimum = brute_force(instance)
+    result = eosdsl.learn(instance, backend=backend)
+    assert not result.contradictions
+    allowed = [s for s in every_schedule(instance) if instance.obeys(s, instance.hidden)]
+    for lesson in result.lessons:
+        assert lesson.proven
+        assert follows(instance, lesson.rule, lesson.evidence)
+        assert all(instance.obeys(schedule, [lesson.rule]) for schedule in allowed)
+    for answer in result.answers:
+        assert instance.obeys(answer.schedule, instance.prohibitions)
+    assert len({answer.schedule for answer in result.answers}) == len(result.answers)
+    if optimum is None:
+        assert (result.status, result.schedule) == ("infeasible", None)
+        assert brute_force(instance, result.conflict) is None
+        return result
+    assert all(point.bound >= optimum for point in result.progress if point.bound is not None)
+    assert (result.status, result.certified, result.value) == ("optimal", True, optimum)
+    assert instance.obeys(result.schedule, (*instance.known, *instance.hidden))
+    eosdsl.save_certificate(result, folder / "proof.json")
+    assert eosdsl.verify(folder / "proof.json", backend, instance=instance).value == optimum
+    return result
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("proofs")
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@settings(max_examples=25)
+@given(instance=instances(hidden=PLAIN))
+def test_separations_and_caps(instance, backend, folder):
+    check_run(instance, folder, backend)
+
+
+@given(instance=instances(hidden=("angle", "angle", "cap")))
+def test_separation_by_angle(instance, folder):
+    check_run(replace(instance, language=(BY_ANGLE, cap(ANY, ANY))), folder)
+
+
+@given(instance=instances(hidden=("angle", *PLAIN)))
+def test_a_language_with_both_kinds_of_separation(instance, folder):
+    check_run(replace(instance, language=(BY_ANGLE, *instance.language)), folder)
+
+
+@given(instance=instances(hidden=PLAIN, design="twin", max_satellites=3))
+def test_satellites_of_one_design(instance, folder):
+    hidden = tuple(replace(rule, satellites=()) for rule in instance.hidden)
+    check_run(replace(instance, hidden=hidden), folder)
+
+
+@given(instance=instances(hidden=PLAIN), slack=st.integers(0, 2))
+def test_narrow_templates(instance, slack, folder):
+    def around(value):
+        return span(max(value - slack, 1), value + slack)
+
+    language = [
+        cap(around(rule.limit), around(rule.width), on=rule.satellites)
+        if isinstance(rule, Cap)
+        else sep(rule.first, rule.second, around(rule.gap), on=rule.satellites)
+        for rule in instance.hidden
+    ]
+    check_run(replace(instance, language=language), folder)
+
+
+@given(instance=instances(hidden=PLAIN), budget=st.integers(0, 5))
+def test_a_run_cut_short_is_honest(instance, budget):
+    optimum = brute_force(instance)
+    result = eosdsl.learn(instance, max_queries=budget)
+    assert result.queries.total <= budget
+    if optimum is not None:
+        assert result.bound >= optimum
+        assert result.status != "optimal" or result.value == optimum
+    if result.schedule:
+        assert (result.schedule, True) in result.answers
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_question_is_already_decided(seed):
+    instance = eosdsl.generate(10, seed)
+    result = eosdsl.learn(instance, audit=0)
+    assert result.value == eosdsl.solve(instance).value
+    best = 0
+    for number, (schedule, accepted) in enumerate(result.answers):
+        passed = [one.schedule for one in result.answers[:number] if one.accepted]
+        # A schedule that must pass is still asked before it is returned.
+        assert culprits(instance, schedule, passed) or instance.value(schedule) > best
+        for earlier in (one.schedule for one in result.answers[:number] if not one.accepted):
+            assert instance.obeys(schedule, [eosdsl.forbid(earlier)])
+            suspects = culprits(instance, earlier, passed)
+            assert len(instance.broken(schedule, suspects)) < len(suspects)
+        best = max(best, instance.value(schedule) * accepted)
+
+
+def test_what_is_learned_on_one_satellite_holds_for_its_twin():
+    def lessons(design):
+        model = eosdsl.Model(4)
+        both = [model.satellite(name, design=design) for name in "AB"]
+        for name in "PQR":
+            model.task(name, accesses=[eosdsl.access(1, on=satellite) for satellite in both])
+        model.hidden(sep(ANY, ANY, 2))
+        result = eosdsl.learn(model)
+        assert (result.status, result.value) == ("optimal", 2)
+        return {rule.satellites for rule in result.learned if isinstance(rule, Sep)}
+
+    assert lessons("twin") == {()}
+    assert lessons(None) == {("A",), ("B",)}
+
+
+def test_angles_are_compared_as_decimals():
+    # In binary 0.3 - 0.1 is less than 0.2, which would let B join C.
+    instance = eosdsl.parse("""horizon 1
+        task A priority 2 window 1 angle 0
+        task B priority 3 window 1 angle 0.1
+        task C priority 4 window 1 angle 0.3
+        task D priority 1 window 1 angle 0.2
+        language { sep(*, *, *) by angle }
+        hidden { sep(*, *, 1) from angle 0.2 }""")
+    result = eosdsl.learn(instance)
+    assert (result.status, result.value) == ("optimal", 5)
+    assert [str(rule) for rule in result.learned] == ["sep(*, *, 1) from angle 0.2"]
