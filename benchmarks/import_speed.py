@@ -20,14 +20,16 @@ from skyfield.api import EarthSatellite, load, wgs84
 
 import eosdsl
 from eosdsl.formats.targets import read_targets
+from eosdsl.missions.importing import import_instance
 
+SATELLITE, START = "PLEIADES 1A", "2026-05-31"
 MIN_ELEVATION = 55  # about 30° from nadir: find_events knows no other limit
 
 
 def run_import(elements, targets, days, output):
     """The whole command's seconds and peak gigabytes, from its start to the written file."""
     command = [sys.executable, "-m", "eosdsl", "import", elements, "--targets", targets]
-    command += ["--satellite", "PLEIADES 1A", "--start", "2026-05-31", "--slot", "10"]
+    command += ["--satellite", SATELLITE, "--start", START, "--slot", "10"]
     command += ["--hours", str(24 * days), "--min-elevation", str(MIN_ELEVATION), "-o", output]
     began = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -35,6 +37,16 @@ def run_import(elements, targets, days, output):
     if status:
         sys.exit(f"this failed: {' '.join(map(str, command))}")
     return time.perf_counter() - began, usage.ru_maxrss * 1024 / 1e9
+
+
+def run_in_python(elements, targets, output):
+    """Seconds from the files to the written instance, and that instance."""
+    began = time.perf_counter()
+    instance = import_instance(
+        elements, satellite=SATELLITE, targets=targets, start=START, min_elevation=MIN_ELEVATION
+    )
+    eosdsl.save(instance, output)
+    return time.perf_counter() - began, instance
 
 
 def run_skyfield(lines, targets):
@@ -58,23 +70,32 @@ def main():
     data = parser.parse_args().data
     elements = data / "orbits" / "2026-05-30_resource.tle"
     places = data / "targets" / "ne_10m_places_derived.csv"
-    print("| Run | Passes | Seconds | Peak GB | Against one day |\n|---|---:|---:|---:|---:|")
-    seconds = {}
+    warnings.simplefilter("ignore")
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
-        # Both run before anything is loaded: a child's peak counts its parent's memory.
-        runs = {d: run_import(elements, places, d, f"{folder}/{d}.eos") for d in (1, 10)}
-        for days, (seconds[days], gigabytes) in runs.items():
-            instance = eosdsl.load(f"{folder}/{days}.eos")
-            passes = sum(len(task.accesses) for task in instance.tasks)
-            print(
-                f"| `import`, {24 * days} hours | {passes:,} | {seconds[days]:.1f} "
-                f"| {gigabytes:.2f} | {seconds[days] / seconds[1]:.1f} |",
-                flush=True,
-            )
-    with warnings.catch_warnings(action="ignore"):
-        targets = read_targets(places)
-    slow, passes = run_skyfield(instance.satellites[0].orbit, targets)
-    print(f"| `find_events`, 24 hours | {passes:,} | {slow:.1f} | | {slow / seconds[1]:.1f} |")
+        # The commands run first, since a child's peak counts its parent's memory.
+        runs = {
+            days: run_import(elements, places, days, f"{folder}/{days}.eos") for days in (1, 10)
+        }
+        seconds, instance = run_in_python(elements, places, f"{folder}/python.eos")
+        slow, passes = run_skyfield(instance.satellites[0].orbit, read_targets(places))
+        rows.append(("`find_events`, one day", passes, slow, "", ""))
+        faster = f"{slow / seconds:.0f} times as fast"
+        rows.append(("`import_instance` and `save`, one day", count(instance), seconds, "", faster))
+        for days, label in (1, "one day"), (10, "ten days"):
+            seconds, gigabytes = runs[days]
+            ratio = f"{slow / seconds:.0f} times as fast"
+            if days > 1:
+                ratio = f"{seconds / runs[1][0]:.1f} times one day"
+            passes = count(eosdsl.load(f"{folder}/{days}.eos"))
+            rows.append((f"`eosdsl import`, {label}", passes, seconds, f"{gigabytes:.2f}", ratio))
+    print("| Run | Passes | Seconds | Peak GB | Ratio |\n|---|---:|---:|---:|---|")
+    for row in rows:
+        print("| {} | {:,} | {:.2f} | {} | {} |".format(*row))
+
+
+def count(instance):
+    return sum(len(task.accesses) for task in instance.tasks)
 
 
 if __name__ == "__main__":

@@ -46,6 +46,8 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def parse_coordinate(cell: str, what: str, hemispheres: str) -> float:
     """Degrees from `-3.7`, `3,7° W` or `3°42'W`. `hemispheres` is "NS" or "EW"."""
+    if _PLAIN.fullmatch(cell):  # nearly every cell, so it is spared the rest
+        return float(cell)
     text = _bare(cell).upper()
     if _PLAIN.fullmatch(plain := text.replace(",", ".")):
         return float(plain)

@@ -144,6 +144,7 @@ class _Columns:
         self.marks = {
             column: decimal_mark(row.cell(column) for row in body) or usual
             for column in (self.priority, self.altitude)
+            if column is not None
         }
 
     def _first_text(self, row: Row) -> int | None:
@@ -163,7 +164,9 @@ class _Columns:
         return _checked(target, label)
 
     def _number(self, row: Row, column: int | None, what: str) -> float:
-        return parse_number(row.cell(column) or "0", f"the {what}", self.marks.get(column))
+        if column is None or not row.cell(column):
+            return 0
+        return parse_number(row.cell(column), f"the {what}", self.marks[column])
 
 
 def _checked(target: Target, label: str) -> Target:

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -18,13 +20,6 @@ from eosdsl.model.instance import Instance, utc_text
 from eosdsl.model.pointing import Floats
 from eosdsl.model.scalars import name_text
 from eosdsl.model.task import Satellite
-
-try:
-    from sgp4.api import Satrec
-    from skyfield.api import load
-    from skyfield.sgp4lib import theta_GMST1982
-except ImportError:
-    raise MissingExtraError.for_extra("orbits", "Working with orbits") from None
 
 EARTH_RADIUS = 6378.137
 EARTH_SPIN = np.array([0, 0, 7.292115e-5])  # radians a second
@@ -72,7 +67,7 @@ class Orbit:
             remedy = "Import the instance from orbital elements."
             raise InputError(f"satellite {self.label} has no orbit", remedy)
         check_tle(*satellite.orbit)
-        self._record = Satrec.twoline2rv(*satellite.orbit)
+        self._record = _library("sgp4.api").Satrec.twoline2rv(*satellite.orbit)
         self.start, self.slot_seconds = start, slot_seconds
         elapsed = start - _MIDNIGHT
         self._day = _MIDNIGHT_JULIAN + elapsed.days
@@ -114,7 +109,8 @@ class Orbit:
         days, seconds = np.divmod(seconds, _DAY)
         days += self._day
         position, velocity = self._propagate(days, seconds / _DAY)
-        turn, _ = theta_GMST1982(days, (seconds + _ut1_minus_utc(days)) / _DAY)
+        ut1 = (seconds + _ut1_minus_utc(days)) / _DAY
+        turn, _ = _library("skyfield.sgp4lib").theta_GMST1982(days, ut1)
         sun = _sun_direction(days - _J2000 + seconds / _DAY)
         return Track(*(_turned(vectors, turn) for vectors in (position, velocity, sun)))
 
@@ -198,4 +194,12 @@ def _ut1_minus_utc(days: Floats) -> Floats:
 
 @cache
 def _timescale() -> Any:
-    return load.timescale(builtin=True)
+    return _library("skyfield.api").load.timescale(builtin=True)
+
+
+def _library(name: str) -> ModuleType:
+    """A module of the optional extra, imported only once an orbit is needed."""
+    try:
+        return import_module(name)
+    except ImportError:
+        raise MissingExtraError.for_extra("orbits", "Working with orbits") from None

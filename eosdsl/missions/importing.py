@@ -9,6 +9,7 @@ from eosdsl.formats.files import PathLike
 from eosdsl.formats.reports.grids import find_coverage, find_orbitpy
 from eosdsl.formats.reports.listings import find_listing
 from eosdsl.formats.tables import read_content
+from eosdsl.missions.from_orbits import instance_from_orbits
 from eosdsl.missions.from_reports import instance_from_report
 from eosdsl.missions.options import ImportOptions
 from eosdsl.missions.spot5 import looks_like_spot5, read_spot5
@@ -71,8 +72,6 @@ def _import(source: PathLike, options: ImportOptions) -> Instance:
         return read_spot5(source)
     sets = find_elements(content, options.date_order)
     if sets is not None:
-        from eosdsl.missions.from_orbits import instance_from_orbits  # needs the extra
-
         return instance_from_orbits(sets, options)
     report = (
         find_coverage(text)
