@@ -1,5 +1,6 @@
 """The SCIP back end, through PySCIPOpt."""
 
+from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,14 @@ from eosdsl.solving.backends import Job, Outcome
 from eosdsl.solving.linear import LinearModel
 
 _NO_LIMIT = 1e20
-TUNED: dict[str, object] = {}
+TUNED: dict[str, bool | float | str] = {}
 
 
 class Scip:
     def version(self) -> str:
         scip = pyscipopt.Model()
         number = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
-        return f"SCIP {number}, PySCIPOpt {pyscipopt.__version__}"
+        return f"SCIP {number}, PySCIPOpt {version('pyscipopt')}"
 
     def solve(self, model: LinearModel, job: Job) -> Outcome:
         # A fresh model for each call: a solved one cannot safely take more rows.

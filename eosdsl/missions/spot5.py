@@ -2,11 +2,15 @@
 
 A photograph is a task, and its slots are the ways to take it: the front, middle or rear
 instrument (1, 2, 3), or front and rear for stereo (13). Slots here are not times.
+
+A task has one use of the recorder. Where that differs by instrument, the photograph becomes a
+task for each use (P81, P81b), and these exclude each other.
 """
 
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import product
 
 from eosdsl.errors import InputError
 from eosdsl.formats.files import PathLike, read_text
@@ -17,9 +21,9 @@ from eosdsl.model.rules.forbid import forbid
 
 INSTRUMENTS = (1, 2, 3, 13)
 RESOURCE = "recorder"
-# Uses are multiples of this unit, written with the noise of floating point.
+# Uses are multiples of this unit, written with some noise: 450.95 to 451.2 for one unit.
 UNIT = Decimal("451.15")
-_NOISE = Decimal("1e-6")
+_NOISE = Decimal("0.5")
 # The files say 90000, which holds 199 units; the published values were found with 200.
 _STATED_CAPACITY, _PUBLISHED_CAPACITY = 90_000, 200 * UNIT
 _NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{0,30})?([eE][-+]?[0-9]{1,2})?")
@@ -46,7 +50,7 @@ class _Reader:
         self._lines = [(number, line.split()) for number, line in numbered if line.strip()][::-1]
         self.line = 1
         self._model = Model(max(INSTRUMENTS))
-        self._instruments: dict[int, list[int]] = {}
+        self._tasks: dict[int, dict[int, str]] = {}  # by photograph and instrument
         self._records = False
 
     def instance(self) -> Instance:
@@ -95,18 +99,23 @@ class _Reader:
             )
             raise InputError(cause, _REMEDY)
         number, pairs = _whole(numbers[0]), numbers[3 : 3 + 2 * ways]
-        instruments, uses = [_whole(value) for value in pairs[::2]], set(map(_use, pairs[1::2]))
-        if number in self._instruments:
+        uses = dict(zip(map(_whole, pairs[::2]), map(_use, pairs[1::2]), strict=True))
+        if number in self._tasks:
             raise InputError(f"photograph {number} is listed twice", "Give each its own id.")
-        if not set(instruments) <= set(INSTRUMENTS):
-            raise InputError(f"photograph {number} names no instrument", "Use 1, 2, 3 or 13.")
-        if len(uses) > 1:
-            cause = f"the recorder use of photograph {number} depends on the instrument"
-            raise InputError(cause, "Give it one use.")
-        self._instruments[number] = instruments
-        use = uses.pop()
-        self._records |= use > 0
-        self._model.task(f"P{number}", numbers[1], instruments, uses={RESOURCE: use} if use else {})
+        if len(uses) < ways or not uses.keys() <= set(INSTRUMENTS):
+            cause = f"photograph {number} has an unknown or repeated instrument"
+            raise InputError(cause, "Use each of 1, 2, 3 and 13 at most once.")
+        self._add_tasks(number, numbers[1], uses)
+
+    def _add_tasks(self, number: int, weight: Decimal, uses: dict[int, Decimal]) -> None:
+        tasks = self._tasks[number] = {}
+        for use, suffix in zip(sorted(set(uses.values())), ("", "b", "c", "d"), strict=False):
+            name, own = f"P{number}{suffix}", [way for way in uses if uses[way] == use]
+            self._model.task(name, weight, own, uses={RESOURCE: use} if use else {})
+            self._records |= use > 0
+            for way, (other_way, other) in product(own, tasks.items()):
+                self._model.known(forbid({name: way, other: other_way}))
+            tasks.update(dict.fromkeys(own, name))
 
     def _constraint(self, numbers: list[int]) -> None:
         arity, *rest = numbers
@@ -115,14 +124,14 @@ class _Reader:
             cause = "a constraint needs a count, that many photographs, and whole tuples of values"
             raise InputError(cause, _REMEDY)
         for number in photographs:
-            if number not in self._instruments:
+            if number not in self._tasks:
                 raise InputError(f"there is no photograph {number}", "Check the ids above.")
         for places in _tuples(photographs, values):
             for number, instrument in places.items():
-                if instrument not in self._instruments[number]:
+                if instrument not in self._tasks[number]:
                     cause = f"photograph {number} cannot use instrument {instrument}"
                     raise InputError(cause, "Check the instruments on its own line.")
-            self._model.known(forbid({f"P{number}": slot for number, slot in places.items()}))
+            self._model.known(forbid({self._tasks[n][way]: way for n, way in places.items()}))
 
     def _capacity(self, capacity: Decimal) -> bool:
         if self._records:

@@ -132,7 +132,7 @@ class Attempt:
             return NOTHING
         options = np.concatenate([*starts, np.flatnonzero(usable)])
         options = options[usable[options] & split.free[task[options]]]
-        return options[np.unique(task[options], return_index=True)[1]]
+        return np.asarray(options[np.unique(task[options], return_index=True)[1]])
 
     def _construct(
         self, split: Split, starts: list[Ints], weaker: list[Solved], clock: Clock

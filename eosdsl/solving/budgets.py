@@ -1,5 +1,6 @@
 """Cover cuts, for schedules that slip through a budget's rounded row."""
 
+from bisect import insort
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -8,6 +9,7 @@ import numpy as np
 from eosdsl.model.placements import PlacementTable
 from eosdsl.model.pointing import Ints
 from eosdsl.model.rules import Budget, Row
+from eosdsl.solving.linear import Bools
 
 
 def cover_cuts(table: PlacementTable, budget: Budget, chosen: Ints) -> Iterator[Row]:
@@ -20,7 +22,18 @@ def cover_cuts(table: PlacementTable, budget: Budget, chosen: Ints) -> Iterator[
             continue
         while amounts[cover[0]] < excess:
             excess -= amounts[cover.pop(0)]
-        # A task that uses as much as any in the cover can stand in for it.
-        members = np.array([amount >= amounts[cover[-1]] for amount in amounts])
-        members[cover] = True
+        members = _widened(cover, amounts, excess)
         yield Row(np.flatnonzero(members[table.task] & (table.lane == lane)), len(cover) - 1)
+
+
+def _widened(cover: list[int], amounts: list[Fraction], excess: Fraction) -> Bools:
+    """More tasks, such that any `len(cover)` of them all are still over the budget."""
+    members = np.isin(np.arange(len(amounts)), cover)
+    smallest = [amounts[task] for task in cover]
+    for task in sorted(np.flatnonzero(~members), key=amounts.__getitem__, reverse=True):
+        insort(smallest, amounts[task])
+        excess -= smallest.pop() - amounts[task]
+        if excess <= 0:
+            break
+        members[task] = True
+    return members

@@ -148,7 +148,8 @@ class Optimiser:
         schedule, runner = standing.schedule, self._runner
         value = None if schedule is None else self.instance.value(schedule)
         status: Status = "infeasible" if value is None else "optimal"
-        bound, stopped, notes = value, "proven", []
+        bound, stopped = value, "proven"
+        notes: list[str] = []
         if not standing.proven:
             status = "unknown" if value is None else "feasible"
             bound = max(self._priorities.ceiling(standing.bound), value or 0)

@@ -46,5 +46,5 @@ def as_time_limit(seconds: object) -> float | None:
     if seconds is None:
         return None
     if isinstance(seconds, bool) or not isinstance(seconds, Real) or not float(seconds) >= 0:
-        raise InputError(f"the time limit is {seconds!r}", "Give a number of seconds above 0.")
+        raise InputError(f"the time limit is {seconds!r}", "Give a number of seconds, 0 or more.")
     return None if math.isinf(seconds) else float(seconds)

@@ -46,9 +46,9 @@ class Priorities:
         if spread >= largest:
             return
         step = spread // divisor + 1
-        worth = [count * step + rest // divisor for count, rest in zip(steps, rests, strict=True)]
-        if sum(worth) <= LARGEST_TOTAL:
-            self.worth, self._slack = worth, 2 * step
+        small = [count * step + rest // divisor for count, rest in zip(steps, rests, strict=True)]
+        if sum(small) <= LARGEST_TOTAL:
+            self.worth, self._slack = small, 2 * step
             self._unit *= Fraction(largest, parts * step)
 
     def ceiling(self, worth: int) -> int | float:

@@ -20,7 +20,13 @@ def solve(
     seed: int = 0,
     warm_start: Mapping[str, Place] | None = None,
 ) -> Result:
-    """The best schedule under the known and the hidden rules."""
+    """The best schedule under the known and the hidden rules.
+
+    `time_limit` is in seconds, and includes building the model. A `warm_start` must keep to the
+    windows; if it breaks a rule it is repaired.
+    """
     instance = as_instance(instance)
+    if warm_start is not None:
+        warm_start = instance.schedule(warm_start)
     optimiser = Optimiser(instance, SolverOptions(backend, formulation, threads, seed))
     return optimiser.solve((*instance.known, *(instance.hidden or ())), time_limit, warm_start)

@@ -53,7 +53,8 @@ class Sequencer:
 
     def _chain(self, order: list[int], times: list[int], late: int) -> tuple[list[int], list[int]]:
         """Positions that hold each other back up to a late one, and the separated tasks there."""
-        chain, separated = [late], []
+        chain = [late]
+        separated: list[int] = []
         position = late
         while position and times[position] > self.first[order[position]]:
             time, task = times[position], order[position]

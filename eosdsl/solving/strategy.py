@@ -156,7 +156,7 @@ class PartSolver:
         return wanted == "two-step" or (wanted == "auto" and suits)
 
     def _select_then_place(self, clock: Clock) -> None:
-        """Choose tasks under the caps alone, and place them. Failing that, choose with more care."""
+        """Choose tasks under the caps alone and place them; failing that, choose more finely."""
         if self._selected or not self._suits_two_steps:
             return
         detailed: set[int] = set()
@@ -212,7 +212,7 @@ class PartSolver:
         if self.proven or self.runner.interrupted:
             return
         if found.finished:
-            note = "The priorities have more digits than a solver can compare; the bound allows for it."
+            note = "The priorities were rounded for the solver, and the bound allows for that."
             self.obstacle = "precision", note
         elif time_to_spare:
             self.obstacle = "solver_stopped", "The back end stopped early, with no proof."

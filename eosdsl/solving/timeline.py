@@ -64,7 +64,7 @@ class Timeline:
     def open_among(self, candidates: Ints) -> Ints:
         """Those whose task is not taken, and that are in conflict with nothing chosen."""
         candidates = candidates[self._hits[candidates] == 0]
-        return candidates[~self.taken[self.part.task[candidates]]]
+        return candidates.compress(~self.taken[self.part.task[candidates]])
 
     def fill(self, candidates: Ints) -> list[int]:
         """Add every candidate that fits, in the order given. Returns those added."""

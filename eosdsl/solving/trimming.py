@@ -15,6 +15,7 @@ from eosdsl.solving.presolve import Rulebook, binding_rows
 
 _WORTH_TRYING = 5_000
 _LONG_WINDOW = 30
+_EFFORT = 2  # for each placement
 
 
 def trimmed(book: Rulebook, wanted: Ints) -> Rulebook:
@@ -66,7 +67,7 @@ def _pushed_times(book: Rulebook, first: Ints, last: Ints) -> Ints | None:
     pushed, frontier, work = NOTHING, np.unique(first), 0
     for _ in range(len(book.required) - 1):
         work += len(frontier) * len(gaps) + len(pushed) // 10 + 100
-        if work > len(book.table):
+        if work > _EFFORT * len(book.table):
             return None
         later = np.unique(frontier[:, None] + gaps)
         later = later[later <= reach[first.searchsorted(later, "right") - 1]]
