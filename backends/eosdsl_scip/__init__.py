@@ -11,7 +11,13 @@ from eosdsl.solving.backends import Job, Outcome
 from eosdsl.solving.linear import LinearModel
 
 _NO_LIMIT = 1e20
-TUNED: dict[str, bool | float | str] = {}
+# On our models these steps cost more than they save.
+_TUNED = {
+    "separating/aggregation/freq": -1,
+    "presolving/maxrestarts": 0,
+    "propagating/probing/maxprerounds": 0,
+    "misc/usesymmetry": 0,
+}
 
 
 class Scip:
@@ -22,7 +28,7 @@ class Scip:
 
     def solve(self, model: LinearModel, job: Job) -> Outcome:
         # A fresh model for each call: a solved one cannot safely take more rows.
-        scip = configured_solver(job)
+        scip = _configured_solver(model, job)
         columns = _translate(scip, model, job)
         if model.start is not None:
             _offer(scip, columns, model.start.tolist())
@@ -34,7 +40,7 @@ class Scip:
         return _outcome(scip, columns)
 
 
-def configured_solver(job: Job) -> Any:
+def _configured_solver(model: LinearModel, job: Job) -> Any:
     scip = pyscipopt.Model()
     scip.hideOutput()
     scip.setParams(
@@ -47,7 +53,9 @@ def configured_solver(job: Job) -> Any:
         }
     )
     if not job.plain:
-        scip.setParams(TUNED)
+        scip.setParams(_TUNED)
+        if model.upper.max() > 1:  # presolve pays on binary models only
+            scip.setParam("presolving/maxrounds", 0)
     return scip
 
 

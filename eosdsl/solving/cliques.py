@@ -1,6 +1,7 @@
 """Conflicts merged into maximal cliques: one strong row in place of many weak ones."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from eosdsl.model.rules import Row
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.conflicts import Conflicts
 from eosdsl.solving.linear import Rows, check_entries
+from eosdsl.solving.triples import merged_triples
 
 # The graph takes a bit for each pair, three times over.
 MOST_PLACEMENTS = 45_000
@@ -17,11 +19,29 @@ MOST_PLACEMENTS = 45_000
 
 def clique_rows(conflicts: Conflicts, among: Ints, clock: Clock) -> Rows:
     """Rows that cover every conflict among these placements. Columns are positions in `among`."""
+    edges, adjacent = _graph(conflicts, among, clock)
+    return Rows.of(Row(np.array(clique), 1) for clique in _cover(adjacent, edges, clock))
+
+
+def strong_rows(conflicts: Conflicts, clock: Clock) -> Rows:
+    """Rows for all of a part's conflicts and rows, with pairs and triples merged."""
+    edges, adjacent = _graph(conflicts, np.arange(len(conflicts.part)), clock)
+    rows = conflicts.rows
+    is_triple = rows.forbids(3)
+    triples = rows.take(np.flatnonzero(is_triple)).columns.reshape(-1, 3).tolist()
+    merged = chain(
+        (Row(np.array(clique), 1) for clique in _cover(adjacent, edges, clock)),
+        (Row(np.array(members), 2) for members in merged_triples(triples, adjacent, clock)),
+    )
+    return Rows.join([Rows.of(merged), rows.take(np.flatnonzero(~is_triple))])
+
+
+def _graph(conflicts: Conflicts, among: Ints, clock: Clock) -> tuple[list[int], list[int]]:
+    """As bits: each placement's conflicts; and those together with its task's other placements."""
     limits.check_limit("the number of placements in conflict", len(among), MOST_PLACEMENTS)
     check_entries(conflicts.candidates // 2 * len(among) // len(conflicts.part))
     edges, siblings = conflicts.bitsets(among, clock)
-    adjacent = [edge | sibling for edge, sibling in zip(edges, siblings, strict=True)]
-    return Rows.of(Row(np.array(clique), 1) for clique in _cover(adjacent, edges, clock))
+    return edges, [edge | sibling for edge, sibling in zip(edges, siblings, strict=True)]
 
 
 def _cover(adjacent: list[int], uncovered: list[int], clock: Clock) -> Iterator[list[int]]:

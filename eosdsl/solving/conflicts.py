@@ -20,9 +20,7 @@ class Conflicts:
     def __init__(self, part: Part) -> None:
         self.part = part
         rows = part.rows
-        is_pair = (
-            (np.diff(rows.starts) == 2) & (rows.limits == 1) & (rows.sums(rows.weights != 1) == 0)
-        )
+        is_pair = rows.forbids(2)
         self.rows = rows.take(np.flatnonzero(~is_pair))
         pairs = rows.take(np.flatnonzero(is_pair)).columns.reshape(-1, 2)
         pairs = np.unique(np.concatenate([pairs, pairs[:, ::-1]]), axis=0)

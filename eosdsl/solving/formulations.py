@@ -4,7 +4,7 @@ import numpy as np
 
 from eosdsl.model.placements import ranges
 from eosdsl.model.pointing import Ints
-from eosdsl.solving.cliques import clique_rows
+from eosdsl.solving.cliques import strong_rows
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.conflicts import Conflicts
 from eosdsl.solving.intervals import IntervalModel
@@ -32,9 +32,7 @@ def cliques(conflicts: Conflicts, start: Ints, clock: Clock) -> Draft:
     draft = Draft()
     columns = draft.columns(part.mask(start))
     link_tasks(draft, part.task, columns, task_columns(draft, part, start))
-    draft.at_most.append(conflicts.rows)
-    if conflicts.has_edges:
-        draft.at_most.append(clique_rows(conflicts, columns, clock))
+    draft.at_most.append(strong_rows(conflicts, clock) if conflicts.has_edges else conflicts.rows)
     for lane, first, stop in part.on_lanes():
         caps = tuple(cap for cap in part.caps[lane] if cap[0] > 1 or not conflicts.has_edges)
         if caps:

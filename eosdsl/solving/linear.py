@@ -78,6 +78,11 @@ class Rows:
         """The row of each entry."""
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
 
+    def forbids(self, size: int) -> Bools:
+        """Which rows say just that their `size` columns are not all chosen."""
+        unweighted = self.sums((self.weights != 1).astype(np.int64)) == 0
+        return np.asarray((np.diff(self.starts) == size) & (self.limits == size - 1) & unweighted)
+
     def take(self, rows: Ints) -> "Rows":
         first, stop = self.starts[rows], self.starts[rows + 1]
         entries = ranges(first, stop)[1]

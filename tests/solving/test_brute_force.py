@@ -95,6 +95,19 @@ def test_larger_instances_agree_with_the_textbook_model():
     assert most_calls > 1
 
 
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_merged_triples_exclude_nothing_more(backend):
+    for seed in range(6):
+        draw, model = random.Random(seed), Model(2)
+        tasks = [model.task(f"T{n}", draw.randint(1, 9), {1, draw.randint(1, 2)}) for n in range(7)]
+        for size in [2] * 6 + [3] * 70:
+            model.known(forbid({t: draw.choice([*t.window]) for t in draw.sample(tasks, size)}))
+        instance = model.build()
+        result = solve(instance, backend)
+        check(result, instance, instance.known, brute_force(instance))
+        assert result.formulation == "cliques"
+
+
 def long_windows(seed):
     draw, model = random.Random(seed), Model(30)
     for name in "ABC":
