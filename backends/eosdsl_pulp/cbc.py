@@ -24,7 +24,6 @@ from eosdsl.solving.linear import LinearModel
 from eosdsl_pulp.translation import to_problem
 
 PROGRAM = os.path.abspath(pulp_cbc_path) + (".exe" if os.name == "nt" else "")
-TUNED: list[str] = []
 # Seconds that CBC gets to write its best solution before it is killed.
 _PATIENCE = 0.5
 
@@ -60,8 +59,7 @@ def options(job: Job) -> list[str]:
     seed = str(job.seed % 2**30 + 1)
     exact = ["-ratio", "0", "-allow", "0", "-timeMode", "elapsed"]
     threads = ["-threads", str(min(job.threads, 99))] if job.threads > 1 else []
-    tuned = [] if job.plain else TUNED
-    return [*exact, "-randomSeed", seed, "-randomCbcSeed", seed, *threads, *tuned]
+    return [*exact, "-randomSeed", seed, "-randomCbcSeed", seed, *threads]
 
 
 def _run(folder: Path, arguments: list[str], columns: int, job: Job) -> Outcome | None:

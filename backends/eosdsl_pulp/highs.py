@@ -11,8 +11,6 @@ from eosdsl.solving.backends import Job, Outcome
 from eosdsl.solving.linear import LinearModel
 from eosdsl_pulp.translation import to_problem
 
-TUNED: dict[str, object] = {}
-
 
 class Highs:
     def version(self) -> str:
@@ -44,8 +42,7 @@ class Highs:
 
 
 def options(job: Job) -> dict[str, object]:
-    exact = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "random_seed": job.seed}
-    return {**exact, "threads": job.threads, **({} if job.plain else TUNED)}
+    return {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "random_seed": job.seed, "threads": job.threads}
 
 
 def _outcome(highs: Any) -> Outcome:

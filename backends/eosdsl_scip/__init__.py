@@ -54,8 +54,11 @@ def _configured_solver(model: LinearModel, job: Job) -> Any:
     )
     if not job.plain:
         scip.setParams(_TUNED)
-        if model.upper.max() > 1:  # presolve pays on binary models only
-            scip.setParam("presolving/maxrounds", 0)
+        if model.upper.max() > 1:
+            # Running counts are best just branched on; binary models repay presolve and cuts.
+            scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+            scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+            scip.setParams({"presolving/maxrounds": 0, "branching/pscost/priority": 100_000})
     return scip
 
 

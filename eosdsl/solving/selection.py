@@ -14,6 +14,8 @@ from eosdsl.solving.conflicts import Conflicts
 from eosdsl.solving.formulations import link_tasks, running_counts, task_columns
 from eosdsl.solving.linear import Draft, Rows, check_entries
 
+_SHORT_WINDOW = 20
+
 
 class Selection:
     """A relaxation of a part that has one lane and caps. The `hard` tasks are placed too."""
@@ -83,6 +85,14 @@ class Selection:
                 task = int(self.part.task[placement])
                 timed.append((int(self.part.time[placement]), last[task], task))
         return {task: time for time, _, task in sorted(timed)}
+
+    def stand_ins(self, blamed: set[int], chosen: list[int]) -> set[int]:
+        """Tasks that would only take the place of blamed ones with short windows, next time."""
+        (first, last), worth = self.part.hulls, self.part.worth
+        short = [task for task in blamed if last[task] - first[task] < _SHORT_WINDOW]
+        inside = (first >= first[short, None] - 1) & (last <= last[short, None] + 1)
+        least = min((worth[task] for task in chosen), default=0)
+        return {task for task in inside.any(axis=0).nonzero()[0].tolist() if worth[task] >= least}
 
     def crowded(self, times: dict[int, int]) -> set[int]:
         """The tasks that break a separation at these times."""

@@ -169,6 +169,7 @@ class PartSolver:
                 if not self.proven and found.values is not None and not self.runner.interrupted:
                     times = selection.times(found.values)
                     blamed = self._arrange(list(times), THOROUGH_ORDERS, clock)
+                    blamed |= selection.stand_ins(blamed, list(times))
                     hard |= blamed - detailed or selection.crowded(times) - detailed
                 if self.proven or self.runner.interrupted:
                     return
