@@ -25,7 +25,7 @@ from eosdsl_pulp.translation import to_problem
 
 PROGRAM = os.path.abspath(pulp_cbc_path) + (".exe" if os.name == "nt" else "")
 # Seconds that CBC gets to write its best solution before it is killed.
-_PATIENCE = 0.5
+_PATIENCE = 0.4
 
 
 class Cbc:
@@ -47,10 +47,7 @@ class Cbc:
             outcome = _run(folder, arguments, len(model.objective), job)
             if outcome is None or (outcome.proven and outcome.values is None):
                 # Preprocessing says Infeasible when it runs out of time, and can crash.
-                arguments = [*options(job), "-preprocess", "off"]
-                outcome = _run(folder, arguments, len(model.objective), job)
-            if outcome is None:
-                raise SolverError(f"CBC failed: {(folder / 'log.txt').read_text()[-300:]}")
+                return _run_without_preprocessing(folder, len(model.objective), job)
             return outcome
 
 
@@ -62,20 +59,38 @@ def options(job: Job) -> list[str]:
     return [*exact, "-randomSeed", seed, "-randomCbcSeed", seed, *threads]
 
 
-def _run(folder: Path, arguments: list[str], columns: int, job: Job) -> Outcome | None:
-    """One run of the program; None if it failed by itself."""
+def _run_without_preprocessing(folder: Path, columns: int, job: Job) -> Outcome:
+    arguments = [*options(job), "-preprocess", "off"]
+    if outcome := _run(folder, arguments, columns, job):
+        return outcome
+    # Where bounds alone show that there is no solution, CBC now crashes on writing one.
+    succeeded = _execute(folder, arguments, [], job)
+    log = (folder / "log.txt").read_text()
+    if job.clock.expired:
+        return Outcome()
+    if succeeded and "Problem is infeasible" in log:
+        return Outcome(proven=True)
+    raise SolverError(f"CBC failed. Its log ends: {log[-300:]!r}. Try another back end.")
+
+
+def _execute(folder: Path, before: list[str], after: list[str], job: Job) -> bool:
     job.clock.check()
-    solution = folder / "solution.txt"
-    solution.unlink(missing_ok=True)
     if math.isfinite(seconds := job.clock.left):
-        arguments = [*arguments, "-sec", f"{max(seconds, 0.001):.3f}"]
-    command = [PROGRAM, "model.mps", *arguments, "-solve", "-solution", solution.name]
+        before = [*before, "-sec", f"{max(seconds, 0.001):.3f}"]
+    command = [PROGRAM, "model.mps", *before, "-solve", *after]
     with open(folder / "log.txt", "w") as log:
         process = subprocess.Popen(
             command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
         )
     job.stop = _Stopper(process)
-    if process.wait() != 0 or not solution.exists():
+    return process.wait() == 0
+
+
+def _run(folder: Path, arguments: list[str], columns: int, job: Job) -> Outcome | None:
+    """One run of the program; None if it failed by itself."""
+    solution = folder / "solution.txt"
+    solution.unlink(missing_ok=True)
+    if not _execute(folder, arguments, ["-solution", solution.name], job) or not solution.exists():
         return Outcome() if job.clock.expired else None
     outcome = read_outcome(solution.read_text(), (folder / "log.txt").read_text(), columns)
     # A search that was cut short can claim a proof.

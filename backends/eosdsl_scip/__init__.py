@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyscipopt
+from pyscipopt.scip import PY_SCIP_PARAMSETTING
 
 from eosdsl.errors import SolverError
 from eosdsl.solving.backends import Job, Outcome
@@ -56,8 +57,8 @@ def _configured_solver(model: LinearModel, job: Job) -> Any:
         scip.setParams(_TUNED)
         if model.upper.max() > 1:
             # Running counts are best just branched on; binary models repay presolve and cuts.
-            scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
-            scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+            scip.setSeparating(PY_SCIP_PARAMSETTING.OFF)
+            scip.setHeuristics(PY_SCIP_PARAMSETTING.FAST)
             scip.setParams({"presolving/maxrounds": 0, "branching/pscost/priority": 100_000})
     return scip
 

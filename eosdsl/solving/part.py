@@ -71,7 +71,7 @@ class Part:
         if not len(order):
             return NOTHING
         found = np.minimum(in_order.searchsorted(placements), len(order) - 1)
-        return order.take(found[in_order[found] == placements])
+        return np.asarray(order[found[in_order[found] == placements]])
 
     @cached_property
     def _in_table_order(self) -> tuple[Ints, Ints]:

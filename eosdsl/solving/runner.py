@@ -14,7 +14,7 @@ from eosdsl.solving.options import SolverOptions
 
 _POLL = 0.05
 # How long a solver that was told to stop may take to hand over its best solution.
-_GRACE = 1.0
+_GRACE = 0.8
 
 
 class Runner:

@@ -17,6 +17,7 @@ from eosdsl.solving.timeline import Timeline
 _CHUNK = 2_000
 _MOST_REMOVED = 4
 _HEAT = 0.08
+_PRICES = (0.3, 1, 3, 30)
 _IDLE_ROUNDS = 4
 _CHAINED_REACHES = 15
 _SCARCITY = 0.3
@@ -68,6 +69,22 @@ class Search:
         ranks = chances, -self._weight, self.part.time, ~self.part.required[self.part.task]
         self._fill(np.lexsort(ranks), clock)
         return self._note()
+
+    def economise(self, clock: Clock) -> None:
+        """Rank tasks by priority for what they use of budgets, and keep the ranking that pays."""
+        rows = self.conflicts.rows
+        is_budget = rows.limits[rows.owners] > 2
+        if not is_budget.any():
+            return
+        shares = is_budget * np.maximum(rows.weights, 0) / np.maximum(rows.limits[rows.owners], 1)
+        use = np.bincount(rows.columns, shares, len(self.part)) * len(self._best)
+        plain = kept = self._weight
+        for price in _PRICES:
+            before, self._weight = self._best_total, plain / (1 + price * use)
+            self.repair(self._best[:0], clock)
+            if self._best_total > before:
+                kept = self._weight
+        self._weight = kept
 
     def _resume(self, start: Ints, clock: Clock) -> None:
         """Go back to the best schedule, which may be one that was found elsewhere."""

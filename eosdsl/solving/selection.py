@@ -92,7 +92,7 @@ class Selection:
         short = [task for task in blamed if last[task] - first[task] < _SHORT_WINDOW]
         inside = (first >= first[short, None] - 1) & (last <= last[short, None] + 1)
         least = min((worth[task] for task in chosen), default=0)
-        return {task for task in inside.any(axis=0).nonzero()[0].tolist() if worth[task] >= least}
+        return {task for task in inside.nonzero()[1].tolist() if worth[task] >= least}
 
     def crowded(self, times: dict[int, int]) -> set[int]:
         """The tasks that break a separation at these times."""

@@ -100,8 +100,8 @@ class PartSolver:
         self.limit(sum(part.worth[task] for task in tasks))
         if not self.proven and sequenced and self._caps_decide:
             self._arrange(tasks, QUICK_ORDERS, clock)
-        if not self.proven:
-            self.search.sweep(clock)
+        if not self.proven and not self.search.sweep(clock):
+            self.search.economise(clock)
 
     def prove(self, clock: Clock) -> None:
         """Hand the part to the back end or, if it is too large for that, search on."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from eosdsl.model.pointing import Ints
 from eosdsl.solving.conflicts import Conflicts
+from eosdsl.solving.linear import NOTHING
 
 
 class Timeline:
@@ -64,7 +65,7 @@ class Timeline:
     def open_among(self, candidates: Ints) -> Ints:
         """Those whose task is not taken, and that are in conflict with nothing chosen."""
         candidates = candidates[self._hits[candidates] == 0]
-        return candidates.compress(~self.taken[self.part.task[candidates]])
+        return np.asarray(candidates[~self.taken[self.part.task[candidates]]])
 
     def fill(self, candidates: Ints) -> list[int]:
         """Add every candidate that fits, in the order given. Returns those added."""
@@ -75,18 +76,22 @@ class Timeline:
             if full := self._full_stretch(placement):
                 times = self.part.time[candidates]
                 candidates = candidates[(times <= full[0]) | (times >= full[1])]
-            elif len(self._room) and not self._has_room(placement):
-                candidates = candidates[1:]
+            elif len(self._room) and len(excluded := self._without_room(placement)):
+                candidates = candidates[~np.isin(candidates, excluded, kind="table")]
             else:
                 self.add(placement)
                 added.append(placement)
                 candidates = self.open_among(candidates)
         return added
 
-    def _has_room(self, placement: int) -> bool:
-        own = self._own_entries(placement)
-        amounts = self._amount[own]
-        return not ((amounts > self._room[self._row[own]]) & (amounts > 0)).any()
+    def _without_room(self, placement: int) -> Ints:
+        """If some row has no room for this placement, all those that it has no room for."""
+        own, rows = self._own_entries(placement), self.conflicts.rows
+        full = self._row[own][self._amount[own] > np.maximum(self._room[self._row[own]], 0)]
+        if not len(full):
+            return NOTHING
+        entries = slice(rows.starts[full[0]], rows.starts[full[0] + 1])
+        return rows.columns[entries].compress(rows.weights[entries] > max(self._room[full[0]], 0))
 
     def _full_stretch(self, placement: int) -> tuple[int, int] | None:
         """Times on either side of this placement, between which a cap admits no more."""

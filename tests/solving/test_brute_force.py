@@ -6,14 +6,14 @@ from collections import Counter
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from strategies import instances, models, rules
-from support import BACKENDS, brute_force
 
 from eosdsl import ANY, Model, access, budget, cap, forbid, require, sep, span
 from eosdsl.solving import strategy, trimming
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import FORMULATIONS, SolverOptions
 from eosdsl.solving.reference import solve
+from strategies import instances, models, rules
+from support import BACKENDS, brute_force
 
 
 def check(result, instance, given_rules, optimum):

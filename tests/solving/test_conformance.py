@@ -67,6 +67,12 @@ def test_it_proves_that_there_is_no_solution(backend):
     assert (outcome.values, outcome.proven) == (None, True)
 
 
+def test_it_proves_it_where_rounding_the_bounds_is_enough(backend):
+    at_most = rows([2, 1, 0, 1], [0, 1, 2, 1], [-1, 0, -1, -1])
+    outcome = solved(backend, LinearModel(np.array([1, 2, 1]), np.ones(3, int), at_most, rows()))
+    assert (outcome.values, outcome.proven) == (None, True)
+
+
 def test_it_allows_no_gap(backend):
     random = np.random.default_rng(5)
     sizes = random.integers(1000, 2000, 14)

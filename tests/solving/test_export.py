@@ -4,12 +4,12 @@ import highspy
 import pyscipopt
 import pytest
 from hypothesis import given, settings
-from strategies import instances
-from support import brute_force
 
 from eosdsl import Model
 from eosdsl.errors import InputError
 from eosdsl.solving.export import export_model
+from strategies import instances
+from support import brute_force
 
 
 def by_scip(path):

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
-from support import BACKENDS, EXAMPLES, SHARED, brute_force, known_optimum, needs_shared
 
 import eosdsl
 from eosdsl import ANY, Model, access, budget, cap, forbid, require, sep, span
@@ -18,6 +17,7 @@ from eosdsl.solving import exact
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import SolverOptions
 from eosdsl.solving.reference import solve
+from support import BACKENDS, EXAMPLES, SHARED, brute_force, known_optimum, needs_shared
 
 every_backend = pytest.mark.parametrize("backend", BACKENDS)
 both_ways = pytest.mark.parametrize("formulation", ["auto", "textbook"])

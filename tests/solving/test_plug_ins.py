@@ -6,11 +6,11 @@ import subprocess
 import sys
 
 import pytest
-from support import BACKENDS, EXAMPLES
 
 from eosdsl.errors import InputError
 from eosdsl.solving.backends import backend_names, describe_backend
 from eosdsl.solving.options import SolverOptions
+from support import BACKENDS, EXAMPLES
 
 PLUG_IN = """
 import itertools

@@ -3,13 +3,13 @@
 from decimal import Decimal
 
 import pytest
-from support import SHARED, needs_shared
 
 import eosdsl
 from eosdsl import budget, forbid
 from eosdsl.errors import InputError
 from eosdsl.missions.spot5 import looks_like_spot5, read_spot5
 from eosdsl.solving.reference import solve
+from support import SHARED, needs_shared
 
 SAMPLE = """4
 0 5 3 1 451.1499999 2 451.2 3 450.95 42510 1

@@ -10,12 +10,13 @@ import time
 
 import psutil
 import pytest
-from support import BACKENDS, EXAMPLES
 
 import eosdsl
-from eosdsl import Model, sep
+from eosdsl import Model, budget, sep
 from eosdsl.experiments.generator import generate
+from eosdsl.model import limits
 from eosdsl.solving.reference import solve
+from support import BACKENDS, EXAMPLES
 
 INTERRUPTED = """
 import json, signal, sys, threading, time, eosdsl, psutil
@@ -66,6 +67,16 @@ def test_building_counts_against_the_limit():
 def test_even_no_time_gives_a_good_schedule():
     result = solve(eosdsl.load(EXAMPLES / "pleiades_pass.eos"), time_limit=0)
     assert 0.8 * 95.064 < result.value <= 95.064 <= result.bound
+
+
+def test_with_no_solver_a_budget_goes_to_thrifty_tasks(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_MODEL_ENTRIES", 1000)
+    model = Model(1)
+    for number in range(100):
+        model.task(f"T{number}", 4 + number % 2, 1, uses={"memory": 1 + 9 * (number % 2)})
+    model.known(budget("memory", 50))
+    result = solve(model)
+    assert (result.value, result.solver_calls) == (200, 0)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ import tempfile
 
 import highspy
 import pytest
-from support import EXAMPLES
 
 import eosdsl
 from eosdsl.solving.backends import Job
@@ -12,6 +11,7 @@ from eosdsl.solving.clock import Clock
 from eosdsl.solving.reference import solve
 from eosdsl_cpsat import configured_solver
 from eosdsl_pulp import cbc, highs
+from support import EXAMPLES
 
 THREE_TARGETS = EXAMPLES / "three_targets.eos"
 
