@@ -2,10 +2,11 @@
 
 import codecs
 import os
+import re
 import secrets
 import unicodedata
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from eosdsl.errors import InputError, LimitError
@@ -21,6 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ODD_SPACES = dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f"), " ")
+# Bytes beyond ASCII, but for Windows-1252's quotes, dashes, ellipsis, bullet, space and degree.
+_HIGH_RUN = re.compile(rb"[^\x00-\x7f\x84\x85\x91-\x97\xa0\xab\xb0\xbb]{3,}")
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -66,16 +69,33 @@ def _characters(data: bytes) -> str:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
-    # Valid UTF-8 beside invalid bytes means two encodings: either reading would garble a name.
-    if encoding is None and data.decode("utf-8", "ignore").isascii():
-        try:
-            return data.decode("cp1252")
-        except UnicodeDecodeError:
-            pass
-    if encoding is None and b"\0" in data:
-        raise InputError("this is a binary file, not text", "Check the path.")
+    if encoding is None:
+        if b"\0" in data:
+            raise InputError("this is a binary file, not text", "Check the path.")
+        _refuse_other_scripts(data)
+        # Valid UTF-8 beside invalid bytes means two encodings: either reading would garble a name.
+        if data.decode("utf-8", "ignore").isascii():
+            with suppress(UnicodeDecodeError):
+                return data.decode("cp1252")
     cause = "the text is in an unknown encoding, or mixes two"
     raise InputError(cause, "Save the file as UTF-8.", line=line)
+
+
+def _refuse_other_scripts(data: bytes) -> None:
+    """Western words have a few accents among plain letters; other scripts have no plain letters."""
+    for run in _HIGH_RUN.finditer(data):
+        start, end = run.span()
+        in_a_word = data[start - 1 : start].isalpha() or data[end : end + 1].isalpha()
+        is_western = in_a_word and end - start == 3  # as in Búðá
+        is_a_ruler = len(set(run[0])) == 1
+        is_utf8 = run[0].decode("utf-8", "ignore").encode() == run[0]  # the fault is elsewhere
+        if not (is_western or is_a_ruler or is_utf8):
+            shown = run[0][:20].decode("cp1252", "replace")
+            raise InputError(
+                f"the text is neither UTF-8 nor Windows-1252, in which it would read {shown!r}",
+                "Save the file as UTF-8 (in a spreadsheet, as 'CSV UTF-8').",
+                line=len((data[:start] + b".").splitlines()),
+            )
 
 
 def _unmarked(data: bytes) -> str | None:

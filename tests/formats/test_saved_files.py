@@ -51,6 +51,32 @@ def test_every_saving_gives_the_clean_result(sample, saving, tmp_path):
     assert read(tmp_path / "saved") == expected
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Москва", "cp1251"),
+        ("Уфа", "cp1251"),
+        ("Київ", "koi8-u"),
+        ("Αθήνα", "cp1253"),
+        ("القاهرة", "cp1256"),
+        ("北京", "gbk"),
+        ("上海", "gbk"),
+        ("東京", "shift-jis"),
+        ("서울", "euc-kr"),
+    ],
+)
+def test_other_code_pages_are_refused_rather_than_garbled(name, encoding, tmp_path):
+    (tmp_path / "saved").write_bytes(f'horizon 1\r\ntask "{name}" window 1'.encode(encoding))
+    with pytest.raises(InputError, match=r"saved, line 2: .* Save the file as UTF-8"):
+        load(tmp_path / "saved")
+
+
+@pytest.mark.parametrize("name", ["Conceição", "Búðá", "Å", "Ærø", "«Évry» – 48°", "¯¯¯¯¯"])
+def test_western_names_pass_as_windows_1252(name, tmp_path):
+    (tmp_path / "saved").write_bytes(f'horizon 1 task "{name}" window 1'.encode("cp1252"))
+    assert load(tmp_path / "saved").tasks[0].name == name
+
+
 @pytest.mark.parametrize("case", [str.upper, str.title, lambda word: word.replace("s", "ſ")])
 def test_keywords_ignore_case_and_names_keep_it(case):
     keywords = r"\b(horizon|task|priority|window|known|language|hidden|sep|cap|require)\b"
