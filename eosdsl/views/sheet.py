@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from eosdsl.model.scalars import name_text
-from eosdsl.model.scalars import printable as printable
+from eosdsl.model.scalars import name_text, printable
 from eosdsl.model.schedule import Place, Placement
 
 _MOST_PLACEMENTS = 30

@@ -8,8 +8,9 @@ from textwrap import wrap
 
 from eosdsl.experiments.results import Results
 from eosdsl.experiments.rows import Row
+from eosdsl.model.scalars import printable
 from eosdsl.views.report.tables import Table, alarm, caveats, summary_tables
-from eosdsl.views.sheet import Remark, counted, printable
+from eosdsl.views.sheet import Remark, counted
 from eosdsl.views.terminal import say
 
 _LOG_SECONDS = 30

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from eosdsl.model.scalars import printable
 from eosdsl.views.report.tables import Table
-from eosdsl.views.sheet import Remark, printable
+from eosdsl.views.sheet import Remark
 
 _LATEX = {ord(c): f"\\{c}" for c in "&%$#_{}"} | {
     ord("\\"): r"\textbackslash{}",

@@ -7,8 +7,8 @@ from dataclasses import asdict
 
 from eosdsl.experiments.results import Results, Summary
 from eosdsl.experiments.rows import Row
+from eosdsl.model.scalars import printable
 from eosdsl.solving.result import Timing
-from eosdsl.views.sheet import printable
 
 _ROW_COLUMNS = (
     *("failure", "cause", "status", "stopped", "timed_out", "value", "bound"),

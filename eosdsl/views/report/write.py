@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 from eosdsl.errors import EosdslWarning, InputError, MissingExtraError
 from eosdsl.experiments.results import Results, load_results
 from eosdsl.formats.files import PathLike, write_text
+from eosdsl.model.scalars import printable
 from eosdsl.views.report import tables
 from eosdsl.views.report.markup import latex, markdown
 from eosdsl.views.report.plots import pictures
 from eosdsl.views.report.spreadsheets import runs_csv, summary_csv
-from eosdsl.views.sheet import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
