@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from eosdsl.cli import options
+from eosdsl.cli.output import print_json
 from eosdsl.formats.instances import load
-from eosdsl.formats.json_documents import json_text
+from eosdsl.formats.json_documents import stamp
 from eosdsl.learning.proofs import verification
 from eosdsl.solving.options import DEFAULT_BACKEND
 from eosdsl.views.terminal import progress, say
@@ -44,7 +45,8 @@ def verify(
     if as_json:
         counts = {"rules": len(proof.lessons), "answers": len(proof.answers)}
         claim = {"verified": True, "value": proof.value, "language": language}
-        say(json_text({**claim, **counts, "answers_checked": not on_trust, "backend": backend}))
+        checks = {"answers_checked": not on_trust, "backend": backend}
+        print_json({**stamp("verification", 1), **claim, **counts, **checks})
         return
     say(f"Verified: {proof.value} is optimal, if every hidden rule fits {' or '.join(language)}.")
     say(f"Rules that follow from the answers: {len(proof.lessons)}. Answers: {len(proof.answers)}.")

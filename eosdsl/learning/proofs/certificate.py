@@ -47,7 +47,8 @@ def save_certificate(result: LearnResult, path: PathLike) -> None:
             for lesson in result.lessons
         ],
         "answers": [
-            {"schedule": schedule_to_json(one.schedule), "accepted": one.accepted} for one in numbers
+            {"schedule": schedule_to_json(one.schedule), "accepted": one.accepted}
+            for one in numbers
         ],
         "instance": instance_to_json(result.instance.without_hidden()),
     }

@@ -58,7 +58,9 @@ def _alike(instance: Instance, name: str | None) -> tuple[str, ...]:
     if name is None:
         return ()
     design = next(s.design for s in instance.satellites if s.name == name)
-    return tuple(s.name for s in instance.satellites if s.name == name or s.design == design is not None)
+    return tuple(
+        s.name for s in instance.satellites if s.name == name or s.design == design is not None
+    )
 
 
 def _least_above(values: Span, distance: int) -> int | None:
