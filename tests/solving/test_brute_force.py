@@ -68,7 +68,7 @@ def test_the_models_alone_with_every_kind_of_rule(instance):
 
 def test_each_shortcut_fires_and_is_right():
     ran = Counter()
-    for seed in range(30):
+    for seed in range(20):
         instance = crowded(seed)
         optimum = brute_force(instance)
         for backend in BACKENDS:

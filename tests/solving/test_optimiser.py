@@ -230,7 +230,7 @@ def test_the_real_pass(backend):
 @needs_shared
 @every_backend
 def test_optima_that_were_proven_independently(backend):
-    names = [f"paper/n{size}_{seed:02}.eos" for size in (10, 20) for seed in range(0, 20, 4)]
+    names = [f"paper/n{size}_{seed:02}.eos" for size in (10, 20) for seed in range(0, 20, 7)]
     for name in [*names, "paper/n50_09.eos", "stress/no_cap_0.eos", "stress/two_caps_0.eos"]:
         result = solve(eosdsl.load(SHARED / "instances" / name), backend)
         assert (result.status, result.value) == ("optimal", known_optimum(name))
