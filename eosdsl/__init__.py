@@ -6,10 +6,13 @@ from eosdsl.errors import (
     EosdslWarning,
     InputError,
     JournalError,
+    LimitError,
+    MissingExtraError,
     OracleError,
     SolverError,
 )
 from eosdsl.experiments.generator import generate
+from eosdsl.experiments.results import load_results
 from eosdsl.experiments.runner import bench
 from eosdsl.formats.eos_reader import parse
 from eosdsl.formats.instances import load, save
@@ -21,37 +24,57 @@ from eosdsl.learning.result_json import load_result, save_result
 from eosdsl.learning.run import learn
 from eosdsl.learning.study import Study
 from eosdsl.missions.importing import import_instance
+from eosdsl.missions.physics import physics_oracle
 from eosdsl.model.builder import Model, access, cap, sep
 from eosdsl.model.instance import Instance
+from eosdsl.model.rules import AngleSep, Budget, Cap, Forbid, Require, Sep
 from eosdsl.model.rules.budget import budget
 from eosdsl.model.rules.forbid import forbid
 from eosdsl.model.rules.require import require
 from eosdsl.model.scalars import ANY
 from eosdsl.model.schedule import Placement, Schedule
+from eosdsl.model.task import Task
 from eosdsl.model.window import span
 from eosdsl.oracles.hidden import hidden_oracle
 from eosdsl.oracles.programs import CommandOracle, ProcessOracle
+from eosdsl.solving.backends import Job, Outcome
+from eosdsl.solving.intervals import IntervalModel
+from eosdsl.solving.linear import LinearModel
 from eosdsl.solving.reference import solve
 from eosdsl.solving.result import Result
+from eosdsl.views.known_block import known_block_text
 
 __all__ = [
     "ANY",
+    "AngleSep",
+    "Budget",
+    "Cap",
     "CertificateError",
     "CommandOracle",
     "EosdslError",
     "EosdslWarning",
+    "Forbid",
     "InputError",
     "Instance",
+    "IntervalModel",
+    "Job",
     "JournalError",
     "LearnResult",
+    "LimitError",
+    "LinearModel",
+    "MissingExtraError",
     "Model",
     "OracleError",
+    "Outcome",
     "Placement",
     "ProcessOracle",
+    "Require",
     "Result",
     "Schedule",
+    "Sep",
     "SolverError",
     "Study",
+    "Task",
     "access",
     "bench",
     "budget",
@@ -61,10 +84,13 @@ __all__ = [
     "generate",
     "hidden_oracle",
     "import_instance",
+    "known_block_text",
     "learn",
     "load",
     "load_result",
+    "load_results",
     "parse",
+    "physics_oracle",
     "require",
     "save",
     "save_certificate",
