@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from eosdsl.experiments.rows import Claim
-from eosdsl.formats.eos_reader import parse_clause
+from eosdsl.formats.eos_reader import parse_rule
 from eosdsl.formats.json_documents import check_stamp, json_text, reading, stamp
 from eosdsl.formats.schedule_json import schedule_from_json, schedule_to_json
 from eosdsl.model.instance import Instance
@@ -79,7 +79,7 @@ def read_recording(text: str) -> list[Problem]:
     with reading("the recording"):
         document = json.loads(text)
         check_stamp(document, "bench-recording", VERSION)
-        rules = list(map(_parse_rule, document["rules"]))
+        rules = list(map(parse_rule, document["rules"]))
         return [
             Problem(
                 tuple(_expand(problem["rules"], rules)),
@@ -88,13 +88,6 @@ def read_recording(text: str) -> list[Problem]:
             )
             for problem in document["problems"]
         ]
-
-
-def _parse_rule(text: str) -> Rule:
-    rule = parse_clause(text)
-    if not isinstance(rule, Rule):
-        raise TypeError(f"{text} is a template")
-    return rule
 
 
 def _ranges(numbers: Iterable[int]) -> list[list[int]]:

@@ -16,7 +16,7 @@ from eosdsl.formats.files import PathLike, tidy
 from eosdsl.model import limits
 from eosdsl.model.builder import access, assemble, cap, sep
 from eosdsl.model.instance import Instance, as_utc
-from eosdsl.model.rules import Clause, Sep
+from eosdsl.model.rules import Clause, Rule, Sep
 from eosdsl.model.rules.budget import budget
 from eosdsl.model.rules.forbid import forbid
 from eosdsl.model.rules.require import require
@@ -50,6 +50,13 @@ def parse_clause(text: str) -> Clause:
     except InputError as error:
         raise InputError(f"in {text!r}, {error.cause}", error.remedy) from None
     return clause
+
+
+def parse_rule(text: str) -> Rule:
+    rule = parse_clause(text)
+    if not isinstance(rule, Rule):
+        raise InputError(f"{rule} is not a rule", "Give it exact numbers.")
+    return rule
 
 
 def _check_size(text: str) -> None:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, get_args
 
 from eosdsl.errors import InputError, suggest
-from eosdsl.formats.eos_reader import parse_clause
+from eosdsl.formats.eos_reader import parse_rule
 from eosdsl.formats.files import PathLike, write_text
 from eosdsl.formats.instances import fingerprint
 from eosdsl.formats.json_documents import as_list, check_stamp, json_text, read_json, reading, stamp
@@ -142,9 +142,7 @@ def _plain(document: Any, keys: Iterable[str] | None = None) -> dict[str, Any]:
 
 
 def _rule(text: str, instance: Instance) -> Rule:
-    rule = parse_clause(text)
-    if not isinstance(rule, Rule):
-        raise InputError(f"{rule} is not a rule", "Give it exact numbers.")
+    rule = parse_rule(text)
     check_clause(instance, rule)
     return rule
 

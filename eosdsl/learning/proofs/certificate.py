@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from eosdsl.errors import InputError
-from eosdsl.formats.eos_reader import parse_clause
+from eosdsl.formats.eos_reader import parse_rule
 from eosdsl.formats.files import PathLike, write_text
 from eosdsl.formats.instance_json import instance_from_json, instance_to_json
 from eosdsl.formats.json_documents import as_list, check_stamp, json_text, read_json, reading, stamp
 from eosdsl.formats.schedule_json import schedule_from_json, schedule_to_json
 from eosdsl.learning.events import Lesson
 from eosdsl.learning.result import LearnResult
+from eosdsl.learning.result_json import answers_to_json
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Rule
 from eosdsl.model.scalars import as_decimal, plain_number
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
@@ -46,10 +46,7 @@ def save_certificate(result: LearnResult, path: PathLike) -> None:
             {"rule": str(lesson.rule), "evidence": [numbers[one] for one in lesson.evidence]}
             for lesson in result.lessons
         ],
-        "answers": [
-            {"schedule": schedule_to_json(one.schedule), "accepted": one.accepted}
-            for one in numbers
-        ],
+        "answers": answers_to_json(numbers),
         "instance": instance_to_json(result.instance.without_hidden()),
     }
     write_text(path, json_text(document, indent=1) + "\n")
@@ -76,9 +73,7 @@ def _answer(document: Any) -> Answer:
 
 
 def _lesson(document: Any, answers: tuple[Answer, ...]) -> Lesson:
-    rule = parse_clause(document["rule"])
-    if not isinstance(rule, Rule):
-        raise InputError(f"{rule} is not a rule", "A learned rule has exact numbers.")
+    rule = parse_rule(document["rule"])
     numbers = as_list(document["evidence"], "'evidence'")
     if not all(type(number) is int and 1 <= number <= len(answers) for number in numbers):
         cause = f"the evidence for {rule} names an answer that is not there"
