@@ -2,9 +2,9 @@ import json
 from dataclasses import replace
 
 import pytest
-from support import BACKENDS, run
 
 import eosdsl
+from support import BACKENDS, run
 
 INSTANCE = eosdsl.generate(20, 1)
 

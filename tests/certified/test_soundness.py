@@ -5,13 +5,13 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from strategies import instances
-from support import BACKENDS, brute_force, every_schedule
 
 import eosdsl
 from eosdsl import ANY, cap, sep, span
 from eosdsl.learning.proofs.checker import culprits, follows
 from eosdsl.model.rules import Cap, Sep
+from strategies import instances
+from support import BACKENDS, brute_force, every_schedule
 
 PLAIN = ("sep", "sep", "sep", "cap", "wild_sep")
 BY_ANGLE = sep(ANY, ANY, ANY, by_angle=True)

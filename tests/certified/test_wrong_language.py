@@ -6,11 +6,11 @@ from random import Random
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from strategies import instances
-from support import brute_force
 
 import eosdsl
 from eosdsl.model.rules import Forbid
+from strategies import instances
+from support import brute_force
 
 
 def test_an_unexplained_rejection_is_shrunk_to_a_forbid():

@@ -13,11 +13,11 @@ import numpy as np
 from eosdsl.learning.certified.beliefs import Beliefs
 from eosdsl.learning.certified.risks import PairRisks
 from eosdsl.learning.certified.scout import Scout, is_askable
-from eosdsl.model.pointing import Ints
+from eosdsl.model.pointing import UNITS_PER_DEGREE, Ints, to_units
 from eosdsl.model.rules import AngleSep, Cap, Forbid, Rule, Sep
 
 _SEARCHES = 12
-_ROUNDS = 60
+_ROUNDS = 30
 
 
 def audit_question(beliefs: Beliefs, scout: Scout, best: Ints, turn: int) -> Ints | None:
@@ -30,7 +30,7 @@ def audit_question(beliefs: Beliefs, scout: Scout, best: Ints, turn: int) -> Int
         members = frozenset(chosen.tolist())
         if (
             members not in knowledge.asked
-            and not any(case.members <= members for case in knowledge.rejections)
+            and not knowledge.holds_rejection(members)
             and is_askable(instance, chosen)
             and not instance.obeys(instance.table.decode(chosen), rules)
         ):
@@ -42,9 +42,13 @@ def _candidates(
     beliefs: Beliefs, scout: Scout, rules: Sequence[Rule], best: Ints, turn: int
 ) -> Iterator[Ints]:
     knowledge, table = beliefs.knowledge, scout.timeline.table
+    if turn % 3 != 1:
+        yield from _easiest_pairs(
+            scout, [rule for rule in rules if isinstance(rule, AngleSep)], turn
+        )
     risks, bar = PairRisks(scout.timeline, beliefs), scout.worth_of(best)
     # A cap or an angle speaks for many pairs, so each is doubted alone.
-    doubts = [[rule] for rule in rules if isinstance(rule, Cap | AngleSep)]
+    doubts: list[list[Rule]] = [[rule] for rule in rules if isinstance(rule, Cap | AngleSep)]
     pairs: list[Rule] = [rule for rule in rules if isinstance(rule, Sep)]
     doubts += [pairs] if pairs else []
     rejected = [Forbid(case.answer.schedule) for case in knowledge.rejections if case.members]
@@ -66,6 +70,26 @@ def _candidates(
             moved = np.clip(case.chosen + shift, 0, len(table) - 1)
             if (table.task[moved] == table.task[case.chosen]).all():
                 yield moved
+
+
+def _easiest_pairs(scout: Scout, rules: list[AngleSep], turn: int) -> Iterator[Ints]:
+    """Pairs that only just break a rule on angles, both at the same point of their windows.
+
+    A real slew also depends on how far ahead each image looks, and is then at its shortest.
+    """
+    line, table = scout.timeline, scout.timeline.table
+    if not rules or table.pointings.directions is not None:
+        return
+    ahead = line.offsets
+    for number in range(len(rules)):
+        rule = rules[(turn // 2 + number) % len(rules) - len(rules) // 2]
+        pairs = line.pairs_at(rule.gap - 1, table.lanes_named(rule.satellites))
+        excess = table.pointings.between(pairs[:, 0], pairs[:, 1]) - to_units(rule.angle)
+        pairs, excess = pairs[excess >= 0], excess[excess >= 0] / UNITS_PER_DEGREE
+        skew = np.abs(ahead[pairs[:, 0]] - ahead[pairs[:, 1]])
+        pairs = pairs[np.argsort(excess + 3 * skew, kind="stable")]
+        _, first = np.unique(np.sort(table.task[pairs], axis=1), axis=0, return_index=True)
+        yield from pairs[np.sort(first)[:3]]
 
 
 def _loosen(rule: Rule, notches: int) -> Rule | None:

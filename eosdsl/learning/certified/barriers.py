@@ -3,13 +3,17 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eosdsl.learning.certified.suspects import Mask
-from eosdsl.model.placements import PlacementTable
-from eosdsl.model.pointing import Ints, to_units
+from eosdsl.model.placements import PlacementTable, ranges
+from eosdsl.model.pointing import Floats, Ints, to_units
 from eosdsl.model.rules import AngleSep, Cap, Row, Rule, Sep
+
+_MOST_PAIRS = 200_000
 
 
 class Timeline:
@@ -27,9 +31,36 @@ class Timeline:
     def of_task(self, task: int) -> Ints:
         return self.positions[self.table.starts[task] : self.table.starts[task + 1]]
 
+    def moved(self, position: int, time: int) -> int | None:
+        """The position of the same task at another time, if its window allows it."""
+        task = self.task[position]
+        start, stop = self.table.starts[task : task + 2]
+        found = start + self.table.time[start:stop].searchsorted(time)
+        return (
+            int(self.positions[found]) if found < stop and self.table.time[found] == time else None
+        )
+
     def between(self, first: int, last: int) -> slice:
         """The positions from time `first` to time `last`."""
         return slice(int(self.time.searchsorted(first)), int(self.time.searchsorted(last + 1)))
+
+    def pairs_at(self, gap: int, lanes: list[int]) -> Ints:
+        """Placements of two tasks this far apart on one of these lanes; a sample if very many."""
+        earlier = np.flatnonzero(np.isin(self.lane, lanes))
+        starts, stops = (self.time.searchsorted(self.time[earlier] + gap + n) for n in (0, 1))
+        step = int((stops - starts).sum()) // _MOST_PAIRS + 1
+        owners, later = ranges(starts[::step], stops[::step])
+        pairs = np.stack([earlier[::step][owners], later], axis=1)
+        return self.placements.take(pairs[self.task[pairs[:, 0]] != self.task[pairs[:, 1]]])
+
+    @cached_property
+    def offsets(self) -> Floats:
+        """For each placement, how many slots it lies after the middle of its stretch."""
+        table = self.table
+        opens = (np.diff(table.time, prepend=-1) != 1) | (np.diff(table.task, prepend=-1) != 0)
+        stretch = opens.cumsum() - 1
+        middles = np.bincount(stretch, table.time) / np.bincount(stretch)
+        return np.asarray(table.time - middles[stretch])
 
     def rows(self, rule: Rule) -> list[Row]:
         if rule not in self._rows:
@@ -49,7 +80,7 @@ class Barriers:
         self.reach = 0
         self._own_gaps = np.zeros((len(lanes), len(table.instance.tasks)), dtype=np.int64)
         self._pair_gaps: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
-        self._needs: dict[tuple[int, int], Ints] = {}
+        self._needs: dict[tuple[int, int], NDArray[np.int32]] = {}
         self._angles: list[list[tuple[int, int]]] = [[] for _ in lanes]
         self._caps: list[list[tuple[int, int]]] = [[] for _ in lanes]
         self.rows: list[Row] = []
@@ -96,11 +127,12 @@ class Barriers:
         """Which of the other positions, `gaps` away, break a separation with this one."""
         line = self.timeline
         lane, task = key = int(line.lane[position]), int(line.task[position])
-        if key not in self._needs:
-            needs = self._needs[key] = np.maximum(self._own_gaps[lane], self._own_gaps[key])
-            for other, gap in self._pair_gaps.get((lane, task), {}).items():
+        if key in self._pair_gaps and key not in self._needs:
+            needs = self._needs[key] = self._own_gaps[lane].astype(np.int32)
+            for other, gap in self._pair_gaps[key].items():
                 needs[other] = max(needs[other], gap)
-        conflicts = gaps < self._needs[key][line.task[others]]
+        needed = self._needs.get(key, self._own_gaps[lane])[line.task[others]]
+        conflicts: Mask = gaps < np.maximum(needed, self._own_gaps[lane, task])
         if self._angles[lane]:
             placements = line.placements
             angles = line.table.pointings.between(placements[position], placements[others])

@@ -8,7 +8,7 @@ import numpy as np
 
 from eosdsl.learning.certified.knowledge import Knowledge
 from eosdsl.learning.certified.priors import Priors
-from eosdsl.learning.certified.suspects import NONE, UNTOUCHED, Kind, Suspects, kinds
+from eosdsl.learning.certified.suspects import NONE, UNTOUCHED, Kind, Suspects, family, keys, kinds
 from eosdsl.model.pointing import Floats, Ints
 
 _ROUNDS = 6
@@ -100,6 +100,11 @@ class Beliefs:
             within = np.maximum(chance[known] - self._above[cell], 0)
             chance[known] = self._beyond[cell] + self._weights[cell] * within
         return np.minimum(chance, _NEARLY_ONE)
+
+    def guilt_of_pairs(self, unknowns: Ints, gaps: Ints) -> Floats:
+        """The chance that each pair fails alone: by its separation, or by a cap with limit 1."""
+        one_at_a_time = family(0, Kind.CAP) + 1 + unknowns - keys(unknowns)
+        return 1 - (1 - self.guilt(unknowns, gaps)) * (1 - self.guilt(one_at_a_time, gaps))
 
     def acceptance(self, suspects: Suspects) -> float:
         """The chance that none of these suspects is guilty."""

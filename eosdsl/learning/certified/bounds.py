@@ -3,10 +3,11 @@
 from eosdsl.learning.certified.inquiry import Inquiry
 from eosdsl.learning.events import Bound, Steps
 from eosdsl.model.pointing import Ints
-from eosdsl.model.rules import Rule
+from eosdsl.model.rules import Cap, Rule
 from eosdsl.solving.result import Result
 
 _SHORTEST_SECONDS = 0.001
+_HOPE_SECONDS = 0.5
 
 
 class Bounds:
@@ -15,8 +16,9 @@ class Bounds:
     def __init__(self, inquiry: Inquiry) -> None:
         self._inquiry = inquiry
         self.value: int | float | None = None
-        self.last: Result | None = None
+        self._last: Result | None = None
         self._rules: list[Rule] | None = None
+        self._caps_hoped: set[Cap] = set()
         self.calls_at_last = 0
 
     @property
@@ -25,8 +27,17 @@ class Bounds:
         return self._rules == self._inquiry.rules
 
     @property
-    def is_exact(self) -> bool:
-        return self.is_current and self.last is not None and self.last.stopped != "time_limit"
+    def is_reached(self) -> bool:
+        """Whether the best accepted schedule is worth as much as the bound."""
+        inquiry = self._inquiry
+        value = inquiry.value_of(inquiry.best)
+        stale = inquiry.knowledge.unexplained() or (inquiry.noise and not self.is_current)
+        return value is not None and self.value is not None and value >= self.value and not stale
+
+    @property
+    def conflict(self) -> tuple[Rule, ...]:
+        """The rules that leave no room for the required tasks, if there are such."""
+        return self._last.conflict if self._last is not None and self.is_current else ()
 
     def start(self) -> Steps[None]:
         instance = self._inquiry.instance
@@ -34,18 +45,41 @@ class Bounds:
 
     def solve(self, warm_start: Ints, seconds: float | None) -> Steps[Result]:
         inquiry, setting = self._inquiry, self._inquiry.setting
-        if self.last is not None and self.is_exact:
-            return self.last
+        if self._last is not None and self.is_current and self._last.stopped != "time_limit":
+            yield from self._announce(self._last.bound)
+            return self._last
         limits = seconds, setting.options.solve_time_limit, setting.seconds_left()
-        limit = min((max(one, _SHORTEST_SECONDS) for one in limits if one is not None), default=None)
-        self.last = setting.optimiser.solve(
+        limit = min(
+            (max(one, _SHORTEST_SECONDS) for one in limits if one is not None), default=None
+        )
+        self._last = setting.optimiser.solve(
             [*inquiry.instance.known, *inquiry.rules], limit, inquiry.table.decode(warm_start)
         )
         self._rules, self.calls_at_last = inquiry.rules, inquiry.calls
-        yield from self._announce(self.last.bound)
-        if self.last.stopped == "interrupted":
+        yield from self._announce(self._last.bound)
+        if self._last.stopped == "interrupted":
             raise KeyboardInterrupt
-        return self.last
+        return self._last
+
+    def hope(self, guesses: list[Rule]) -> Ints | None:
+        """The best schedule under guessed caps too, once for each set of caps. It bounds nothing.
+
+        Tight caps are where a local search falls short and the solver is quick.
+        """
+        inquiry = self._inquiry
+        caps = {
+            rule for rule in (*inquiry.rules, *guesses) if isinstance(rule, Cap) and rule.limit > 1
+        }
+        if not caps or caps == self._caps_hoped or inquiry.setting.seconds_left() == 0:
+            return None
+        self._caps_hoped = caps
+        rules = [*inquiry.instance.known, *inquiry.rules, *guesses]
+        result = inquiry.setting.optimiser.solve(
+            rules, _HOPE_SECONDS, inquiry.table.decode(inquiry.best)
+        )
+        if result.stopped == "interrupted":
+            raise KeyboardInterrupt
+        return None if result.schedule is None else inquiry.table.encode(result.schedule)
 
     def _announce(self, bound: int | float | None) -> Steps[None]:
         # Under noise a rule may be taken back, and an older bound with it.
@@ -56,6 +90,3 @@ class Bounds:
         if self._inquiry.knowledge.unexplained():
             self.value = None
         yield Bound(self.value)
-
-    def withdraw(self) -> Steps[None]:
-        yield from self._announce(None)

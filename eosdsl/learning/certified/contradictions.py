@@ -27,7 +27,7 @@ def shrink(inquiry: Inquiry, case: Case) -> Steps[None]:
 
     def rejects(part: list[int]) -> Steps[bool]:
         members, knowledge = frozenset(part), inquiry.knowledge
-        if any(other.members <= members for other in knowledge.rejections):
+        if knowledge.holds_rejection(members):
             return True
         if not part or any(members <= other.members for other in knowledge.acceptances):
             return False

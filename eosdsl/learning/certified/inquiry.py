@@ -10,7 +10,7 @@ from eosdsl.learning.certified.knowledge import Knowledge
 from eosdsl.learning.certified.language import Language
 from eosdsl.learning.certified.scout import Scout
 from eosdsl.learning.certified.tally import Tally
-from eosdsl.learning.events import Belief, Learned, Query, Setting, Steps
+from eosdsl.learning.events import Belief, Bound, Learned, Query, Setting, Steps
 from eosdsl.model.pointing import Ints
 from eosdsl.model.rules import Rule
 from eosdsl.model.schedule import Schedule
@@ -42,7 +42,11 @@ class Inquiry:
         accepted = yield from self._hear(schedule, kind)
         if self.noise:
             surprising = (chance if accepted else 1 - chance) < 2 * self.noise
-            lead = self.tally.lead_needed(1, _ERROR_IN_BEST) if surprising or (accepted and improves) else 1
+            lead = (
+                self.tally.lead_needed(1, _ERROR_IN_BEST)
+                if surprising or (accepted and improves)
+                else 1
+            )
             yield from self._repeat(schedule, lead)
             accepted = self.tally.lead(schedule) > 0
         yield from self._learn(Answer(schedule, accepted))
@@ -91,7 +95,9 @@ class Inquiry:
             self.lessons = tuple(replace(lesson, proven=False) for lesson in self.lessons)
         self.rules: list[Rule] = [lesson.rule for lesson in self.lessons]
         rejected = {case.members for case in self.knowledge.rejections}
-        passed = [case.chosen for case in self.knowledge.acceptances if case.members not in rejected]
+        passed = [
+            case.chosen for case in self.knowledge.acceptances if case.members not in rejected
+        ]
         self.best = max([self.best[:0], *passed], key=self.rank)
 
     def rank(self, chosen: Ints) -> tuple[float, float]:
@@ -102,7 +108,9 @@ class Inquiry:
 
     @property
     def questions_since_best(self) -> int:
-        return len(self.knowledge.asked) - self.knowledge.asked.get(frozenset(self.best.tolist()), 0)
+        return len(self.knowledge.asked) - self.knowledge.asked.get(
+            frozenset(self.best.tolist()), 0
+        )
 
     def value_of(self, chosen: Ints) -> int | float | None:
         """The value of placements, or None if a required task is missing."""
@@ -112,6 +120,8 @@ class Inquiry:
 
     def news(self) -> Steps[None]:
         yield Learned(self.lessons)
+        if self.knowledge.unexplained():
+            yield Bound(None)
         if self.noise:
             yield self.belief()
 

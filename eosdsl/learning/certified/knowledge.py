@@ -94,10 +94,13 @@ class Knowledge:
         doomed = np.logical_and.reduceat(suspects.levels_of(unknowns) <= levels, starts)
         return cases[int(doomed.argmax())] if doomed.any() else None
 
+    def holds_rejection(self, members: frozenset[int]) -> bool:
+        """Whether these placements include all of a rejected schedule."""
+        return any(case.members and case.members <= members for case in self.rejections)
+
     def predict(self, chosen: Ints) -> bool | None:
         """The answer, if earlier answers decide it."""
-        members = frozenset(chosen.tolist())
-        if any(case.members <= members for case in self.rejections):
+        if self.holds_rejection(frozenset(chosen.tolist())):
             return False
         suspects = self.language.suspects(chosen)
         if self.cleared.cover(suspects).all():
@@ -123,7 +126,11 @@ class Knowledge:
     def unexplained(self) -> list[Case]:
         """Rejections with no suspect left, which contradict the language; the smallest only."""
         cases = [case for case in self.rejections if not len(case.remaining)]
-        return [case for case in cases if not any(other.members < case.members for other in cases)]
+        return [
+            case
+            for case in cases
+            if not any(frozenset() < other.members < case.members for other in cases)
+        ]
 
     def lessons(self) -> tuple[Lesson, ...]:
         """The strongest rules that the answers give. After a contradiction they are guesses."""
@@ -142,7 +149,11 @@ class Knowledge:
             return tuple(found)
         return (
             *(replace(lesson, proven=False) for lesson in found),
-            *(Lesson(Forbid(c.answer.schedule), False, (c.answer,)) for c in unexplained if c.members),
+            *(
+                Lesson(Forbid(c.answer.schedule), False, (c.answer,))
+                for c in unexplained
+                if c.members
+            ),
         )
 
 

@@ -13,9 +13,7 @@ from eosdsl.learning.certified.language import Design
 from eosdsl.learning.certified.suspects import UNTOUCHED, Kind, Suspects, angle_level
 from eosdsl.model.pointing import UNITS_PER_DEGREE, Floats, Ints
 
-import os
-def K(name, default): return float(os.environ.get(name, default))
-_EXPECTED_CAPS = K("CAPS",1.5)
+_EXPECTED_CAPS = 3
 _TYPICAL_EXCESS = 1.5  # of the demand over what a cap lets through
 _TRUST_IN_OLD_ANSWERS = 0.97
 _LEAST_CHANCE = 1e-9
@@ -107,7 +105,7 @@ class Priors:
         )
         top = np.where(floors >= 0, top, 1.0)
         as_before = np.clip((chance - bottom) / np.maximum(top - bottom, _LEAST_CHANCE), 0, 1)
-        return _TRUST_IN_OLD_ANSWERS * as_before + (1 - _TRUST_IN_OLD_ANSWERS) * chance
+        return np.asarray(chance + _TRUST_IN_OLD_ANSWERS * (as_before - chance))
 
     def _unhinted(self, unknowns: Ints, levels: Ints) -> Floats:
         chance = np.zeros(levels.shape)
@@ -128,12 +126,18 @@ class Priors:
     def _cap(self, design: Design, limits: Ints, levels: Ints) -> Floats:
         """Limits are uniform on a logarithmic scale. A cap probably bites, but not to the bone."""
         total = (1 / (np.flatnonzero(design.cap_most) + 2)).sum()
-        exists = np.minimum(_EXPECTED_CAPS / total / (limits + 2), 0.5)
-        low, high = design.cap_least[limits] - 1, design.cap_most[limits]
+        exists = np.minimum(_EXPECTED_CAPS / (total or 1) / (limits + 2), 0.5)
+        exists *= design.cap_most[limits] > 0
+        low, high = (
+            design.cap_least[limits] - 1,
+            np.maximum(design.cap_most, design.cap_least)[limits],
+        )
         levels = np.clip(levels, low, high)
-        any_width = np.log((high + limits) / (levels + limits)) / np.log((high + limits) / (low + limits))
+        any_width = np.log((high + limits) / (levels + limits)) / np.log(
+            (high + limits) / (low + limits)
+        )
         typical = limits * _TYPICAL_EXCESS / self.knowledge.language.demand
-        here, most, least = (1 / (1 + ((at + 0.5) / typical) ** K("STEEP",3)) for at in (levels, high, low))
+        here, most, least = (1 / (1 + ((at + 0.5) / typical) ** 3) for at in (levels, high, low))
         biting = (here - most) / np.maximum(least - most, 1e-300)
         return np.asarray(exists * (0.7 * biting + 0.25 * any_width + 0.05 * (levels < high)))
 

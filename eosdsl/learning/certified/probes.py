@@ -2,19 +2,21 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
 from eosdsl.learning.certified.beliefs import Beliefs
 from eosdsl.learning.certified.knowledge import Knowledge
-from eosdsl.learning.certified.scout import Scout, is_askable, K
-from eosdsl.learning.certified.suspects import Kind, Suspects, kinds, unpack
+from eosdsl.learning.certified.scout import Scout, is_askable
+from eosdsl.learning.certified.suspects import Kind, Suspects, keys, kinds, unpack
 from eosdsl.learning.certified.witnesses import Witnesses
-from eosdsl.model.pointing import Ints
+from eosdsl.model.pointing import Floats, Ints
 
-_PRIME_SUSPECT = K("PRIME", 0.35)
+_PRIME_SUSPECT = 0.35
 _WITNESSES_TRIED = 12
+_RELEVANT = 0.7  # the chance that a rejection's culprit also stops the challenger
+_AS_GOOD_AS_FOUND = 0.85
 
 
 def probe(challenger: Ints, beliefs: Beliefs, scout: Scout) -> Ints | None:
@@ -24,29 +26,53 @@ def probe(challenger: Ints, beliefs: Beliefs, scout: Scout) -> Ints | None:
     """
     knowledge = beliefs.knowledge
     suspects = knowledge.open_suspects(challenger)
-    guilt = beliefs.guilt(suspects.unknowns, suspects.levels)
-    ranked = suspects.where(np.argsort(-guilt, kind="stable"))
-    questions = _parts(challenger, ranked, beliefs)
     if (question := _split_rejection(suspects, beliefs)) is not None:
         return question
-    if guilt.max(initial=0) >= _PRIME_SUSPECT:
-        witnesses = Witnesses(scout.timeline, beliefs, scout.random)
-        prime = int(ranked.unknowns[0]), int(ranked.levels[0]), ranked.ends[0]
-        tried = islice(witnesses.of(*prime), _WITNESSES_TRIED)
-        for witness in (one for one in tried if is_askable(knowledge.table.instance, one)):
-            question = _undecided_part(witness, knowledge, suspects_only=prime[0])
-            if question is not None:
-                return question
-    for part in questions:
-        question = _undecided_part(part, knowledge)
-        if question is not None:
-            return question
-    return challenger if knowledge.predict(challenger) is None else _clearing(challenger, knowledge)
+    witnesses = Witnesses(scout.timeline, beliefs, scout.random)
+    guilt = _guilt(suspects, beliefs)
+    for index in _prime_suspects(suspects, guilt, beliefs, witnesses):
+        unknown, level = int(suspects.unknowns[index]), int(suspects.levels[index])
+        for witness in islice(witnesses.of(unknown, level, suspects.ends[index]), _WITNESSES_TRIED):
+            if is_askable(knowledge.table.instance, witness):
+                question = _undecided_part(witness, knowledge)
+                if question is not None:
+                    return question
+    parts = chain(_parts(challenger, suspects, guilt, beliefs), [challenger])
+    undecided = (part for part in parts if knowledge.predict(part) is None)
+    question = next(undecided, None)
+    return _clearing(challenger, knowledge) if question is None else question
+
+
+def _guilt(suspects: Suspects, beliefs: Beliefs) -> Floats:
+    """A cap with limit 1 cannot be told from the separations of pairs, so they take its guilt."""
+    guilt = beliefs.guilt(suspects.unknowns, suspects.levels)
+    pairs = kinds(suspects.unknowns) == Kind.PAIR
+    guilt[pairs] = beliefs.guilt_of_pairs(suspects.unknowns[pairs], suspects.levels[pairs])
+    alone = (kinds(suspects.unknowns) == Kind.CAP) & (keys(suspects.unknowns) == 1)
+    guilt[alone] *= 0.5
+    return guilt
+
+
+def _prime_suspects(
+    suspects: Suspects, guilt: Floats, beliefs: Beliefs, witnesses: Witnesses
+) -> list[int]:
+    """The likely culprits, first those whose rule would exclude the most."""
+
+    def promise(index: int) -> float:
+        unknown = int(suspects.unknowns[index])
+        if unpack(unknown)[1] is not Kind.PAIR:
+            return float(guilt[index])
+        gaps, counts = np.unique(witnesses.same_tasks(suspects.ends[index])[1], return_counts=True)
+        share = beliefs.guilt_of_pairs(np.full(len(gaps), unknown), gaps) @ counts / counts.sum()
+        return float(guilt[index] * share**0.3)
+
+    likeliest = np.argsort(-guilt, kind="stable")[:12]
+    return sorted(likeliest[guilt[likeliest] >= _PRIME_SUSPECT].tolist(), key=promise)[::-1][:3]
 
 
 def _split_rejection(suspects: Suspects, beliefs: Beliefs) -> Ints | None:
     """A part of the open rejection whose culprit most likely stands in the challenger's way."""
-    knowledge, best, most = beliefs.knowledge, None, K("REL", 0.4)
+    knowledge, best, most = beliefs.knowledge, None, _RELEVANT
     for case in knowledge.rejections:
         if len(case.remaining) < 2 or case.lesson:
             continue
@@ -54,18 +80,22 @@ def _split_rejection(suspects: Suspects, beliefs: Beliefs) -> Ints | None:
         shared = kinds(case.remaining.unknowns) != Kind.PAIR
         relevance = guilt[suspects.cover(case.remaining) | shared].sum() / guilt.sum()
         relevance -= 0.002 * len(guilt)
-        if relevance > most and guilt.max() < K("KNOWN", 0.85):
+        if relevance > most and guilt.max() < _AS_GOOD_AS_FOUND:
             best, most = (case, guilt), relevance
     if best is None:
         return None
     case, guilt = best
-    ranked = case.remaining.where(np.argsort(-guilt, kind="stable"))
-    parts = (p for p in _parts(case.chosen, ranked, beliefs) if knowledge.predict(p) is None)
+    parts = (
+        p
+        for p in _parts(case.chosen, case.remaining, guilt, beliefs)
+        if knowledge.predict(p) is None
+    )
     return next((p for p in parts if 0.15 < beliefs.chance(p) < 0.85), None)
 
 
-def _parts(challenger: Ints, ranked: Suspects, beliefs: Beliefs) -> Iterator[Ints]:
+def _parts(challenger: Ints, suspects: Suspects, guilt: Floats, beliefs: Beliefs) -> Iterator[Ints]:
     """Parts of the challenger with about even odds, those with fewest suspects first."""
+    ranked = suspects.where(np.argsort(-guilt, kind="stable"))
     if not len(ranked):
         return
     table = beliefs.knowledge.table
@@ -89,20 +119,17 @@ def _parts(challenger: Ints, ranked: Suspects, beliefs: Beliefs) -> Iterator[Int
 
 def _around_even_odds(order: Ints, beliefs: Beliefs) -> Iterator[tuple[float, Ints]]:
     sizes = range(len(order))
-    odds = K("ODDS", 0.5)
-    size = bisect_left(sizes, True, key=lambda size: beliefs.chance(order[:size]) < odds)
+    size = bisect_left(sizes, True, key=lambda size: beliefs.chance(order[:size]) < 0.5)
     for part in (order[:size], order[: size - 1]):
-        yield abs(beliefs.chance(part) - odds) + 0.002 * len(part), part
+        yield abs(beliefs.chance(part) - 0.5) + 0.002 * len(part), part
 
 
-def _undecided_part(
-    chosen: Ints, knowledge: Knowledge, suspects_only: int | None = None
-) -> Ints | None:
+def _undecided_part(chosen: Ints, knowledge: Knowledge) -> Ints | None:
     """The schedule itself; or, if it is bound to be rejected, a part that tells why."""
     prediction = knowledge.predict(chosen)
     if prediction is None:
         return chosen
-    if prediction or suspects_only is None:
+    if prediction:
         return None
     case = knowledge.dooming(knowledge.language.suspects(chosen))
     if case is None or case.lesson is not None:

@@ -7,6 +7,7 @@ for all tasks, so it is kept as a guessed rule instead, as strict as a given cau
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eosdsl.learning.certified import suspects as numbering
 from eosdsl.learning.certified.barriers import Timeline
@@ -47,15 +48,17 @@ class PairRisks:
         self._curves = np.pad(curves, ((0, 0), (0, 1)))
         self._designs = numbering.designs(pairs)
         self._first, self._second = np.divmod(numbering.keys(pairs), max(self._count, 1))
-        self._curves_of: dict[tuple[int, int], Ints] = {}
+        self._curves_of: dict[tuple[int, int], NDArray[np.int32]] = {}
 
     def near(self, position: int, others: slice, gaps: Ints) -> Floats:
         """The risk that this position runs with each of the others, `gaps` away."""
+        if not len(self._designs):
+            return np.asarray(self._curves[-1].take(gaps, mode="clip"))
         line = self._timeline
         design = self._language.design_of_lane[int(line.lane[position])].number
         key = design, int(line.task[position])
         if key not in self._curves_of:
-            curves = self._curves_of[key] = np.full(self._count, -1)
+            curves = self._curves_of[key] = np.full(self._count, -1, dtype=np.int32)
             for mine, partners in ((self._first, self._second), (self._second, self._first)):
                 rows = np.flatnonzero((mine == key[1]) & (self._designs == design))
                 curves[partners[rows]] = rows

@@ -15,12 +15,11 @@ from eosdsl.model.instance import Instance
 from eosdsl.model.pointing import Ints
 from eosdsl.model.rules import Rule
 
-import os
-def K(name, default): return float(os.environ.get(name, default))
-
 # How much guilt a search accepts from each cap or angle, from careful to reckless.
-_TOLERANCES = (0.0, 0.05, 0.2, 0.55, 1.0)
-_ROUNDS = int(K("ROUNDS", 5))
+HOPEFUL = 0.85
+_TOLERANCES = (0.0, 0.06, 0.25, HOPEFUL, 1.0)
+_RESTARTS = 0.1  # the share of searches that begin at the best schedule again
+_ROUNDS = 2  # for each task
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,7 @@ class Challenger:
     chosen: Ints
     chance: float
     gain: float
+    reckless: bool  # it ignores caps and angles that are nearly certain but not proven
 
     def merit(self, boldness: float) -> float:
         return boldness * math.log(max(self.gain, 1e-12)) + math.log(max(self.chance, 1e-300))
@@ -42,6 +42,7 @@ class Scout:
         self.worth = priorities * len(priorities) / (priorities.sum() or 1)
         # A required task outweighs all the others together.
         self.worth[[instance.task_numbers[name] for name in instance.required]] += len(priorities)
+        self.hope: Ints | None = None  # the solver's best under the likely caps, to start from
         self._starts: dict[float, Ints] = {}
 
     def worth_of(self, chosen: Ints) -> float:
@@ -52,30 +53,39 @@ class Scout:
         return Search(barriers, risks, self.worth, self.random)
 
     def challengers(
-        self, beliefs: Beliefs, rules: Sequence[Rule], best: Ints, boldness: float, lead: Ints | None
+        self,
+        beliefs: Beliefs,
+        rules: Sequence[Rule],
+        best: Ints,
+        boldness: float,
+        lead: Ints | None,
     ) -> list[Challenger]:
         """What searches of each degree of caution find, the most promising first.
 
         `lead` is a schedule from the solver, which they try to make safer.
         """
         risks, bar = PairRisks(self.timeline, beliefs), self.worth_of(best)
-        found = [] if lead is None else [lead]
+        found = [] if lead is None else [(lead, True)]
         guesses = dict(zip(_TOLERANCES, guessed_rules(beliefs, _TOLERANCES), strict=True))
-        distinct = {tuple(guess): tolerance for tolerance, guess in guesses.items()}
-        rounds = min(_ROUNDS * max(len(self.worth), 40), 3000) // len(distinct)
+        distinct = {tuple(guess): tolerance for tolerance, guess in reversed(guesses.items())}
+        rounds = min(_ROUNDS * max(len(self.worth), 30), 600) // len(distinct)
         for guess, tolerance in distinct.items():
-            start = lead if lead is not None else self._starts.get(tolerance, best)
-            if lead is None and self.random.random() < 0.25:
-                start = best
+            start = self._starts.get(tolerance, best) if self.random.random() > _RESTARTS else best
+            if guesses[tolerance] == guesses[HOPEFUL] and self.hope is not None:
+                start, self.hope = self.hope, None
+            start = start if lead is None else lead
             aversion = max((self.worth_of(start) - bar) / boldness, 0.1)
             search = self.search((*rules, *guess), risks)
             search.start_from(start, aversion)
             better = search.beat(bar, rounds, boldness, aversion if lead is None else 0.02)
             self._starts[tolerance] = search.placements if better is None else better
             if better is not None and self._is_allowed(better, beliefs):
-                found.append(better)
+                found.append((better, tolerance == 1))
         return sorted(
-            (Challenger(one, beliefs.chance(one), self.worth_of(one) - bar) for one in found),
+            (
+                Challenger(one, beliefs.chance(one), self.worth_of(one) - bar, reckless)
+                for one, reckless in found
+            ),
             key=lambda challenger: -challenger.merit(boldness),
         )
 

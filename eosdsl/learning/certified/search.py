@@ -17,6 +17,9 @@ from eosdsl.model.pointing import Floats, Ints
 _CONFLICT = 1e6
 _NEIGHBOURHOOD = 3000  # placements that one refill considers
 _TIE = 1e-9
+_LONGEST_SEARCH = 8  # times the rounds of patience
+_EXCHANGES = 6  # after each refill
+_HEAT = 0.03  # the extra risk that an exchange typically gets away with
 
 
 class Search:
@@ -48,7 +51,7 @@ class Search:
             time = int(line.time[position])
             near = line.between(time - self._reach + 1, time + self._reach - 1)
             gaps = np.abs(line.time[near] - time)
-            cost = _CONFLICT * self._barriers.conflicts(position, near, gaps)
+            cost: Floats = np.where(self._barriers.conflicts(position, near, gaps), _CONFLICT, 0.0)
             if self._risks and self._risks.reach:
                 cost += self._risks.near(position, near, gaps)
             if len(self._costs) * len(cost) > 2e7:
@@ -153,17 +156,61 @@ class Search:
             for position in removed:
                 self._add(position)
 
+    def _exchange(self, aversion: float, temperature: float) -> None:
+        """Move a risky task without losing it: trade places with another, or nudge a few."""
+        random, chosen, line = self._random, self._chosen, self._line
+        index = max(
+            (random.randrange(len(chosen)) for _ in range(3)), key=lambda i: self._load[chosen[i]]
+        )
+        first = chosen[index]
+        if random.random() < 0.5:
+            twins = self._cost(first)[2]
+            rival = chosen[
+                min(bisect_left(chosen, twins[random.randrange(len(twins))]), len(chosen) - 1)
+            ]
+            moves = {first: self._cost(rival)[3], rival: self._cost(first)[3]}
+        else:
+            step, size = random.choice((-2, -1, -1, 1, 1, 2)), random.choice((1, 1, 2, 3, 5))
+            run = (
+                chosen[index : index + size]
+                if step > 0
+                else chosen[max(index - size + 1, 0) : index + 1]
+            )
+            moves = {position: self._cost(position)[3] + step for position in run}
+        targets = [line.moved(position, time) for position, time in moves.items()]
+        if None in targets:
+            return
+        before = self.risk
+        for position in moves:
+            self._remove(position)
+        added = self._take(target for target in targets if target is not None)
+        if len(added) < len(moves) or self.risk > before + temperature * random.expovariate(1):
+            for position in added:
+                self._remove(position)
+            for position in moves:
+                self._add(position)
+
     def beat(self, bar: float, rounds: int, boldness: float, aversion: float) -> Ints | None:
-        """The placements worth more than `bar` with the most gain ** boldness * chance."""
-        best, best_merit = None, -math.inf
-        for _ in range(rounds if len(self._worth) else 0):
+        """The placements worth more than `bar` with the most gain ** boldness * chance.
+
+        The search ends after `rounds` rounds with no clear progress.
+        """
+        best, best_merit, milestone, idle = None, -math.inf, -math.inf, 0
+        for _ in range(_LONGEST_SEARCH * rounds if len(self._worth) else 0):
             gain = self.value - bar
             if gain > _TIE:
                 merit = boldness * math.log(gain) - self.risk
                 if merit > best_merit + _TIE:
                     best, best_merit = self.placements, merit
+            milestone, idle = (
+                (best_merit, 0) if best_merit > milestone + 0.1 else (milestone, idle + 1)
+            )
+            if idle > rounds:
+                break
             # Give up value for safety while above the bar, and take risks while below it.
             wanted = max(gain / boldness, 0.3) if gain > _TIE else 0.005
             aversion *= 1.1 if wanted > aversion else 0.9
             self._shake(aversion, 0.02 + 0.05 * min(aversion, 1))
+            for _ in range(_EXCHANGES if self.risk > 0.02 and self._chosen else 0):
+                self._exchange(aversion, _HEAT)
         return best

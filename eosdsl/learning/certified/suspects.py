@@ -52,7 +52,7 @@ def unpack(unknown: int) -> tuple[int, Kind, int]:
 
 def angle_level(angles: Ints) -> Ints:
     """Wide angles are the risky ones, so they get low levels. The map is its own inverse."""
-    return _WIDEST_ANGLE - angles
+    return np.asarray(_WIDEST_ANGLE - angles)
 
 
 @dataclass(frozen=True)

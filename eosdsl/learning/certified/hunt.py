@@ -1,0 +1,113 @@
+"""The hunt for challengers: by local search while that works, and by the solver when not."""
+
+from eosdsl.learning.certified.beliefs import Beliefs
+from eosdsl.learning.certified.bounds import Bounds
+from eosdsl.learning.certified.inquiry import Inquiry
+from eosdsl.learning.certified.risks import guessed_rules
+from eosdsl.learning.certified.scout import HOPEFUL, Challenger
+from eosdsl.learning.certified.survey import caps_in_doubt
+from eosdsl.learning.events import Steps
+from eosdsl.model.pointing import Ints
+
+NEARLY_SURE = 0.8
+_LAST_CALLS = 2
+_SHORT_SHARE = 0.4
+_GAIN_WORTH_A_CALL = 0.05
+_QUICK_SECONDS = 2.0
+_SEARCHES = 4
+# How much a challenger's gain counts against its chance.
+_TIMID, _EXPLORING, _BOLD = 1.0, 3.0, 8.0
+
+
+class Hunt:
+    """`reserve` is the best schedule that is nearly sure to pass.
+
+    Asking it would teach little, so it waits for better ones to turn up.
+    """
+
+    def __init__(self, inquiry: Inquiry, bounds: Bounds) -> None:
+        self._inquiry, self._bounds, self._setting = inquiry, bounds, inquiry.setting
+        self.reserve: Ints | None = None
+        self._caps_in_doubt = True
+
+    def challengers(self, beliefs: Beliefs) -> Steps[list[Challenger]]:
+        """Schedules that beat the reserve, the most promising first; none if it is due."""
+        scout = self._inquiry.scout
+        if self.reserve is not None and not self._still_holds(self.reserve, beliefs):
+            self.reserve = None
+        if not self._caps_in_doubt:
+            scout.hope = self._bounds.hope(guessed_rules(beliefs, (HOPEFUL,))[0])
+        for _ in range(_SEARCHES):
+            if self._reserve_is_due():
+                return []
+            found = self._search(beliefs, None)
+            if not found:
+                break
+            if found[0].chance < NEARLY_SURE:
+                return found
+            self.reserve = found[0].chosen
+        lead = None if self._reserve_is_due() else (yield from self._lead())
+        return [] if lead is None else self._search(beliefs, lead)
+
+    def hopes(self, challengers: list[Challenger]) -> list[Ints]:
+        """The challengers that could settle a doubt about the caps, the most valuable first."""
+        return _hopes(challengers) if self._caps_in_doubt and not self._must_be_timid() else []
+
+    def is_last_call(self) -> bool:
+        calls = self._setting.queries_left()
+        return calls is not None and calls <= _LAST_CALLS
+
+    @property
+    def _floor(self) -> Ints:
+        return self._inquiry.best if self.reserve is None else self.reserve
+
+    def _search(self, beliefs: Beliefs, lead: Ints | None) -> list[Challenger]:
+        # Aiming straight at the optimum proves it soonest, once the caps say where it lies.
+        boldness = _TIMID if self._must_be_timid() else _EXPLORING if self._caps_in_doubt else _BOLD
+        inquiry = self._inquiry
+        found = inquiry.scout.challengers(beliefs, inquiry.rules, self._floor, boldness, lead)
+        self._caps_in_doubt = any(caps_in_doubt(hope, beliefs) for hope in _hopes(found)[:1])
+        return found
+
+    def _must_be_timid(self) -> bool:
+        """Safe gains are best when no proof can be had."""
+        short = _is_short(self._setting.queries_left(), self._setting.options.max_queries)
+        return short or self._is_late() or bool(self._inquiry.knowledge.unexplained())
+
+    def _is_late(self) -> bool:
+        return _is_short(self._setting.seconds_left(), self._setting.options.time_limit)
+
+    def _still_holds(self, reserve: Ints, beliefs: Beliefs) -> bool:
+        inquiry = self._inquiry
+        better = inquiry.rank(reserve) > inquiry.rank(inquiry.best)
+        possible = inquiry.knowledge.predict(reserve) is not False
+        return better and possible and beliefs.chance(reserve) >= NEARLY_SURE
+
+    def _reserve_is_due(self) -> bool:
+        """Whether the reserve must be asked now, lest the run end without it."""
+        if self.reserve is None:
+            return False
+        worth, best = map(self._inquiry.scout.worth_of, (self.reserve, self._inquiry.best))
+        return worth - best >= _GAIN_WORTH_A_CALL * worth or self.is_last_call() or self._is_late()
+
+    def _lead(self) -> Steps[Ints | None]:
+        """A schedule from the solver that beats the floor, if there is one."""
+        inquiry, least = self._inquiry, self._inquiry.value_of(self._floor)
+        left = self._setting.seconds_left()
+        for seconds in (_QUICK_SECONDS if left is None else min(_QUICK_SECONDS, left / 4), None):
+            result = yield from self._bounds.solve(self._floor, seconds)
+            if result.schedule is not None and (least is None or (result.value or 0) > least):
+                return inquiry.table.encode(result.schedule)
+            # A long solve waits until the reserve is asked, and is for a proof alone.
+            if self.reserve is not None or inquiry.knowledge.unexplained():
+                break
+        return None
+
+
+def _hopes(challengers: list[Challenger]) -> list[Ints]:
+    by_gain = sorted(challengers, key=lambda challenger: -challenger.gain)
+    return [challenger.chosen for challenger in by_gain if not challenger.reckless]
+
+
+def _is_short(left: float | None, whole: float | None) -> bool:
+    return left is not None and whole is not None and left <= _SHORT_SHARE * whole
