@@ -16,10 +16,10 @@ from families import (
     files,
     label,
     parser,
-    pool,
     print_header,
     print_row,
     problem,
+    run_parts,
 )
 
 import eosdsl
@@ -103,15 +103,10 @@ def draw(arguments, workers):
 
 
 def main():
-    parts = {"calls": print_calls, "budgets": print_budgets, "figure": draw}
     options = parser(__doc__)
-    options.add_argument("--part", nargs="+", choices=parts, default=list(parts))
     options.add_argument("--families", nargs="+", default=[*PAPER, *STRESS, *REAL])
     options.add_argument("--figure", default="calls.png")
-    arguments = options.parse_args()
-    with pool(arguments.jobs) as workers:
-        for part in arguments.part:
-            parts[part](arguments, workers)
+    run_parts(options, {"calls": print_calls, "budgets": print_budgets, "figure": draw})
 
 
 if __name__ == "__main__":

@@ -42,8 +42,13 @@ def problem(path):
     return instance if path.parent.name == "real" else replace(instance, language=LANGUAGE), optimum
 
 
-def pool(jobs):
-    return ProcessPoolExecutor(jobs, mp_context=get_context("spawn"))
+def run_parts(options, parts):
+    """Parse the command line, and call each chosen part with the arguments and a pool."""
+    options.add_argument("--part", nargs="+", choices=parts, default=list(parts))
+    arguments = options.parse_args()
+    with ProcessPoolExecutor(arguments.jobs, mp_context=get_context("spawn")) as workers:
+        for part in arguments.part:
+            parts[part](arguments, workers)
 
 
 def print_row(*cells):

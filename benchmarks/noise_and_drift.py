@@ -12,7 +12,17 @@ from pathlib import Path
 from statistics import mean
 from zlib import crc32
 
-from families import PAPER, STRESS, files, label, parser, pool, print_header, print_row, problem
+from families import (
+    PAPER,
+    STRESS,
+    files,
+    label,
+    parser,
+    print_header,
+    print_row,
+    problem,
+    run_parts,
+)
 
 import eosdsl
 from eosdsl.model.rules import Cap, Sep
@@ -89,14 +99,9 @@ def print_drift(arguments, workers):
 
 
 def main():
-    parts = {"noise": print_noise, "drift": print_drift}
     options = parser(__doc__)
-    options.add_argument("--part", nargs="+", choices=parts, default=list(parts))
     options.add_argument("--count", type=int, help="instances of each family; by default all")
-    arguments = options.parse_args()
-    with pool(arguments.jobs) as workers:
-        for part in arguments.part:
-            parts[part](arguments, workers)
+    run_parts(options, {"noise": print_noise, "drift": print_drift})
 
 
 if __name__ == "__main__":

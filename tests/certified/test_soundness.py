@@ -139,3 +139,24 @@ def test_angles_are_compared_as_decimals():
     result = eosdsl.learn(instance)
     assert (result.status, result.value) == ("optimal", 5)
     assert [str(rule) for rule in result.learned] == ["sep(*, *, 1) from angle 0.2"]
+
+
+@given(instance=instances(hidden=("angle", *PLAIN), max_satellites=1), by_angle=st.booleans())
+def test_far_pairs_left_out_of_long_schedules_are_not_forgotten(instance, by_angle, folder):
+    hidden = tuple(rule for rule in instance.hidden if by_angle or not rule.needs_angles())
+    language = (*instance.language, *[BY_ANGLE] * by_angle)
+    with pytest.MonkeyPatch.context() as patch:
+        # Treat every schedule as long, so that brute force can check the abridgement.
+        patch.setattr("eosdsl.learning.certified.language._neighbours", lambda _: 1)
+        check_run(replace(instance, hidden=hidden, language=language), folder)
+
+
+def test_a_cap_on_a_long_schedule(folder):
+    model = eosdsl.Model(2000)
+    for number in range(1, 131):
+        model.task(f"T{number}", priority=200 - number, window=15 * number)
+    model.hidden(cap(129, 2000))
+    result = eosdsl.learn(model)
+    assert (result.status, set(result.schedule)) == ("optimal", {f"T{n}" for n in range(1, 130)})
+    eosdsl.save_certificate(result, folder / "long.json")
+    eosdsl.verify(folder / "long.json", instance=model)

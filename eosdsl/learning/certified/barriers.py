@@ -51,7 +51,7 @@ class Timeline:
         step = int((stops - starts).sum()) // _MOST_PAIRS + 1
         owners, later = ranges(starts[::step], stops[::step])
         pairs = np.stack([earlier[::step][owners], later], axis=1)
-        return self.placements.take(pairs[self.task[pairs[:, 0]] != self.task[pairs[:, 1]]])
+        return np.asarray(self.placements[pairs[self.task[pairs[:, 0]] != self.task[pairs[:, 1]]]])
 
     @cached_property
     def offsets(self) -> Floats:

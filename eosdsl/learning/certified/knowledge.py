@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eosdsl.learning.certified.language import Language
-from eosdsl.learning.certified.suspects import NONE, Kind, Suspects, unpack
+from eosdsl.learning.certified.suspects import NONE, Kind, Mask, Suspects, kinds, unpack
 from eosdsl.learning.events import Lesson
 from eosdsl.model.pointing import Ints
 from eosdsl.model.rules import AngleSep, Cap, Forbid, Rule
@@ -19,12 +19,17 @@ from eosdsl.oracles.answer import Answer
 
 @dataclass
 class Case:
-    """An answer with all its suspects and, for a rejection, those that are not yet cleared."""
+    """An answer with all its suspects and, for a rejection, those that are not yet cleared.
+
+    An `abridged` case lacks its far pairs. Such an acceptance just clears less, but nothing is
+    concluded from such a rejection until it has been made whole.
+    """
 
     answer: Answer
     chosen: Ints
     members: frozenset[int]
     suspects: Suspects
+    abridged: bool
     remaining: Suspects = NONE
     verdict: tuple[int, int] | None = None  # the unknown and the level that it is proven to exceed
     lesson: Lesson | None = None
@@ -44,23 +49,50 @@ class Knowledge:
             self.add(answer)
 
     def add(self, answer: Answer) -> None:
-        chosen = self.table.encode(answer.schedule)
-        case = Case(answer, chosen, frozenset(chosen.tolist()), self.language.suspects(chosen))
-        self.asked.setdefault(case.members, len(self.asked) + 1)
-        foreseen = not answer.accepted and self.predict(chosen) is False
+        chosen, language = self.table.encode(answer.schedule), self.language
+        members = frozenset(chosen.tolist())
+        case = Case(
+            answer, chosen, members, language.suspects(chosen), language.is_abridged(chosen)
+        )
+        self.asked.setdefault(members, len(self.asked) + 1)
+        foreseen = not answer.accepted and self._is_doomed(chosen)
         self.audits_passed = self.audits_passed + 1 if foreseen else 0
         if not answer.accepted:
             self.rejections.append(case)
-            self._narrow(case, case.suspects.where(~self.cleared.cover(case.suspects)))
+            self._narrow(case, self._uncleared(case.suspects))
             return
         self.acceptances.append(case)
         self.cleared = Suspects.lowest(self.cleared, case.suspects)
         for rejection in self.rejections:
-            cleared = case.suspects.cover(rejection.remaining)
+            cleared = self._clears(case, rejection.remaining)
             if cleared.any():
                 self._narrow(rejection, rejection.remaining.where(~cleared))
 
+    def _clears(self, acceptance: Case, suspects: Suspects) -> Mask:
+        cleared = acceptance.suspects.cover(suspects)
+        if acceptance.abridged:
+            table, chosen = self.table, acceptance.chosen
+            # Far pairs are looked up in the schedule itself.
+            times = np.full(len(table.instance.tasks), -1)
+            times[table.task[chosen]] = table.time[chosen]
+            first, second = times[table.task[suspects.ends]].T
+            lane = table.lane[suspects.ends[:, 0]]
+            together = (first // table.stride == lane) & (second // table.stride == lane)
+            near = np.abs(first - second) <= suspects.levels
+            cleared |= (kinds(suspects.unknowns) == Kind.PAIR) & together & near
+        return cleared
+
+    def _uncleared(self, suspects: Suspects) -> Suspects:
+        suspects = suspects.where(~self.cleared.cover(suspects))
+        for acceptance in self.acceptances:
+            if acceptance.abridged and len(suspects):
+                suspects = suspects.where(~self._clears(acceptance, suspects))
+        return suspects
+
     def _narrow(self, case: Case, remaining: Suspects) -> None:
+        if case.abridged and len(remaining) <= 2:
+            case.suspects, case.abridged = self.language.suspects(case.chosen, whole=True), False
+            remaining = self._uncleared(case.suspects)
         case.remaining = remaining
         verdict = _verdict(remaining)
         if verdict != case.verdict:
@@ -71,7 +103,7 @@ class Knowledge:
     def evidence(self, case: Case) -> tuple[Answer, ...]:
         """A rejection, and few acceptances that clear all its suspects but the remaining ones."""
         left = case.suspects.where(~np.isin(case.suspects.unknowns, case.remaining.unknowns))
-        covers = [other.suspects.cover(left) for other in self.acceptances] if len(left) else []
+        covers = [self._clears(other, left) for other in self.acceptances] if len(left) else []
         answers, needed = [case.answer], np.ones(len(left), dtype=bool)
         while needed.any():
             best = int(np.argmax([(cover & needed).sum() for cover in covers]))
@@ -85,7 +117,7 @@ class Knowledge:
 
     def dooming(self, suspects: Suspects) -> Case | None:
         """A rejection whose culprit, whichever it is, would reject these suspects too."""
-        cases = [case for case in self.rejections if len(case.remaining)]
+        cases = [case for case in self.rejections if len(case.remaining) and not case.abridged]
         if not cases:
             return None
         unknowns = np.concatenate([case.remaining.unknowns for case in cases])
@@ -98,21 +130,26 @@ class Knowledge:
         """Whether these placements include all of a rejected schedule."""
         return any(case.members and case.members <= members for case in self.rejections)
 
+    def _is_doomed(self, chosen: Ints) -> bool:
+        members = frozenset(chosen.tolist())
+        return self.holds_rejection(members) or bool(self.dooming(self.language.suspects(chosen)))
+
     def predict(self, chosen: Ints) -> bool | None:
         """The answer, if earlier answers decide it."""
-        if self.holds_rejection(frozenset(chosen.tolist())):
+        if self._is_doomed(chosen):
             return False
-        suspects = self.language.suspects(chosen)
-        if self.cleared.cover(suspects).all():
+        if len(self._uncleared(self.language.suspects(chosen))):
+            return None
+        if frozenset(chosen.tolist()) in self.asked or not self.language.is_abridged(chosen):
             return True
-        return False if self.dooming(suspects) else None
+        return None if len(self._uncleared(self.language.suspects(chosen, whole=True))) else True
 
     def core(self, doomed: Ints) -> Ints:
         """A minimal part of placements that are sure to be rejected, which is sure to be too."""
         core = self.table.in_time_order(doomed)
         for placement in core.tolist():
             rest = core[core != placement]
-            if self.predict(rest) is False:
+            if self._is_doomed(rest):
                 core = rest
         return core
 
@@ -120,8 +157,10 @@ class Knowledge:
         """Forbid placements that are sure to be rejected, though no one rule can be blamed."""
         chosen = self.core(chosen)
         case = self.dooming(self.language.suspects(chosen))
-        evidence = self.evidence(case) if case else ()
-        self._dead_ends.append(Lesson(Forbid(self.table.decode(chosen)), bool(case), evidence))
+        schedule = self.table.decode(chosen)
+        # Doomed with no such case, the core is itself a rejected schedule.
+        evidence = self.evidence(case) if case else (Answer(schedule, False),)
+        self._dead_ends.append(Lesson(Forbid(schedule), True, evidence))
 
     def unexplained(self) -> list[Case]:
         """Rejections with no suspect left, which contradict the language; the smallest only."""

@@ -13,6 +13,8 @@ from eosdsl.model.rules import AngleSep, Cap, Rule, Sep
 from eosdsl.model.templates import CapTemplate, SepTemplate
 from eosdsl.model.window import Span
 
+_MOST_PAIRS = 12_000
+
 
 class Design:
     """The unknowns of satellites that obey the same hidden rules.
@@ -71,12 +73,18 @@ class Design:
             most = np.maximum(most, self._named_most[index] * (self._named_keys[index] == keys))
         return most
 
-    def suspects(self, lane: Ints) -> Iterator[Suspects]:
-        """The suspects of placements that lie on one lane, in order of time."""
+    @property
+    def reach(self) -> int:
+        """Tasks this far apart have no separation to break."""
+        return max(self.pair_most, self.angle_most)
+
+    def suspects(self, lane: Ints, neighbours: int) -> Iterator[Suspects]:
+        """The suspects on one lane, in order of time, pairing each task with so many after it."""
         table = self._instance.table
         slots = table.slot[lane]
-        reach = max(self.pair_most, self.angle_most)
-        earlier, later = ranges(np.arange(len(lane)) + 1, slots.searchsorted(slots + reach))
+        starts = np.arange(len(lane)) + 1
+        stops = np.minimum(slots.searchsorted(slots + self.reach), starts + neighbours)
+        earlier, later = ranges(starts, stops)
         gaps, ends = slots[later] - slots[earlier], np.stack([lane[earlier], lane[later]], axis=1)
         if self.pair_most:
             first, second = table.task[ends].T
@@ -120,8 +128,18 @@ class Language:
         """Tasks for each slot that some window holds."""
         return len(self.instance.tasks) / max(len(np.unique(self.instance.table.time)), 1)
 
-    def suspects(self, chosen: Ints) -> Suspects:
-        """Every suspect of these placements, before any answer is taken into account."""
+    def is_abridged(self, chosen: Ints) -> bool:
+        """Whether `suspects` may leave out some pairs of these placements."""
+        times, step = np.sort(self.instance.table.time[chosen]), _neighbours(chosen) + 1
+        reach = max(design.reach for design in self.designs)
+        return bool((times[step:] - times[:-step] < reach).any())
+
+    def suspects(self, chosen: Ints, whole: bool = False) -> Suspects:
+        """The suspects of these placements, before any answer is taken into account.
+
+        Pairs grow with the square, so a long schedule's far ones are left out unless `whole`.
+        """
+        neighbours = len(chosen) if whole else _neighbours(chosen)
         table = self.instance.table
         chosen = table.in_time_order(chosen)
         lanes = table.lane[chosen]
@@ -129,7 +147,7 @@ class Language:
             *(
                 part
                 for lane in set(lanes.tolist())
-                for part in self.design_of_lane[lane].suspects(chosen[lanes == lane])
+                for part in self.design_of_lane[lane].suspects(chosen[lanes == lane], neighbours)
             )
         )
 
@@ -142,3 +160,7 @@ class Language:
         if kind is Kind.CAP:
             return Cap(key, level + 1, on)
         return AngleSep(key + 1, to_degrees(int(angle_level(np.array(level)))), on)
+
+
+def _neighbours(chosen: Ints) -> int:
+    return max(_MOST_PAIRS // max(len(chosen), 1), 6)

@@ -140,6 +140,6 @@ def _undecided_part(chosen: Ints, knowledge: Knowledge) -> Ints | None:
 def _clearing(doomed: Ints, knowledge: Knowledge) -> Ints | None:
     """A part of a doomed schedule that is still undecided, and clears as much as can be."""
     core = knowledge.core(doomed)
-    parts = [core[core != placement] for placement in core.tolist()]
-    undecided = [part for part in parts if knowledge.predict(part) is None]
+    parts = [core[core != placement] for placement in np.roll(core, 1).tolist()]
+    undecided = list(islice((part for part in parts if knowledge.predict(part) is None), 12))
     return max(undecided, key=lambda part: len(knowledge.open_suspects(part)), default=None)
