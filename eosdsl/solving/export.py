@@ -11,7 +11,7 @@ from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Row
 from eosdsl.solving.clock import Clock
-from eosdsl.solving.linear import Rows
+from eosdsl.solving.linear import ENTRIES_PER_COLUMN, Rows, check_entries
 from eosdsl.solving.presolve import timed_rows
 
 _TERMS_ON_A_LINE = 8
@@ -27,6 +27,8 @@ def export_model(instance: Model | Instance, path: PathLike) -> None:
     if lines is None:
         raise InputError("this is no model format", "End the name in .lp or .mps.", file=path)
     check_output(path)
+    placements = sum(len(access.window) for task in instance.tasks for access in task.accesses)
+    check_entries(ENTRIES_PER_COLUMN * placements)
     names, priorities = _columns(instance)
     rows = Rows.of(_rows(instance))
     with replacing(path) as draft, open(draft, "w", encoding="ascii", newline="\n") as stream:

@@ -1,6 +1,8 @@
 """Oracles that the language does not describe."""
 
 from dataclasses import replace
+from itertools import pairwise
+from math import dist
 from random import Random
 
 import pytest
@@ -79,3 +81,21 @@ def test_a_random_oracle_on_a_larger_instance(seed):
     assert not result.certified
     assert (result.schedule, True) in result.answers
     assert any(isinstance(rule, Forbid) for rule in result.learned)
+
+
+def test_slews_that_depend_on_pitch_withdraw_the_proof_and_still_beat_greedy():
+    random, model, rolls, middles = Random(0), eosdsl.Model(50), {}, {}
+    for name in map(str, range(30)):
+        rolls[name], middles[name] = random.randint(-25, 25), random.randint(6, 45)
+        window = eosdsl.span(middles[name] - 5, middles[name] + 5)
+        model.task(name, random.randint(1, 5), window, angle=rolls[name])
+    model.language(eosdsl.sep(eosdsl.ANY, eosdsl.ANY, eosdsl.ANY, by_angle=True))
+
+    def flies(schedule):
+        aims = [(slot, rolls[name], 6 * (slot - middles[name])) for name, slot in schedule.items()]
+        return all(b[0] - a[0] >= 1 + dist(a[1:], b[1:]) / 20 for a, b in pairwise(aims))
+
+    result = eosdsl.learn(model, flies, max_queries=60)
+    assert (result.bound, bool(result.contradictions)) == (None, True)
+    assert flies(result.schedule)
+    assert result.value > eosdsl.learn(model, flies, method="greedy", max_queries=60).value

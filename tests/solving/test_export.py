@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 from eosdsl import Model
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, LimitError
 from eosdsl.solving.export import export_model
 from strategies import instances
 from support import brute_force
@@ -51,3 +51,11 @@ def test_an_unknown_suffix_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.lp or \.mps"):
         export_model(Model(1), tmp_path / "model.txt")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_model_past_the_limit_is_refused_before_it_is_built(tmp_path):
+    model = Model(10_000_000)
+    for name in "ABC":
+        model.task(name, window=range(1, 10_000_001))
+    with pytest.raises(LimitError):
+        export_model(model, tmp_path / "huge.lp")

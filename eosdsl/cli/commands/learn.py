@@ -177,7 +177,10 @@ def _oracle(
     if physics is not None:
         from eosdsl.missions.physics import physics_oracle
 
-        return physics_oracle(instance, physics)
+        oracle = physics_oracle(instance, physics)
+        if not any(access.pitch for task in instance.tasks for access in task.accesses):
+            warn("slews also depend on pitch, so a proof here may be false. Import with --pitch.")
+        return oracle
     return prompt_oracle(instance) if prompt else hidden_oracle(instance, flip or 0.0, seed)
 
 

@@ -6,6 +6,7 @@ from eosdsl.learning.certified.bounds import Bounds
 from eosdsl.learning.certified.contradictions import is_minimal, shrink
 from eosdsl.learning.certified.drift import drift, recollect, retrace
 from eosdsl.learning.certified.hunt import NEARLY_SURE, Hunt
+from eosdsl.learning.certified.improvisation import Improvisation, rolls_mislead
 from eosdsl.learning.certified.inquiry import Inquiry
 from eosdsl.learning.certified.probes import probe
 from eosdsl.learning.certified.scout import Challenger
@@ -15,6 +16,7 @@ from eosdsl.learning.events import CERTIFIED, Contradiction, Infeasible, Setting
 _WORTH_ASKING = 0.2  # a challenger that is less likely than this is probed in parts
 _PASSING_BOUND_SECONDS = 0.5
 _LAST_BOUND_SECONDS = 10.0
+_CONFLICTS_TRACED = 2  # where rolls mislead there is no end to them
 _PATIENCE = 60  # calls with no gain, after which a run outside the language gives up
 
 
@@ -28,6 +30,7 @@ class _Run:
         self.inquiry = Inquiry(setting)
         self.bounds = Bounds(self.inquiry)
         self.hunt = Hunt(self.inquiry, self.bounds)
+        self.improvisation = Improvisation(self.inquiry)
         self.old = recollect(self.inquiry)
         self.conflicts_seen: set[frozenset[int]] = set()
 
@@ -45,6 +48,8 @@ class _Run:
         return stopped
 
     def _step(self) -> Steps[str | None]:
+        if rolls_mislead(self.inquiry.knowledge):
+            return None if (yield from self.improvisation.step()) else "outside_language"
         beliefs = Beliefs(self.inquiry.knowledge, self.old)
         if self.bounds.is_reached:
             return (yield from self._conclude(beliefs))
@@ -99,6 +104,8 @@ class _Run:
     def _face_contradictions(self) -> Steps[bool]:
         """Report and shrink a rejection that the language cannot explain. True if it asked."""
         inquiry, calls = self.inquiry, self.inquiry.calls
+        if len(self.conflicts_seen) >= _CONFLICTS_TRACED and rolls_mislead(inquiry.knowledge):
+            return False
         for case in inquiry.knowledge.unexplained():
             if case.members in self.conflicts_seen:
                 continue

@@ -10,7 +10,7 @@ import numpy as np
 from eosdsl.learning.certified.barriers import Barriers, Timeline
 from eosdsl.learning.certified.beliefs import Beliefs
 from eosdsl.learning.certified.risks import PairRisks, guessed_rules
-from eosdsl.learning.certified.search import Search
+from eosdsl.learning.certified.search import Risks, Search
 from eosdsl.model.instance import Instance
 from eosdsl.model.pointing import Ints
 from eosdsl.model.rules import Rule
@@ -48,7 +48,7 @@ class Scout:
     def worth_of(self, chosen: Ints) -> float:
         return float(self.worth[self._instance.table.task[chosen]].sum())
 
-    def search(self, rules: Sequence[Rule], risks: PairRisks | None = None) -> Search:
+    def search(self, rules: Sequence[Rule], risks: Risks) -> Search:
         barriers = Barriers(self.timeline, (*self._instance.prohibitions, *rules))
         return Search(barriers, risks, self.worth, self.random)
 

@@ -7,11 +7,11 @@ import math
 from bisect import bisect_left, insort
 from collections.abc import Iterable
 from random import Random
+from typing import Protocol
 
 import numpy as np
 
 from eosdsl.learning.certified.barriers import Barriers
-from eosdsl.learning.certified.risks import PairRisks
 from eosdsl.model.pointing import Floats, Ints
 
 _CONFLICT = 1e6
@@ -22,17 +22,23 @@ _EXCHANGES = 6  # after each refill
 _HEAT = 0.03  # the extra risk that an exchange typically gets away with
 
 
+class Risks(Protocol):
+    """Minus the logarithm of the chance that two placements less than `reach` apart pass."""
+
+    reach: int
+
+    def near(self, position: int, others: slice, gaps: Ints) -> Floats: ...
+
+
 class Search:
     """`worth` is each task's priority, scaled so that the mean is about 1."""
 
-    def __init__(
-        self, barriers: Barriers, risks: PairRisks | None, worth: Floats, random: Random
-    ) -> None:
+    def __init__(self, barriers: Barriers, risks: Risks, worth: Floats, random: Random) -> None:
         self._barriers, self._risks, self._random = barriers, risks, random
         self._line = barriers.timeline
         self._worth: Floats = worth[self._line.task]
         self._noise = np.random.default_rng(random.getrandbits(32))
-        self._reach = max(barriers.reach, risks.reach if risks else 0)
+        self._reach = max(barriers.reach, risks.reach)
         self._costs: dict[int, tuple[slice, Floats, Ints, int, float]] = {}
         # What each position would cost if it joined: its risk, or _CONFLICT and more.
         self._load = np.zeros(len(self._worth))
@@ -52,7 +58,7 @@ class Search:
             near = line.between(time - self._reach + 1, time + self._reach - 1)
             gaps = np.abs(line.time[near] - time)
             cost: Floats = np.where(self._barriers.conflicts(position, near, gaps), _CONFLICT, 0.0)
-            if self._risks and self._risks.reach:
+            if self._risks.reach:
                 cost += self._risks.near(position, near, gaps)
             if len(self._costs) * len(cost) > 2e7:
                 self._costs.clear()

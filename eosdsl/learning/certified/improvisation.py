@@ -1,0 +1,73 @@
+"""Go on improving the schedule once rules on rolls have proved false and would mislead."""
+
+from collections import defaultdict
+from itertools import compress
+
+import numpy as np
+
+from eosdsl.learning.certified.inquiry import Inquiry
+from eosdsl.learning.certified.knowledge import Case, Knowledge
+from eosdsl.learning.certified.scout import is_askable
+from eosdsl.learning.certified.slews import SlewModel
+from eosdsl.learning.certified.suspects import Kind, kinds
+from eosdsl.learning.events import Steps
+from eosdsl.model.pointing import Floats
+from eosdsl.model.rules import Forbid, Rule
+
+_ROUNDS = 60
+_SEARCHES = 3
+_MOST_CAPS = 3
+_CONVINCING = 6.0  # how much surprise, in nats, a cap must explain to be believed
+
+
+def rolls_mislead(knowledge: Knowledge) -> bool:
+    by_angle = any(design.angle_most for design in knowledge.language.designs)
+    rolls_alone = by_angle and knowledge.table.pointings.directions is None
+    return rolls_alone and bool(knowledge.unexplained())
+
+
+class Improvisation:
+    def __init__(self, inquiry: Inquiry) -> None:
+        self._inquiry, self._scout = inquiry, inquiry.scout
+        self._model = SlewModel(inquiry.scout.timeline, inquiry.scout.random.getrandbits(32))
+        self._caps: list[Rule] = []
+
+    def step(self) -> Steps[bool]:
+        """Ask about the most promising schedule that beats the best. False if none is found."""
+        inquiry, scout, rejections = self._inquiry, self._scout, self._inquiry.knowledge.rejections
+        uncapped = [inquiry.instance.obeys(case.answer.schedule, self._caps) for case in rejections]
+        chances = self._model.fit(inquiry.knowledge, list(compress(rejections, uncapped)))
+        surprises = np.full(len(rejections), _CONVINCING / 2)
+        surprises[np.array(uncapped, dtype=bool)] = -np.log(chances)
+        self._caps = _likely_caps(inquiry.knowledge, rejections, surprises)
+        rules = [
+            *self._caps,
+            *(Forbid(case.answer.schedule) for case in rejections if case.members),
+        ]
+        for attempt in range(_SEARCHES):
+            search = scout.search(rules, self._model)
+            search.start_from(inquiry.best, 1.0)
+            better = search.beat(scout.worth_of(inquiry.best), _ROUNDS * 3**attempt, 1.0, 1.0)
+            if better is not None and is_askable(inquiry.instance, better):
+                yield from inquiry.ask(better, "main")
+                return True
+        return False
+
+
+def _likely_caps(knowledge: Knowledge, rejections: list[Case], surprises: Floats) -> list[Rule]:
+    """Caps that no acceptance breaks, and that explain rejections which the slews do not."""
+    explained: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for number, case in enumerate(rejections):
+        caps = case.remaining.where(kinds(case.remaining.unknowns) == Kind.CAP)
+        for unknown, level in zip(caps.unknowns.tolist(), caps.levels.tolist(), strict=True):
+            explained[unknown].append((level, number))
+    rules: list[Rule] = []
+    while explained and len(rules) < _MOST_CAPS:
+        weights = {key: surprises[[n for _, n in cases]].sum() for key, cases in explained.items()}
+        unknown = max(weights, key=lambda key: (weights[key], key))
+        if weights[unknown] < _CONVINCING:
+            break
+        levels, numbers = zip(*explained.pop(unknown), strict=True)
+        rules.append(knowledge.language.rule(unknown, max(levels)))
+        surprises[list(numbers)] = 0
+    return rules
