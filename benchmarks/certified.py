@@ -71,7 +71,7 @@ def print_calls(arguments, workers):
 def print_budgets(arguments, workers):
     print_header("Family", *(f"{budget} calls" for budget in BUDGETS))
     for family in arguments.families:
-        paths, cells = files(arguments.data, family, 5), []
+        paths, cells = files(arguments.data, family, 3), []
         for budget in BUDGETS:
             ours, greedy = (
                 mean(workers.map(partial(share_on_budget, method, budget), paths))
@@ -86,7 +86,7 @@ def draw(arguments, workers):
     for axes, (family, title) in zip(
         figure.subplots(1, 2, sharey=True), PANELS.items(), strict=True
     ):
-        paths = files(arguments.data, family, 5)
+        paths = files(arguments.data, family, 3)
         styles = zip(METHODS.items(), PALETTE, ("-", "-.", "--", ":"), strict=False)
         for (method, name), colour, line in styles:
             shares, calls = zip(*workers.map(partial(curve, method), paths), strict=True)

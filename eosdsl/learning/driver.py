@@ -72,6 +72,8 @@ class Driver:
             try:
                 event = self._steps.send(reply)
             except StopIteration as end:
+                if end.value == CERTIFIED:
+                    self._findings.check_proof()
                 # A solve that the clock cut short can look like any other reason to stop.
                 cut_short = end.value != CERTIFIED and self.seconds_left() == 0
                 self.stop("time_limit" if cut_short else end.value)

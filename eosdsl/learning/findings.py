@@ -15,6 +15,7 @@ from eosdsl.learning.events import (
     Lesson,
     Note,
 )
+from eosdsl.learning.proofs.checker import follows
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Rule, Sep
 from eosdsl.model.scalars import name_text
@@ -109,6 +110,13 @@ class Findings:
             return None
         return None if self._noisy and not set(claimed) <= set(self._instance.known) else claimed
 
+    def check_proof(self) -> None:
+        """Have the independent checker derive each rule again before anything rests on it."""
+        for lesson in self.lessons:
+            if not follows(self._instance, lesson.rule, lesson.evidence):
+                self._claimed_bound = self._claimed_conflict = None
+                self.note(f"The checker cannot derive {lesson.rule}, so the proof is withdrawn.")
+
     def status(self, stopped: str) -> Status:
         if self.best is None:
             return "unknown" if self.conflict is None else "infeasible"
@@ -122,10 +130,10 @@ class Findings:
                 self._offer(schedule)
 
     def _offer(self, schedule: Schedule) -> None:
-        value = self._instance.value(schedule)
-        is_better = self.value is None or value > self.value
+        exact = self._instance.exact_value
+        is_better = self.best is None or exact(schedule) > exact(self.best)
         if is_better and self._instance.obeys(schedule, self._instance.known):
-            self.best, self.value = schedule, value
+            self.best, self.value = schedule, self._instance.value(schedule)
 
 
 def share_learned(hidden: Iterable[Rule] | None, lessons: Iterable[Lesson]) -> float | None:

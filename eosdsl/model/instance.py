@@ -131,9 +131,12 @@ class Instance:
 
     def value(self, names: Iterable[str]) -> int | float:
         """The total priority of these tasks, added as the decimals that the user wrote."""
+        return plain_number(self.exact_value(names))
+
+    def exact_value(self, names: Iterable[str]) -> Decimal:
+        """The total before it is rounded to a float, which can make two totals look equal."""
         with localcontext(EXACT):
-            total = sum((Decimal(repr(self.task(name).priority)) for name in names), Decimal())
-        return plain_number(total)
+            return sum((Decimal(repr(self.task(name).priority)) for name in names), Decimal())
 
     def broken(
         self, schedule: Mapping[str, Place], rules: Iterable[Rule]

@@ -28,6 +28,8 @@ def facts_of(instance: Instance) -> Iterator[Fact]:
     for task in instance.tasks:
         label = f"task {name_text(task.name)}"
         yield Fact(f"the location of {label}", "", str(task.location or "none"))
+        uses = ", ".join(f"{name_text(name)} {_number(amount)}" for name, amount in task.uses)
+        yield Fact(f"the use of resources by {label}", "", uses or "none")
         for access in task.accesses:
             owner = f"{label} on {name_text(access.satellite)}" if access.satellite else label
             slots = json.dumps(access.window.stretches)

@@ -1,9 +1,13 @@
 import json
+import shutil
+from contextlib import closing
 from dataclasses import replace
 
 import pytest
 
 import eosdsl
+from eosdsl.oracles.answer import Answer
+from eosdsl.oracles.journal import ORACLE, Journal
 from support import BACKENDS, run
 
 INSTANCE = eosdsl.generate(20, 1)
@@ -96,3 +100,20 @@ def test_the_command(proof, tmp_path):
     assert (refused.returncode, "refused" in refused.stderr) == (1, True)
     damaged = run("verify", forged(proof, tmp_path, lambda d: d.pop("rules")))
     assert (damaged.returncode, "lacks the key 'rules'" in damaged.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("accepted", [True, False])
+def test_a_journal_that_tells_against_the_proof(proof, tmp_path, accepted):
+    journal = shutil.copy(proof.with_name("answers.db"), tmp_path / "answers.db")
+    crowded = eosdsl.solve(replace(INSTANCE, hidden=())).schedule
+    schedule = crowded if accepted else eosdsl.verify(proof).schedule
+    with closing(Journal(journal, INSTANCE)) as opened:
+        opened.add([(Answer(schedule, accepted), ORACLE)])
+    with pytest.raises(eosdsl.CertificateError, match="the journal"):
+        eosdsl.verify(proof, journal=journal)
+
+
+def test_the_largest_values_can_be_verified(tmp_path):
+    text = "horizon 1 hidden {} task A priority 1e300 window 1 task B priority 1e300 window 1"
+    eosdsl.save_certificate(eosdsl.learn(eosdsl.parse(text)), tmp_path / "proof.json")
+    assert eosdsl.verify(tmp_path / "proof.json").value == 2e300

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import cycle
 
 import pytest
 
@@ -66,3 +67,9 @@ def test_a_rule_changed(old, width, tmp_path):
         assert any(isinstance(rule, Cap) for rule in result.drift.tightened)
     eosdsl.save_certificate(result, tmp_path / "new.json")
     eosdsl.verify(tmp_path / "new.json", instance=instance, journal=tmp_path / "new.db")
+
+
+def test_an_oracle_that_never_settles_ends_the_run():
+    answers = cycle([True, False])
+    result = eosdsl.learn(INSTANCE, lambda _: next(answers), noise=0.05, max_queries=5000)
+    assert (result.stopped, dict(result.schedule)) == ("too_noisy", {})

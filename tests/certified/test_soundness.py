@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import eosdsl
 from eosdsl import ANY, cap, sep, span
-from eosdsl.learning.proofs.checker import culprits, follows
+from eosdsl.learning.certified.language import Language
+from eosdsl.learning.proofs.checker import _implies, culprits, follows
 from eosdsl.model.rules import Cap, Sep
 from strategies import instances
 from support import BACKENDS, brute_force, every_schedule
@@ -160,3 +161,43 @@ def test_a_cap_on_a_long_schedule(folder):
     assert (result.status, set(result.schedule)) == ("optimal", {f"T{n}" for n in range(1, 130)})
     eosdsl.save_certificate(result, folder / "long.json")
     eosdsl.verify(folder / "long.json", instance=model)
+
+
+def test_a_pair_template_that_reaches_further_than_the_angle_template(folder):
+    instance = eosdsl.parse("""horizon 12
+        task A priority 1 window 4..6 angle 40
+        task B priority 3 window 2 angle 0
+        task C priority 3 window 3..4 angle 40
+        task D priority 2 window 4..6 angle 30
+        task E priority 1 window 5..7 angle 10
+        language { sep(*, *, 1..2) by angle  sep(A, *, *) }
+        hidden { sep(*, *, 2) from angle 20 }""")
+    assert check_run(instance, folder).value == 10
+
+
+@settings(max_examples=150)
+@given(instance=instances(), data=st.data())
+def test_the_learner_overlooks_no_suspect_that_the_checker_finds(instance, data):
+    ranges = st.builds(
+        lambda low, more: span(low, low + more), st.integers(1, 3), st.integers(0, 5)
+    )
+    first = data.draw(st.sampled_from([ANY, *instance.tasks]))
+    templates = (
+        sep(ANY, ANY, data.draw(ranges), by_angle=True),
+        sep(first, ANY, data.draw(ranges)),
+        cap(data.draw(ranges), data.draw(ranges)),
+    )
+    instance = replace(instance, language=templates)
+    schedule = data.draw(st.sampled_from(list(every_schedule(instance))[::-1]))
+    language = Language(instance)
+    suspects = language.suspects(instance.table.encode(schedule))
+    ours = list(map(language.rule, suspects.unknowns.tolist(), suspects.levels.tolist()))
+    assert len(instance.broken(schedule, ours)) == len(ours)
+    for culprit in culprits(instance, schedule, []):
+        assert any(_implies(instance, culprit, rule) for rule in ours)
+
+
+def test_totals_that_round_to_one_float_are_told_apart(folder):
+    instance = eosdsl.parse("""horizon 9 hidden { sep(A, C, 9) }
+        task A priority 1e9 window 1  task B priority 1e-9 window 2  task C priority 1 window 3""")
+    assert set(check_run(instance, folder).schedule) == {"A", "B"}

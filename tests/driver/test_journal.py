@@ -90,6 +90,7 @@ def test_kill_9_at_any_moment_loses_no_answer(method, path, tmp_path):
         ("-5 pitch 20", "-5 pitch 21", "the pitch of task B"),
         ("window 4..9", "window 4..10", "the pitch of task B"),
         ("at 10, 20", "at 10, 21", "the location of task A"),
+        ("task B", "task B uses memory 9", "the use of resources by task B"),
         ("11:11", "11:12", "the start"),
         ("slot 10", "slot 5", "the length of a slot was 10 and is now 5"),
         ("satellite S", "satellite T", "the list of satellites"),

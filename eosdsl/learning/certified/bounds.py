@@ -4,6 +4,7 @@ from eosdsl.learning.certified.inquiry import Inquiry
 from eosdsl.learning.events import Bound, Steps
 from eosdsl.model.pointing import Ints
 from eosdsl.model.rules import Cap, Rule
+from eosdsl.model.scalars import plain_number
 from eosdsl.solving.result import Result
 
 _SHORTEST_SECONDS = 0.001
@@ -17,6 +18,8 @@ class Bounds:
         self._inquiry = inquiry
         self.value: int | float | None = None
         self._last: Result | None = None
+        # The exact optimum under the rules of some solve; at first, under no rule at all.
+        self._total = self._optimum = inquiry.instance.exact_value(inquiry.instance.task_numbers)
         self._rules: list[Rule] | None = None
         self._caps_hoped: set[Cap] = set()
         self.calls_at_last = 0
@@ -32,7 +35,7 @@ class Bounds:
         inquiry = self._inquiry
         value = inquiry.value_of(inquiry.best)
         stale = inquiry.knowledge.unexplained() or (inquiry.noise and not self.is_current)
-        return value is not None and self.value is not None and value >= self.value and not stale
+        return value is not None and value >= self._optimum and not stale
 
     @property
     def conflict(self) -> tuple[Rule, ...]:
@@ -40,8 +43,7 @@ class Bounds:
         return self._last.conflict if self._last is not None and self.is_current else ()
 
     def start(self) -> Steps[None]:
-        instance = self._inquiry.instance
-        yield from self._announce(instance.value(instance.task_numbers))
+        yield from self._announce(plain_number(self._total))
 
     def solve(self, warm_start: Ints, seconds: float | None) -> Steps[Result]:
         inquiry, setting = self._inquiry, self._inquiry.setting
@@ -56,6 +58,10 @@ class Bounds:
             [*inquiry.instance.known, *inquiry.rules], limit, inquiry.table.decode(warm_start)
         )
         self._rules, self.calls_at_last = inquiry.rules, inquiry.calls
+        if self._last.status == "optimal" and self._last.schedule is not None:
+            self._optimum = inquiry.instance.exact_value(self._last.schedule)
+        elif inquiry.noise:
+            self._optimum = self._total
         yield from self._announce(self._last.bound)
         if self._last.stopped == "interrupted":
             raise KeyboardInterrupt

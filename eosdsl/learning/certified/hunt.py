@@ -96,8 +96,9 @@ class Hunt:
         left = self._setting.seconds_left()
         for seconds in (_QUICK_SECONDS if left is None else min(_QUICK_SECONDS, left / 4), None):
             result = yield from self._bounds.solve(self._floor, seconds)
-            if result.schedule is not None and (least is None or (result.value or 0) > least):
-                return inquiry.table.encode(result.schedule)
+            found = result.schedule
+            if found is not None and (least is None or inquiry.instance.exact_value(found) > least):
+                return inquiry.table.encode(found)
             # A long solve waits until the reserve is asked, and is for a proof alone.
             if self.reserve is not None or inquiry.knowledge.unexplained():
                 break

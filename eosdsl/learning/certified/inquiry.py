@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from decimal import Decimal
 from typing import Literal
 
 import numpy as np
@@ -18,6 +19,10 @@ from eosdsl.oracles.answer import Answer
 
 # Under noise a new best schedule is asked again at once: everything after builds on it.
 _ERROR_IN_BEST = 0.005
+
+
+class TooNoisyError(Exception):
+    """The answers to one question will not settle."""
 
 
 class Inquiry:
@@ -77,8 +82,11 @@ class Inquiry:
         return accepted
 
     def _repeat(self, schedule: Schedule, lead: int) -> Steps[None]:
-        while abs(self.tally.lead(schedule)) < lead:
+        for _ in range(self.tally.patience(lead)):
+            if abs(self.tally.lead(schedule)) >= lead:
+                return
             yield from self._hear(schedule, "partial")
+        raise TooNoisyError
 
     def _learn(self, answer: Answer) -> Steps[None]:
         members = frozenset(self.table.encode(answer.schedule).tolist())
@@ -100,11 +108,11 @@ class Inquiry:
         ]
         self.best = max([self.best[:0], *passed], key=self.rank)
 
-    def rank(self, chosen: Ints) -> tuple[float, float]:
+    def rank(self, chosen: Ints) -> tuple[float, Decimal | int]:
         # The rounded worth is quick, and the exact value parts what rounding cannot.
         worth = round(self.scout.worth_of(chosen), 6)
         close = worth >= round(self.scout.worth_of(self.best), 6)
-        return worth, self.instance.value(self.table.decode(chosen)) if close else 0
+        return worth, self.instance.exact_value(self.table.decode(chosen)) if close else 0
 
     @property
     def questions_since_best(self) -> int:
@@ -112,11 +120,11 @@ class Inquiry:
             frozenset(self.best.tolist()), 0
         )
 
-    def value_of(self, chosen: Ints) -> int | float | None:
+    def value_of(self, chosen: Ints) -> Decimal | None:
         """The value of placements, or None if a required task is missing."""
         schedule = self.table.decode(chosen)
         complete = all(name in schedule for name in self.instance.required)
-        return self.instance.value(schedule) if complete else None
+        return self.instance.exact_value(schedule) if complete else None
 
     def news(self) -> Steps[None]:
         yield Learned(self.lessons)

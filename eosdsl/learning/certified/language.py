@@ -93,14 +93,16 @@ class Design:
             pairs = Suspects(family(self.number, Kind.PAIR) + keys, levels, ends)
             yield pairs.where(gaps < self.most_of_pairs(keys))
         if self.angle_most:
-            levels = angle_level(table.pointings.between(ends[:, 0], ends[:, 1]))
-            lowest = np.full(self.angle_most, levels.max(initial=0))
-            np.minimum.at(lowest, np.minimum(gaps, self.angle_most - 1), levels)
-            lowest = np.minimum.accumulate(lowest)[np.minimum(gaps, self.angle_most - 1)]
-            keys = np.maximum(gaps, self.angle_least - 1)
-            angles = Suspects(family(self.number, Kind.ANGLE) + keys, levels, ends)
-            yield angles.where((gaps < self.angle_most) & (levels == lowest))
+            yield self._angle_suspects(gaps[gaps < self.angle_most], ends[gaps < self.angle_most])
         yield self._cap_suspects(lane, slots)
+
+    def _angle_suspects(self, gaps: Ints, ends: Ints) -> Suspects:
+        levels = angle_level(self._instance.table.pointings.between(ends[:, 0], ends[:, 1]))
+        # Only a pair with the widest angle at its gap or less can count; the rest need no sorting.
+        lowest = np.full(gaps.max(initial=0) + 1, levels.max(initial=0))
+        np.minimum.at(lowest, gaps, levels)
+        unknowns = family(self.number, Kind.ANGLE) + np.maximum(gaps, self.angle_least - 1)
+        return Suspects(unknowns, levels, ends).where(levels == np.minimum.accumulate(lowest)[gaps])
 
     def _cap_suspects(self, lane: Ints, slots: Ints) -> Suspects:
         limits = np.flatnonzero(self.cap_most[: len(lane)])

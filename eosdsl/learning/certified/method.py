@@ -7,11 +7,20 @@ from eosdsl.learning.certified.contradictions import is_minimal, shrink
 from eosdsl.learning.certified.drift import drift, recollect, retrace
 from eosdsl.learning.certified.hunt import NEARLY_SURE, Hunt
 from eosdsl.learning.certified.improvisation import Improvisation, rolls_mislead
-from eosdsl.learning.certified.inquiry import Inquiry
+from eosdsl.learning.certified.inquiry import Inquiry, TooNoisyError
+from eosdsl.learning.certified.knowledge import Knowledge
 from eosdsl.learning.certified.probes import probe
 from eosdsl.learning.certified.scout import Challenger
 from eosdsl.learning.certified.survey import cap_question
-from eosdsl.learning.events import CERTIFIED, Contradiction, Infeasible, Setting, Steps
+from eosdsl.learning.events import (
+    CERTIFIED,
+    Belief,
+    Contradiction,
+    Infeasible,
+    Note,
+    Setting,
+    Steps,
+)
 
 _WORTH_ASKING = 0.2  # a challenger that is less likely than this is probed in parts
 _PASSING_BOUND_SECONDS = 0.5
@@ -21,7 +30,12 @@ _PATIENCE = 60  # calls with no gain, after which a run outside the language giv
 
 
 def certified(setting: Setting) -> Steps[str]:
-    return _Run(setting).run()
+    try:
+        return (yield from _Run(setting).run())
+    except TooNoisyError:
+        yield Belief(None, 1.0)
+        yield Note("One question kept getting both answers: the oracle errs more than was stated.")
+        return "too_noisy"
 
 
 class _Run:
@@ -32,13 +46,14 @@ class _Run:
         self.hunt = Hunt(self.inquiry, self.bounds)
         self.improvisation = Improvisation(self.inquiry)
         self.old = recollect(self.inquiry)
+        self.hints: Knowledge | None = None
         self.conflicts_seen: set[frozenset[int]] = set()
 
     def run(self) -> Steps[str]:
         yield from self.inquiry.news()
         yield from self.bounds.start()
-        if self.old:
-            yield from retrace(self.inquiry, self.old)
+        if self.old and (yield from retrace(self.inquiry, self.old)):
+            self.hints = self.old
         stopped = None
         while stopped is None:
             if self.old:
@@ -50,7 +65,7 @@ class _Run:
     def _step(self) -> Steps[str | None]:
         if rolls_mislead(self.inquiry.knowledge):
             return None if (yield from self.improvisation.step()) else "outside_language"
-        beliefs = Beliefs(self.inquiry.knowledge, self.old)
+        beliefs = Beliefs(self.inquiry.knowledge, self.hints)
         if self.bounds.is_reached:
             return (yield from self._conclude(beliefs))
         if challengers := (yield from self.hunt.challengers(beliefs)):
@@ -143,7 +158,7 @@ class _Run:
             gap
             and value is not None
             and bounds.value is not None
-            and value >= (1 - gap) * bounds.value
+            and float(value) >= (1 - gap) * bounds.value
         ):
             return "gap"
         return "max_queries" if out_of_calls else None

@@ -32,6 +32,10 @@ class Tally:
         """The lead at which all of so many answers are right, but for this chance of error."""
         return max(math.ceil(math.log(max(questions, 1) / error) / self._log_odds), 1)
 
+    def patience(self, lead: int) -> int:
+        """Repeats that all but surely give this lead, if the oracle errs no more than stated."""
+        return math.ceil(20 * lead / math.tanh(self._log_odds / 2))
+
     def confidence(self, schedules: Iterable[Schedule]) -> float:
         """The chance that the believed answers to all of these are right, from even odds."""
         leads = (abs(self.lead(schedule)) for schedule in set(schedules))

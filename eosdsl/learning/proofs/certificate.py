@@ -1,6 +1,7 @@
 """The certificate file: a problem, its best schedule, and the answers behind each learned rule."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from eosdsl.errors import InputError
@@ -13,7 +14,7 @@ from eosdsl.learning.events import Lesson
 from eosdsl.learning.result import LearnResult
 from eosdsl.learning.result_json import answers_to_json
 from eosdsl.model.instance import Instance
-from eosdsl.model.scalars import as_decimal, plain_number
+from eosdsl.model.scalars import plain_number
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 
@@ -60,7 +61,7 @@ def load_certificate(path: PathLike) -> Certificate:
         return Certificate(
             instance_from_json(document["instance"]).without_hidden(),
             schedule_from_json(document["schedule"]),
-            plain_number(as_decimal(document["value"], "the value")),
+            plain_number(Decimal(str(document["value"]))),
             tuple(_lesson(entry, answers) for entry in as_list(document["rules"], "'rules'")),
             answers,
         )

@@ -35,9 +35,7 @@ def verify(
     except InputError as error:
         raise CertificateError(f"{error.cause}. {error.remedy}") from None
     if journal is not None:
-        recorded = set(read_answers(journal, certificate.instance))
-        for number, answer in enumerate(certificate.answers, 1):
-            _require(answer in recorded, f"answer {number} is not in the journal")
+        _check_journal(certificate, set(read_answers(journal, certificate.instance)))
     _check_rules(certificate)
     _check_bound(certificate, backend, time_limit)
     return certificate
@@ -71,6 +69,25 @@ def _check_schedules(certificate: Certificate) -> None:
     replace(instance, hidden=tuple(lesson.rule for lesson in certificate.lessons))
 
 
+def _check_journal(certificate: Certificate, recorded: set[Answer]) -> None:
+    """The journal must hold each answer, and nothing that tells against the proof."""
+    instance, rules = certificate.instance, [lesson.rule for lesson in certificate.lessons]
+    for number, answer in enumerate(certificate.answers, 1):
+        _require(answer in recorded, f"answer {number} is not in the journal")
+    accepted = [answer.schedule for answer in recorded if answer.accepted]
+    for schedule, passed in recorded:
+        if passed:
+            _require(
+                instance.obeys(schedule, rules),
+                f"the journal accepts {schedule}, which its rules forbid",
+            )
+        else:
+            explained = culprits(instance, schedule, accepted)
+            _require(
+                explained, f"the journal rejects {schedule}, which the language cannot explain"
+            )
+
+
 def _check_rules(certificate: Certificate) -> None:
     instance = certificate.instance
     accepted = [answer.schedule for answer in certificate.answers if answer.accepted]
@@ -88,7 +105,8 @@ def _check_bound(certificate: Certificate, backend: str, time_limit: float | Non
     result = solve(relaxed, backend, time_limit, warm_start=certificate.schedule)
     if result.stopped == "interrupted":
         raise KeyboardInterrupt
-    beaten = result.value is not None and result.value > certificate.value
+    exact = certificate.instance.exact_value
+    beaten = exact(result.schedule or ()) > exact(certificate.schedule)
     _require(not beaten, f"its rules allow a schedule worth {result.value}")
     if result.status != "optimal":
         raise CertificateError(
