@@ -2,7 +2,7 @@
 
     python benchmarks/certified.py DATA [--part calls|budgets|figure]
 
-docs/optsol.md says what DATA holds and how to make it.
+DATA is the folder of instances that benchmarks/optsol.py describes, with its optima.csv.
 """
 
 from functools import partial

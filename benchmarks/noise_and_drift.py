@@ -2,7 +2,7 @@
 
     python benchmarks/noise_and_drift.py DATA [--part noise|drift]
 
-docs/optsol.md says what DATA holds and how to make it.
+DATA is the folder of instances that benchmarks/optsol.py describes, with its optima.csv.
 """
 
 import tempfile

@@ -129,6 +129,7 @@ def test_metrics(script):
         Point(1, 3, 7),
         Point(2, 5, 7),
         Point(3, 5, 7),
+        Point(3, 5, None),  # these lessons have no evidence, so the checker withdraws the bound
     )
     assert pickle.loads(pickle.dumps(result)) == result
 

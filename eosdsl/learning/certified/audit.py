@@ -11,6 +11,7 @@ from decimal import Decimal
 import numpy as np
 
 from eosdsl.learning.certified.beliefs import Beliefs
+from eosdsl.learning.certified.knowledge import Knowledge
 from eosdsl.learning.certified.risks import PairRisks
 from eosdsl.learning.certified.scout import Scout, is_askable
 from eosdsl.model.pointing import UNITS_PER_DEGREE, Ints, to_units
@@ -21,11 +22,13 @@ _ROUNDS = 30
 
 
 def audit_question(beliefs: Beliefs, scout: Scout, best: Ints, turn: int) -> Ints | None:
-    """A new schedule that a learned rule forbids and that holds no rejected schedule."""
+    """A new question whose answer the language foretells, but no earlier answer gives away."""
     knowledge = beliefs.knowledge
     instance, rules = knowledge.table.instance, [one.rule for one in knowledge.lessons()]
     if not rules or len(best) == len(instance.tasks):
         return None  # the result rests on no learned rule
+    if turn == 0 and (run := _shortened_run(knowledge, rules)) is not None:
+        return run
     for chosen in _candidates(beliefs, scout, rules, best, turn):
         members = frozenset(chosen.tolist())
         if (
@@ -35,6 +38,21 @@ def audit_question(beliefs: Beliefs, scout: Scout, best: Ints, turn: int) -> Int
             and not instance.obeys(instance.table.decode(chosen), rules)
         ):
             return chosen
+    return None
+
+
+def _shortened_run(knowledge: Knowledge, rules: Sequence[Rule]) -> Ints | None:
+    """The rejection behind a cap, less one task, where rolls alone have cleared its pairs.
+
+    It should pass. If it does not, a slew was to blame, and the cap is false.
+    """
+    for case in knowledge.rejections if knowledge.language.goes_by_rolls else ():
+        if case.lesson and isinstance(case.lesson.rule, Cap) and case.lesson.rule in rules:
+            run = case.chosen[case.chosen != case.remaining.ends[0, 1]]
+            members = frozenset(run.tolist())
+            seen = any(members <= other.members for other in knowledge.acceptances)
+            if not seen and knowledge.predict(run):
+                return np.asarray(run)
     return None
 
 

@@ -21,9 +21,7 @@ _CONVINCING = 6.0  # how much surprise, in nats, a cap must explain to be believ
 
 
 def rolls_mislead(knowledge: Knowledge) -> bool:
-    by_angle = any(design.angle_most for design in knowledge.language.designs)
-    rolls_alone = by_angle and knowledge.table.pointings.directions is None
-    return rolls_alone and bool(knowledge.unexplained())
+    return knowledge.language.goes_by_rolls and bool(knowledge.unexplained())
 
 
 class Improvisation:

@@ -43,7 +43,7 @@ class Knowledge:
         self.acceptances: list[Case] = []
         self.rejections: list[Case] = []
         self.asked: dict[frozenset[int], int] = {}  # each question, with its number
-        self.audits_passed = 0  # the latest answers, as far as they are foreseen rejections
+        self.audits_passed = 0  # the latest answers, as far as they were foretold
         self._dead_ends: list[Lesson] = []
         for answer in answers:
             self.add(answer)
@@ -55,7 +55,7 @@ class Knowledge:
             answer, chosen, members, language.suspects(chosen), language.is_abridged(chosen)
         )
         self.asked.setdefault(members, len(self.asked) + 1)
-        foreseen = not answer.accepted and self._is_doomed(chosen)
+        foreseen = self._is_audit(case)
         self.audits_passed = self.audits_passed + 1 if foreseen else 0
         if not answer.accepted:
             self.rejections.append(case)
@@ -67,6 +67,13 @@ class Knowledge:
             cleared = self._clears(case, rejection.remaining)
             if cleared.any():
                 self._narrow(rejection, rejection.remaining.where(~cleared))
+
+    def _is_audit(self, case: Case) -> bool:
+        """Whether the answer was foretold, and was not asked for the schedule's own sake."""
+        if not case.answer.accepted:
+            return self._is_doomed(case.chosen)
+        shortened = any(case.members < other.members for other in self.rejections if other.lesson)
+        return shortened and self.language.goes_by_rolls and not len(self._uncleared(case.suspects))
 
     def _clears(self, acceptance: Case, suspects: Suspects) -> Mask:
         cleared = acceptance.suspects.cover(suspects)

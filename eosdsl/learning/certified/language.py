@@ -126,6 +126,12 @@ class Language:
         self.design_of_lane = {lane: design for design in self.designs for lane in design.lanes}
 
     @cached_property
+    def goes_by_rolls(self) -> bool:
+        """Whether separations go by angle, and the angles have no pitch."""
+        by_angle = any(design.angle_most for design in self.designs)
+        return by_angle and self.instance.table.pointings.directions is None
+
+    @cached_property
     def demand(self) -> float:
         """Tasks for each slot that some window holds."""
         return len(self.instance.tasks) / max(len(np.unique(self.instance.table.time)), 1)

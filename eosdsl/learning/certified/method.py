@@ -104,7 +104,7 @@ class _Run:
         if audits < (_PATIENCE if outside else self.options.audit):
             question = audit_question(beliefs, inquiry.scout, inquiry.best, audits)
             if question is not None:
-                yield from inquiry.ask(question, "partial", chance=0.0)
+                yield from inquiry.ask(question, "partial", beliefs.chance(question))
                 return None
         if outside:
             return "outside_language"
