@@ -23,10 +23,13 @@ class Beliefs:
         self._lay_out(self._distinct_rejections())
         self._excuses = np.ones(len(self._cases))
         self._blame = self.priors.guilt(self._unknowns, self._levels)
-        for _ in range(2):
+        for is_first in (True, False):
             self._fit_separations()
             self._propagate()
-        self._guilt = self.guilt(self._unknowns, self._levels)
+            self._guilt = self.guilt(self._unknowns, self._levels)
+            if is_first:
+                caps = self._guilt[kinds(self._unknowns) == Kind.CAP]
+                self.priors.allow_for_caps(float(caps.max(initial=0)))
 
     def _distinct_rejections(self) -> list[Suspects]:
         """The open rejections, less those that another explains: one culprit counts once."""

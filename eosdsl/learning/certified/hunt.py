@@ -4,7 +4,7 @@ from eosdsl.learning.certified.beliefs import Beliefs
 from eosdsl.learning.certified.bounds import Bounds
 from eosdsl.learning.certified.inquiry import Inquiry
 from eosdsl.learning.certified.risks import guessed_rules
-from eosdsl.learning.certified.scout import HOPEFUL, Challenger
+from eosdsl.learning.certified.scout import BOLD, EXPLORING, HOPEFUL, TIMID, Challenger
 from eosdsl.learning.certified.survey import caps_in_doubt
 from eosdsl.learning.events import Steps
 from eosdsl.model.pointing import Ints
@@ -15,8 +15,6 @@ _SHORT_SHARE = 0.4
 _GAIN_WORTH_A_CALL = 0.05
 _QUICK_SECONDS = 2.0
 _SEARCHES = 4
-# How much a challenger's gain counts against its chance.
-_TIMID, _EXPLORING, _BOLD = 1.0, 3.0, 8.0
 
 
 class Hunt:
@@ -63,7 +61,7 @@ class Hunt:
 
     def _search(self, beliefs: Beliefs, lead: Ints | None) -> list[Challenger]:
         # Aiming straight at the optimum proves it soonest, once the caps say where it lies.
-        boldness = _TIMID if self._must_be_timid() else _EXPLORING if self._caps_in_doubt else _BOLD
+        boldness = TIMID if self._must_be_timid() else EXPLORING if self._caps_in_doubt else BOLD
         inquiry = self._inquiry
         found = inquiry.scout.challengers(beliefs, inquiry.rules, self._floor, boldness, lead)
         self._caps_in_doubt = any(caps_in_doubt(hope, beliefs) for hope in _hopes(found)[:1])

@@ -75,6 +75,7 @@ class Priors:
     def __init__(self, knowledge: Knowledge, hints: Knowledge | None = None) -> None:
         self.knowledge, self._designs = knowledge, knowledge.language.designs
         self.separations = SeparationCurves(max(design.pair_most for design in self._designs))
+        self.expected_caps = float(_EXPECTED_CAPS)
         self._hints = hints
         self._hinted_floors = _floors(hints) if hints else numbering.NONE
         self._angle_floors = [
@@ -82,6 +83,10 @@ class Priors:
             for case in knowledge.rejections
             if case.verdict and numbering.unpack(case.verdict[0])[1] is Kind.ANGLE
         ]
+
+    def allow_for_caps(self, found: float) -> None:
+        """The caps that were expected may be those already found, so expect fewer more."""
+        self.expected_caps = _EXPECTED_CAPS / (1 + 4 * found**2)
 
     def informed(self) -> Ints:
         """The unknowns that the hints speak of."""
@@ -126,7 +131,7 @@ class Priors:
     def _cap(self, design: Design, limits: Ints, levels: Ints) -> Floats:
         """Limits are uniform on a logarithmic scale. A cap probably bites, but not to the bone."""
         total = (1 / (np.flatnonzero(design.cap_most) + 2)).sum()
-        exists = np.minimum(_EXPECTED_CAPS / (total or 1) / (limits + 2), 0.5)
+        exists = np.minimum(self.expected_caps / (total or 1) / (limits + 2), 0.5)
         exists *= design.cap_most[limits] > 0
         low, high = (
             design.cap_least[limits] - 1,

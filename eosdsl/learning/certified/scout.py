@@ -15,6 +15,8 @@ from eosdsl.model.instance import Instance
 from eosdsl.model.pointing import Ints
 from eosdsl.model.rules import Rule
 
+# How much a challenger's gain counts against its chance.
+TIMID, EXPLORING, BOLD = 1.0, 3.0, 8.0
 # How much guilt a search accepts from each cap or angle, from careful to reckless.
 HOPEFUL = 0.85
 _TOLERANCES = (0.0, 0.06, 0.25, HOPEFUL, 1.0)
@@ -69,6 +71,8 @@ class Scout:
         guesses = dict(zip(_TOLERANCES, guessed_rules(beliefs, _TOLERANCES), strict=True))
         distinct = {tuple(guess): tolerance for tolerance, guess in reversed(guesses.items())}
         rounds = min(_ROUNDS * max(len(self.worth), 30), 600) // len(distinct)
+        if boldness >= BOLD:
+            rounds *= 3  # near the optimum each bit of risk that is polished away saves calls
         for guess, tolerance in distinct.items():
             start = self._starts.get(tolerance, best) if self.random.random() > _RESTARTS else best
             if guesses[tolerance] == guesses[HOPEFUL] and self.hope is not None:
