@@ -73,7 +73,7 @@ def _candidates(
     for attempt in range(_SEARCHES if doubts else 0):
         doubted = set(doubts[(turn + attempt) % len(doubts)])
         notches = 1 + attempt // len(doubts)
-        loosened = (_loosen(rule, notches) if rule in doubted else rule for rule in rules)
+        loosened = (loosen(rule, notches) if rule in doubted else rule for rule in rules)
         search = scout.search([*filter(None, loosened), *rejected], risks)
         search.start_from(best, 0.1)
         better = search.beat(bar, _ROUNDS, 0.01, 0.1)
@@ -110,7 +110,7 @@ def _easiest_pairs(scout: Scout, rules: list[AngleSep], turn: int) -> Iterator[I
         yield from pairs[np.sort(first)[:3]]
 
 
-def _loosen(rule: Rule, notches: int) -> Rule | None:
+def loosen(rule: Rule, notches: int) -> Rule | None:
     if isinstance(rule, Cap):
         width = rule.width - notches * max(rule.width // 10, 1)
         return replace(rule, width=width) if width > 0 else None

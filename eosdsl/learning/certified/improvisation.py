@@ -5,6 +5,7 @@ from itertools import compress
 
 import numpy as np
 
+from eosdsl.learning.certified.audit import loosen
 from eosdsl.learning.certified.inquiry import Inquiry
 from eosdsl.learning.certified.knowledge import Case, Knowledge
 from eosdsl.learning.certified.scout import is_askable
@@ -15,7 +16,7 @@ from eosdsl.model.pointing import Floats
 from eosdsl.model.rules import Forbid, Rule
 
 _ROUNDS = 60
-_SEARCHES = 3
+_SEARCHES = 5
 _MOST_CAPS = 3
 _CONVINCING = 6.0  # how much surprise, in nats, a cap must explain to be believed
 
@@ -38,14 +39,13 @@ class Improvisation:
         surprises = np.full(len(rejections), _CONVINCING / 2)
         surprises[np.array(uncapped, dtype=bool)] = -np.log(chances)
         self._caps = _likely_caps(inquiry.knowledge, rejections, surprises)
-        rules = [
-            *self._caps,
-            *(Forbid(case.answer.schedule) for case in rejections if case.members),
-        ]
+        rejected = [Forbid(case.answer.schedule) for case in rejections if case.members]
         for attempt in range(_SEARCHES):
-            search = scout.search(rules, self._model)
+            # The caps are guesses too, so each search that fails loosens them a little.
+            caps = [loosen(rule, attempt) for rule in self._caps]
+            search = scout.search([*filter(None, caps), *rejected], self._model)
             search.start_from(inquiry.best, 1.0)
-            better = search.beat(scout.worth_of(inquiry.best), _ROUNDS * 3**attempt, 1.0, 1.0)
+            better = search.beat(scout.worth_of(inquiry.best), _ROUNDS * (1 + attempt), 1.0, 1.0)
             if better is not None and is_askable(inquiry.instance, better):
                 yield from inquiry.ask(better, "main")
                 return True
