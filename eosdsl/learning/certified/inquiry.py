@@ -13,12 +13,14 @@ from eosdsl.learning.certified.scout import Scout
 from eosdsl.learning.certified.tally import Tally
 from eosdsl.learning.events import Belief, Bound, Learned, Query, Setting, Steps
 from eosdsl.model.pointing import Ints
-from eosdsl.model.rules import Rule
+from eosdsl.model.rules import AngleSep, Cap, Rule
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 
 # Under noise a new best schedule is asked again at once: everything after builds on it.
 _ERROR_IN_BEST = 0.005
+_ERROR_IN_PROOF = 0.01
+_ERROR_IN_SHARED_RULE = 0.05
 
 
 class TooNoisyError(Exception):
@@ -57,14 +59,22 @@ class Inquiry:
         yield from self._learn(Answer(schedule, accepted))
         return accepted
 
-    def confirm(self, answers: Iterable[Answer]) -> Steps[bool]:
+    def confirm(self, answers: Iterable[Answer], error: float = _ERROR_IN_PROOF) -> Steps[bool]:
         """Under noise, repeat these questions until sure. False as soon as one answer flips."""
         answers = list(dict.fromkeys(answers)) if self.noise else []
         for answer in answers:
-            yield from self._repeat(answer.schedule, self.tally.lead_needed(len(answers)))
+            yield from self._repeat(answer.schedule, self.tally.lead_needed(len(answers), error))
             accepted = self.tally.lead(answer.schedule) > 0
             if accepted != answer.accepted:
                 yield from self._learn(Answer(answer.schedule, accepted))
+                return False
+        return True
+
+    def confirm_shared_rules(self) -> Steps[bool]:
+        """Check the answers behind caps and angles early: a wrong one derails all that follows."""
+        for lesson in self.lessons:
+            shared = isinstance(lesson.rule, Cap | AngleSep)
+            if shared and not (yield from self.confirm(lesson.evidence, _ERROR_IN_SHARED_RULE)):
                 return False
         return True
 

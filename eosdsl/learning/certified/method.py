@@ -26,6 +26,7 @@ _WORTH_ASKING = 0.2  # a challenger that is less likely than this is probed in p
 _PASSING_BOUND_SECONDS = 0.5
 _LAST_BOUND_SECONDS = 10.0
 _CONFLICTS_TRACED = 2  # where rolls mislead there is no end to them
+_ERROR_IN_CONTRADICTION = 1e-6  # under noise, wrong answers are its likeliest cause
 _PATIENCE = 60  # calls with no gain, after which a run outside the language gives up
 
 
@@ -63,6 +64,8 @@ class _Run:
         return stopped
 
     def _step(self) -> Steps[str | None]:
+        if not (yield from self.inquiry.confirm_shared_rules()):
+            return None
         if rolls_mislead(self.inquiry.knowledge):
             return None if (yield from self.improvisation.step()) else "outside_language"
         beliefs = Beliefs(self.inquiry.knowledge, self.hints)
@@ -125,7 +128,7 @@ class _Run:
             if case.members in self.conflicts_seen:
                 continue
             answers = inquiry.knowledge.evidence(case)
-            if not (yield from inquiry.confirm(answers)):
+            if not (yield from inquiry.confirm(answers, _ERROR_IN_CONTRADICTION)):
                 return True
             if not any(case.members < seen for seen in self.conflicts_seen):
                 yield Contradiction(answers)

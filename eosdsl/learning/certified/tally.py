@@ -6,9 +6,6 @@ from collections.abc import Iterable
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 
-# The chance of any wrong answer behind a finished run is held under this.
-_ERROR_ALLOWED = 0.01
-
 
 class Tally:
     """A schedule's lead is its yeses minus its noes. Each unit multiplies the odds alike."""
@@ -28,7 +25,7 @@ class Tally:
     def believed(self) -> list[Answer]:
         return [Answer(schedule, lead > 0) for schedule, lead in self._leads.items() if lead]
 
-    def lead_needed(self, questions: int, error: float = _ERROR_ALLOWED) -> int:
+    def lead_needed(self, questions: int, error: float) -> int:
         """The lead at which all of so many answers are right, but for this chance of error."""
         return max(math.ceil(math.log(max(questions, 1) / error) / self._log_odds), 1)
 
