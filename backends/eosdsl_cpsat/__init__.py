@@ -14,6 +14,8 @@ from eosdsl_cpsat.translation import from_intervals, from_linear
 
 
 class CpSat:
+    whole_numbers = True
+
     def version(self) -> str:
         return f"OR-Tools {version('ortools')}"
 

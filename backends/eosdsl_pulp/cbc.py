@@ -125,4 +125,6 @@ def read_outcome(solution: str, log: str, columns: int) -> Outcome:
     values = np.zeros(columns)
     for number, value in re.findall(r"x(\d{9})\s+(\S+)", lines):
         values[int(number)] = float(value)
+    if optimum := re.match(r"Optimal - objective value\s+(\S+)", status):
+        bound = -float(optimum[1])
     return Outcome(values, bound, status.startswith("Optimal"))

@@ -55,12 +55,19 @@ def _configured_solver(model: LinearModel, job: Job) -> Any:
     )
     if not job.plain:
         scip.setParams(_TUNED)
-        if model.upper.max() > 1:
+        if _has_running_counts(model):
             # Running counts are best just branched on; binary models repay presolve and cuts.
             scip.setSeparating(PY_SCIP_PARAMSETTING.OFF)
             scip.setHeuristics(PY_SCIP_PARAMSETTING.FAST)
             scip.setParams({"presolving/maxrounds": 0, "branching/pscost/priority": 100_000})
     return scip
+
+
+def _has_running_counts(model: LinearModel) -> bool:
+    """Whether some whole-number column is more than a carry in a weighted row."""
+    rows, is_count = model.at_most, model.upper > 1
+    is_count[rows.columns[rows.is_weighted[rows.owners]]] = False
+    return bool(is_count.any())
 
 
 def _translate(scip: Any, model: LinearModel, job: Job) -> list[Any]:

@@ -60,6 +60,11 @@ class IntervalBackend(Protocol):
     def solve_intervals(self, model: IntervalModel, job: Job) -> Outcome: ...
 
 
+def is_exact(backend: Backend) -> bool:
+    """A back end whose proofs use whole-number arithmetic says so with `whole_numbers = True`."""
+    return getattr(backend, "whole_numbers", False) is True
+
+
 @dataclass(frozen=True)
 class BackendInfo:
     name: str

@@ -1,25 +1,26 @@
-"""Solving a model to a proof, even where its priorities must be rounded for the solver."""
+"""Solving a model to a proof that no tolerance of the solver can spoil."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from eosdsl.errors import SolverError
 from eosdsl.model.pointing import Ints
+from eosdsl.model.rules import Row
 from eosdsl.solving.backends import Outcome
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.intervals import IntervalModel
-from eosdsl.solving.linear import Draft, Rows
-from eosdsl.solving.priorities import LARGEST_TOTAL
+from eosdsl.solving.linear import Draft, LinearModel, Rows
+from eosdsl.solving.objective import Objective
+from eosdsl.solving.precision import with_small_rows
 from eosdsl.solving.runner import Runner
 
 NO_SCHEDULE = -1
-_ROUNDED_TOTAL = LARGEST_TOTAL // 10
-_MOST_REFINEMENTS = 25
-_RELATIVE_ERROR = 1e-9
+_MOST_SOLVES = 25
+# Added to a solver's bound before it is rounded down: five times what a tolerance can hide.
+_MARGIN = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,77 +35,90 @@ class Finding:
 def maximise(draft: Draft, worth: list[int], runner: Runner, clock: Clock) -> Iterator[Finding]:
     """Findings with ever tighter bounds; the caller stops once its schedule meets one.
 
-    Priorities too fine for a solver are rounded up, so its bound still holds. Each solution is
-    then cut off with all that it dominates, until what remains cannot beat the best of them.
+    The solver sees only numbers in its range, and each of its solutions is checked and valued in
+    whole numbers. Where its bound is above that value, a cut is added and it solves again.
     """
-    unit = 1 if sum(worth) <= LARGEST_TOTAL else -(-sum(worth) // _ROUNDED_TOTAL)
-    rounded = np.array([-(-value // unit) for value in worth], dtype=np.int64)
-    best = NO_SCHEDULE
-    for _ in range(_MOST_REFINEMENTS):
-        model = draft.model(rounded)
+    objective = Objective(draft, worth, runner.precision)
+    for _ in range(_MOST_SOLVES):
+        model = draft.model(objective.round())
         if model is None:
-            yield Finding(None, best, True)
+            yield Finding(None, NO_SCHEDULE, True)
             return
-        outcome = runner.run(model, clock)
-        values = _whole(outcome, model.admits, runner)
-        found = _finding(outcome, values, model.objective, model.start)
-        taken = [] if values is None else draft.task[(values > 0) & (draft.task >= 0)].tolist()
-        if values is not None:
-            best = max(best, sum(worth[task] for task in taken))
-        bound = max(found.bound if math.isinf(found.bound) else found.bound * unit, best)
-        yield Finding(values, bound, found.finished)
-        if not found.finished or bound <= best or runner.interrupted:
+        outcome = runner.run(with_small_rows(model, runner.precision.row), clock)
+        values = None if outcome.values is None else _whole(outcome)[: len(model.upper)]
+        if values is not None and not model.admits(values):
+            cuts = _cover_cuts(model, values, runner) if outcome.proven else []
+            yield Finding(None, math.inf, outcome.proven)
+            if not cuts:
+                return
+            draft.at_most.append(Rows.of(cuts))
+            continue
+        if values is None and model.start is None and outcome.proven:
+            yield Finding(None, NO_SCHEDULE, True)
             return
-        _cut_off(draft, worth, taken)
+        solutions = [one for one in (model.start, values) if one is not None]
+        bound = _bound(outcome, model.objective, [int(model.objective @ one) for one in solutions])
+        if bound is None or not outcome.proven:
+            yield Finding(values, math.inf if bound is None else objective.ceiling(bound), False)
+            return
+        best = max(solutions, key=objective.value)
+        yield Finding(values, objective.ceiling(bound), True)
+        if objective.ceiling(bound) <= objective.value(best) or runner.interrupted:
+            return
+        objective.narrow(bound, best)
 
 
 def maximise_intervals(model: IntervalModel, runner: Runner, clock: Clock) -> Finding:
-    """For priorities that need no rounding."""
+    """For priorities that are in the solver's range as they are."""
     outcome = runner.run(model, clock)
-
-    def admits(times: Ints) -> bool:
-        return all(not time or time in own for time, own in zip(times, model.slots, strict=True))
-
-    times = _whole(outcome, admits, runner)
-    return _finding(outcome, times, model.objective, model.start)
-
-
-def _whole(outcome: Outcome, admits: Callable[[Ints], bool], runner: Runner) -> Ints | None:
-    if outcome.values is None:
-        return None
-    values: Ints = np.rint(outcome.values).astype(np.int64)
-    if admits(values):
-        return values
-    if outcome.proven:
-        raise SolverError(
-            f"the back end {runner.options.backend} gave a solution that breaks a rule"
-        )
-    return None
+    times = None if outcome.values is None else _whole(outcome)
+    placed = () if times is None else zip(times, model.slots, strict=True)
+    if any(time and time not in own for time, own in placed):
+        if outcome.proven:
+            raise _breaks_a_rule(runner)
+        times = None
+    solutions = [one for one in (model.start, times) if one is not None]
+    if outcome.proven and not solutions:
+        return Finding(None, NO_SCHEDULE, True)
+    taken = Outcome(None if times is None else np.sign(times) * 1.0, outcome.bound, outcome.proven)
+    known = [int(model.objective @ np.sign(one)) for one in solutions]
+    bound = _bound(taken, model.objective, known)
+    return Finding(times, math.inf if bound is None else bound, outcome.proven)
 
 
-def _finding(outcome: Outcome, values: Ints | None, objective: Ints, start: Ints | None) -> Finding:
-    reached = NO_SCHEDULE if values is None else int(objective @ np.sign(values))
-    known = NO_SCHEDULE if start is None else int(objective @ np.sign(start))
-    if outcome.proven:
-        if reached < known:
-            raise SolverError("the back end claims a proof that a known schedule refutes")
-        return Finding(values, reached, True)
-    if outcome.bound is None or not math.isfinite(outcome.bound):
-        return Finding(values, math.inf, False)
-    bound = math.floor(outcome.bound + 1e-4 + _RELATIVE_ERROR * abs(outcome.bound))
+def _whole(outcome: Outcome) -> Ints:
+    return np.asarray(np.rint(np.asarray(outcome.values)), dtype=np.int64)
+
+
+def _bound(outcome: Outcome, objective: Ints, known: list[int]) -> int | None:
+    """The largest bound that the solver's answer leaves open, given some solutions' values."""
+    claims = [] if outcome.bound is None or not math.isfinite(outcome.bound) else [outcome.bound]
+    if outcome.proven and outcome.values is not None:
+        # The search was pruned against the solution as the solver saw it, before rounding.
+        for values in (outcome.values, _whole(outcome)):
+            claims.append(float(objective @ values[: len(objective)]))
+    bound = math.floor(max(claims) + _MARGIN) if claims else None
+    if outcome.proven and (bound is None or bound < max(known)):
+        raise SolverError("the back end claims a proof that a known schedule refutes")
     # A search that was cut short may report a bound that it never had.
-    return Finding(values, bound if bound >= max(reached, known, 1) else math.inf, False)
+    return bound if outcome.proven or (bound is not None and bound >= max([*known, 1])) else None
 
 
-def _cut_off(draft: Draft, worth: list[int], taken: list[int]) -> None:
-    """Demand more tasks of some priority than this solution has."""
-    levels = {value: level for level, value in enumerate(dict.fromkeys(worth))}
-    level_of = np.array([levels[value] for value in worth])
-    had = Counter(level_of[taken].tolist())
-    numbers = np.arange(len(levels))
-    paying = np.flatnonzero(draft.task >= 0)
-    more = draft.columns(np.zeros_like(numbers))
-    needed = np.array([had[level] + 1 for level in range(len(levels))])
-    terms = (level_of[draft.task[paying]], paying, -1), (numbers, more, needed)
-    draft.at_most.append(Rows.of_terms(np.zeros_like(numbers), *terms))
-    draft.at_most.append(Rows.of_terms(np.array([-1]), (np.zeros_like(more), more, -1)))
+def _cover_cuts(model: LinearModel, values: Ints, runner: Runner) -> list[Row]:
+    """For rows that a tolerance let these values break: some binary must move the other way."""
+    rows, cuts = model.at_most, []
+    slipped = np.flatnonzero(rows.is_weighted & (rows.at(values) > rows.limits))
+    if not len(slipped):
+        # No tolerance explains a broken row of ones, which every cut is.
+        raise _breaks_a_rule(runner)
+    for columns, _, weights in map(rows.row, slipped.tolist()):
+        assert weights is not None
+        can_fall = values[columns] != np.where(weights > 0, 0, model.upper[columns])
+        columns, signs = columns[can_fall], np.sign(weights[can_fall])
+        if (model.upper[columns] == 1).all():
+            cuts.append(Row(columns, int(signs @ values[columns]) - 1, signs))
+    return cuts
+
+
+def _breaks_a_rule(runner: Runner) -> SolverError:
+    return SolverError(f"the back end {runner.options.backend} gave a solution that breaks a rule")

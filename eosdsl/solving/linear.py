@@ -73,10 +73,19 @@ class Rows:
         ):
             yield self.columns[start:stop].tolist(), self.weights[start:stop].tolist(), limit
 
+    def row(self, number: int) -> Row:
+        entries = slice(self.starts[number], self.starts[number + 1])
+        return Row(self.columns[entries], int(self.limits[number]), self.weights[entries])
+
     @cached_property
     def owners(self) -> Ints:
         """The row of each entry."""
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
+
+    @property
+    def is_weighted(self) -> Bools:
+        """Which rows have a weight other than 1 or -1."""
+        return self.sums((np.abs(self.weights) > 1).astype(np.int64)) > 0
 
     def forbids(self, size: int) -> Bools:
         """Which rows say just that their `size` columns are not all chosen."""
@@ -128,7 +137,11 @@ class LinearModel:
 
 
 class Draft:
-    """A linear model being written. `task` says which task each column takes, or holds -1."""
+    """A linear model being written.
+
+    `task` says which task each column takes, or holds -1. Numbers past the last task name further
+    terms of the objective.
+    """
 
     def __init__(self) -> None:
         self.upper = self.task = self.start = NOTHING

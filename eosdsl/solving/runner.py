@@ -6,11 +6,12 @@ import time
 from collections.abc import Callable
 
 from eosdsl.errors import EosdslError, SolverError
-from eosdsl.solving.backends import IntervalBackend, Job, Outcome, load_backend
+from eosdsl.solving.backends import IntervalBackend, Job, Outcome, is_exact, load_backend
 from eosdsl.solving.clock import Clock, OutOfTime
 from eosdsl.solving.intervals import IntervalModel
 from eosdsl.solving.linear import LinearModel
 from eosdsl.solving.options import SolverOptions
+from eosdsl.solving.precision import FLOATING_POINT, WHOLE_NUMBERS, Precision
 
 _POLL = 0.05
 # How long a solver that was told to stop may take to hand over its best solution.
@@ -26,6 +27,10 @@ class Runner:
         self.calls = 0
         self.seconds = 0.0
         self.interrupted = False
+
+    @property
+    def precision(self) -> Precision:
+        return WHOLE_NUMBERS if is_exact(self._backend) else FLOATING_POINT
 
     @property
     def reads_intervals(self) -> bool:

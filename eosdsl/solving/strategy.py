@@ -15,7 +15,6 @@ from eosdsl.solving.counting import best_by_blocks
 from eosdsl.solving.exact import NO_SCHEDULE, Finding, maximise, maximise_intervals
 from eosdsl.solving.linear import NOTHING, Draft
 from eosdsl.solving.part import Part
-from eosdsl.solving.priorities import LARGEST_TOTAL
 from eosdsl.solving.runner import Runner
 from eosdsl.solving.search import Search
 from eosdsl.solving.selection import Selection
@@ -194,7 +193,7 @@ class PartSolver:
 
     @property
     def _has_intervals(self) -> bool:
-        exact = sum(self.part.worth) <= LARGEST_TOTAL
+        exact = self.runner.precision.fits(self.part.worth)
         return exact and formulations.has_interval_form(self.part) and self.runner.reads_intervals
 
     def solve(self, draft: Draft, formulation: str, clock: Clock) -> None:
@@ -213,7 +212,7 @@ class PartSolver:
         if self.proven or self.runner.interrupted:
             return
         if found.finished:
-            note = "The priorities were rounded for the solver, and the bound allows for that."
+            note = "The numbers were rounded for the solver, and the bound allows for that."
             self.obstacle = "precision", note
         elif time_to_spare:
             self.obstacle = "solver_stopped", "The back end stopped early, with no proof."

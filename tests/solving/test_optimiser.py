@@ -53,11 +53,11 @@ def test_priorities_are_compared_exactly(backend, formulation, priorities):
 
 
 def test_rounding_that_cannot_be_undone_widens_the_bound_and_says_so(monkeypatch):
-    monkeypatch.setattr(exact, "_MOST_REFINEMENTS", 1)
-    instance = ring([random.Random(n).uniform(0.5, 2) for n in range(9)])
+    monkeypatch.setattr(exact, "_MOST_SOLVES", 1)
+    instance = ring([random.Random(n).uniform(1, 1 + 1e-5) for n in range(9)])
     result = solve(instance)
     assert (result.status, result.stopped) == ("feasible", "precision")
-    assert result.value <= brute_force(instance) < result.bound < result.value + 1e-5
+    assert result.value <= brute_force(instance) < result.bound < result.value + 1e-3
     assert "rounded" in result.notes[0]
 
 
