@@ -46,9 +46,12 @@ def verify(
         counts = {"rules": len(proof.lessons), "answers": len(proof.answers)}
         claim = {"verified": True, "value": proof.value, "language": language}
         checks = {"answers_checked": not on_trust, "backend": backend}
-        print_json({**stamp("verification", 1), **claim, **counts, **checks})
+        bound = {"proven_on": list(proof.proven_on), "confirmed": proof.confirmed}
+        print_json({**stamp("verification", 1), **claim, **counts, **checks, **bound})
         return
     say(f"Verified: {proof.value} is optimal, if every hidden rule fits {' or '.join(language)}.")
     say(f"Rules that follow from the answers: {len(proof.lessons)}. Answers: {len(proof.answers)}.")
+    doubt = "" if proof.confirmed else ", but not confirmed"
+    say(f"The bound was proven again on {' and confirmed on '.join(proof.proven_on)}{doubt}.")
     if on_trust:
         say("The answers themselves are taken on trust; --journal checks them.")

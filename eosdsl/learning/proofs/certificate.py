@@ -1,6 +1,6 @@
 """The certificate file: a problem, its best schedule, and the answers behind each learned rule."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
@@ -23,13 +23,19 @@ VERSION = 1
 
 @dataclass(frozen=True)
 class Certificate:
-    """A claim that `schedule` is optimal. `answers` holds each query of the proof once."""
+    """A claim that `schedule` is optimal. `answers` holds each query of the proof once.
+
+    `verify` fills in `proven_on`, the back ends that proved the bound again, and `confirmed`:
+    whether that proof was in whole numbers, or made by two solvers.
+    """
 
     instance: Instance
     schedule: Schedule
     value: int | float
     lessons: tuple[Lesson, ...]
     answers: tuple[Answer, ...]
+    proven_on: tuple[str, ...] = field(default=(), compare=False)
+    confirmed: bool = field(default=False, compare=False)
 
 
 def save_certificate(result: LearnResult, path: PathLike) -> None:

@@ -1,8 +1,10 @@
 """Check a certificate: its answers, each of its rules, and its bound."""
 
+import math
+import warnings
 from dataclasses import replace
 
-from eosdsl.errors import CertificateError, InputError
+from eosdsl.errors import CertificateError, EosdslWarning, InputError
 from eosdsl.formats.files import PathLike
 from eosdsl.learning.proofs.certificate import Certificate, load_certificate
 from eosdsl.learning.proofs.checker import culprits, follows
@@ -10,8 +12,16 @@ from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
 from eosdsl.oracles.answer import Answer
 from eosdsl.oracles.journal import read_answers
-from eosdsl.solving.options import DEFAULT_BACKEND
+from eosdsl.solving.backends import backend_names, describe_backend, is_exact, load_backend
+from eosdsl.solving.clock import Clock
+from eosdsl.solving.options import DEFAULT_BACKEND, as_time_limit
 from eosdsl.solving.reference import solve
+from eosdsl.solving.result import Result
+
+# One solver can need hours for what another proves in seconds. So with no time limit the second
+# gets this many times what the first took, and at least these seconds.
+_PATIENCE = 20
+_LEAST_PATIENCE = 120.0
 
 
 def verify(
@@ -26,7 +36,11 @@ def verify(
 
     The file alone cannot show that the oracle gave its answers. They are checked against the
     `journal`, and against the hidden block of `instance`, which must be the same problem.
+
+    A proof in floating point is confirmed on a second back end. If that runs out of time there
+    is an EosdslWarning, and the certificate's `confirmed` is False.
     """
+    clock = Clock(as_time_limit(time_limit))
     certificate = load_certificate(path)
     try:
         if instance is not None:
@@ -37,8 +51,7 @@ def verify(
     if journal is not None:
         _check_journal(certificate, set(read_answers(journal, certificate.instance)))
     _check_rules(certificate)
-    _check_bound(certificate, backend, time_limit)
-    return certificate
+    return _with_bound_proven(certificate, backend, clock)
 
 
 def _require(condition: object, complaint: str) -> None:
@@ -99,17 +112,41 @@ def _check_rules(certificate: Certificate) -> None:
         _require(explained, f"no rule of the language explains answer {number}")
 
 
-def _check_bound(certificate: Certificate, backend: str, time_limit: float | None) -> None:
+def _with_bound_proven(certificate: Certificate, backend: str, clock: Clock) -> Certificate:
     rules = tuple(lesson.rule for lesson in certificate.lessons)
     relaxed = replace(certificate.instance, hidden=rules)
-    result = solve(relaxed, backend, time_limit, warm_start=certificate.schedule)
-    if result.stopped == "interrupted":
-        raise KeyboardInterrupt
-    exact = certificate.instance.exact_value
-    beaten = exact(result.schedule or ()) > exact(certificate.schedule)
-    _require(not beaten, f"its rules allow a schedule worth {result.value}")
-    if result.status != "optimal":
+    first = _solve_again(certificate, relaxed, backend, max(clock.left, 0))
+    if first.status != "optimal":
         raise CertificateError(
-            f"the bound is not proven again: {backend} reached only {result.bound}. "
+            f"the bound is not proven again: {backend} reached only {first.bound}. "
             "Give it more time, or try another back end."
         )
+    if not first.solver_calls or is_exact(load_backend(backend)):
+        return replace(certificate, proven_on=(backend,), confirmed=True)
+    doubt = "no other back end is available"
+    if second := _second_backend(backend):
+        patience = max(_LEAST_PATIENCE, _PATIENCE * first.time.total)
+        seconds = patience if math.isinf(clock.left) else max(clock.left, 0)
+        if _solve_again(certificate, relaxed, second, seconds).status == "optimal":
+            return replace(certificate, proven_on=(backend, second), confirmed=True)
+        doubt = f"{second} could not confirm it in {seconds:.1f} s. Give a longer time limit"
+    message = f"the bound rests on {backend} alone, which works in floating point: {doubt}."
+    warnings.warn(message, EosdslWarning, stacklevel=3)
+    return replace(certificate, proven_on=(backend,))
+
+
+def _second_backend(first: str) -> str | None:
+    """CP-SAT heads the list of names, and works in whole numbers."""
+    others = (name for name in backend_names() if name != first)
+    return next((name for name in others if describe_backend(name).available), None)
+
+
+def _solve_again(
+    certificate: Certificate, relaxed: Instance, backend: str, seconds: float
+) -> Result:
+    result = solve(relaxed, backend, seconds, warm_start=certificate.schedule)
+    if result.stopped == "interrupted":
+        raise KeyboardInterrupt
+    beaten = relaxed.exact_value(result.schedule or ()) > relaxed.exact_value(certificate.schedule)
+    _require(not beaten, f"its rules allow a schedule worth {result.value}")
+    return result
