@@ -1,23 +1,43 @@
+import shutil
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
+from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from eosdsl import ANY, InputError, Schedule, cap, load, parse, sep, span
+from eosdsl import (
+    ANY,
+    InputError,
+    Model,
+    Schedule,
+    Study,
+    budget,
+    cap,
+    generate,
+    load,
+    parse,
+    sep,
+    span,
+)
 from eosdsl.learning.options import LearnOptions
 from eosdsl.learning.paper.basis import Basis
+from eosdsl.learning.paper.distances import closer_slots, least_distance
 from eosdsl.learning.run import learn, run_method
+from eosdsl.model.window import Window
 from eosdsl.oracles.hidden import hidden_oracle
+from eosdsl.oracles.journal import read_answers
+from eosdsl.solving.clock import Clock
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import SolverOptions
 from strategies import instances
-from support import EXAMPLES, SHARED, brute_force, every_schedule, known_optimum, needs_shared
+from support import EXAMPLES, SHARED, every_schedule, known_optimum, needs_shared
 
 THREE = load(EXAMPLES / "three_targets.eos")
 C = "São Paulo"
 PASS_OPTIMUM = 95.064
+RELEASE = Path(__file__).with_name("release_1_0")
 
 
 class PapersProposals(Optimiser):
@@ -38,7 +58,7 @@ def as_in_the_paper(method):
 
 
 def test_section_4_4():
-    assert len(Basis(THREE)) == 15 - 3
+    assert len(Basis(THREE, Clock(None))) == 15 - 3
     result = as_in_the_paper("lo")
     assert [(dict(schedule), accepted) for schedule, accepted in result.answers] == [
         ({"A": 2}, True),
@@ -84,41 +104,117 @@ def test_why_lo_stops(language, cutoff, stopped, learned, value):
     assert (result.stopped, list(result.learned), result.value) == (stopped, learned, value)
 
 
+def lo_from(instance, first_proposal):
+    class Crowding(Optimiser):
+        def solve(self, rules, time_limit=None, warm_start=None):
+            result = super().solve(rules, time_limit, warm_start)
+            return result if rules else replace(result, schedule=Schedule(first_proposal))
+
+    optimiser = Crowding(instance.without_hidden(), SolverOptions("scip"))
+    return run_method(instance, None, LearnOptions(method="lo"), optimiser)
+
+
 def test_lo_stops_when_the_two_models_agree_and_then_tries_once_more():
     instance = parse(
         """horizon 3 task A priority 2 window 1 task B window 1..3
         language { sep(*, *, 1..2) cap(1, 1) } hidden { sep(A, B, 2) }"""
     )
-
-    class Crowding(Optimiser):
-        def solve(self, rules, time_limit=None, warm_start=None):
-            result = super().solve(rules, time_limit, warm_start)
-            return result if rules else replace(result, schedule=Schedule({"A": 1, "B": 1}))
-
-    optimiser = Crowding(instance.without_hidden(), SolverOptions("scip"))
-    result = run_method(instance, None, LearnOptions(method="lo"), optimiser)
+    result = lo_from(instance, {"A": 1, "B": 1})
     assert (result.stopped, result.schedule) == ("converged", {"A": 1, "B": 3})
     assert (result.queries.main, result.trace[0].tightened) == (1, 3)
 
 
+@pytest.mark.parametrize("method", ["lo", "fao"])
+def test_an_accepted_pair_loses_its_separations_but_no_capacity(method):
+    instance = parse(
+        """horizon 9 task A window 1 task B window 2 task C window 7 task D window 8
+        language { sep(*, *, 2) cap(1, 2) } hidden { sep(C, D, 2) cap(2, 9) }"""
+    )
+    result = learn(instance, method=method, cutoff=2)
+    assert ["".join(schedule) for schedule, _ in result.answers[:4]] == ["A", "ABCD", "AB", "CD"]
+    assert [schedule for schedule, _ in result.answers].count({"A": 1, "B": 2}) == 1
+    assert result.learned == (sep("C", "D", 2), cap(1, 2))
+
+
+@pytest.mark.parametrize(("window", "tightened"), [("11..12", 6), ("11", 5)])
+def test_line_17_lacks_only_the_separations_that_partial_queries_removed(window, tightened):
+    instance = parse(
+        f"""horizon 12 task A window 1 task B window 2 task C window 4 task D window 5..6
+        task E window 10 task F window {window}
+        language {{ sep(*, *, 2) }} hidden {{ sep(C, D, 2) }}"""
+    )
+    result = lo_from(instance, {"A": 1, "B": 2, "C": 4, "D": 5, "E": 10, "F": 11})
+    assert (result.trace[0].proposed, result.trace[0].tightened) == (6, tightened)
+
+
+@settings(max_examples=200)
 @given(instances(known=(), max_satellites=1, max_tasks=4), st.data())
 def test_the_basis_is_the_listed_one(instance, data):
-    language = sep(ANY, ANY, span(2, 3)), sep(ANY, ANY, span(5, ANY)), cap(ANY, span(2, 4))
-    instance = replace(instance, language=language)
+    names = [task.name for task in instance.tasks]
+    named = [sep(name, ANY, span(3, 4)) for name in names[-1:]]
+    named += [sep(name, names[0], 4) for name in names[1:2]]
+    templates = [sep(ANY, ANY, span(2, 3)), sep(ANY, ANY, span(5, ANY)), *named]
+    templates += [cap(ANY, 2), cap(2, span(3, 4)), cap(span(2, ANY), 6)]
+    instance = replace(instance, language=[t for t in templates if data.draw(st.booleans())])
     schedules = list(every_schedule(instance))
-    seps = [
-        sep(i, j, gap)
-        for i, j in combinations(instance.tasks, 2)
-        for gap in (2, 3, *range(5, instance.horizon + 1))
-    ]
+    gaps = range(1, max(instance.horizon, 4) + 1)
+    seps = [sep(i, j, gap) for i, j in combinations(names, 2) for gap in gaps]
     listed = [rule for rule in seps if not all(instance.obeys(s, [rule]) for s in schedules)]
-    listed += [cap(k + 1, w) for k in range(len(instance.tasks)) for w in (2, 3, 4)]
-    basis = Basis(instance)
-    assert len(basis) == len(listed)
-    assert brute_force(instance, list(basis.strongest())) == brute_force(instance, listed)
-    accepted = data.draw(st.sampled_from(schedules))
-    basis.keep_satisfied_by(accepted)
-    assert len(basis) == sum(instance.obeys(accepted, [rule]) for rule in listed)
+    listed += [cap(k + 1, w) for k in range(len(names)) for w in range(1, 7)]
+    listed = [rule for rule in listed if any(t.admits(rule) for t in instance.language)]
+    basis = Basis(instance, Clock(None))
+    for _ in range(3):
+        assert len(basis) == len(listed)
+        strongest = [*basis.capacities.strongest(), *basis.strongest_separations()]
+        assert all(instance.obeys(s, strongest) == instance.obeys(s, listed) for s in schedules)
+        schedule = data.draw(st.sampled_from(schedules))
+        broken = instance.broken(schedule, listed)
+        widest = {rule.task_names(): rule.gap for rule in broken if rule.task_names()}
+        in_order = sorted(widest, key=lambda pair: -widest[pair])
+        assert list(basis.separations.violated_pairs(schedule)) == in_order
+        caps = [rule for rule in broken if not rule.task_names()]
+        weakest = min(caps, key=lambda rule: (rule.width, -rule.limit), default=None)
+        assert basis.capacities.weakest_violated(schedule) == weakest
+        basis.keep_satisfied_by(schedule)
+        listed = [rule for rule in listed if rule not in broken]
+
+
+WINDOWS = st.sets(st.integers(1, 14), min_size=1).map(Window.of)
+
+
+@given(WINDOWS, WINDOWS, st.integers(1, 15))
+def test_distances_are_those_between_the_listed_slots(one, other, gap):
+    pairs = sorted(product(one, other), key=lambda s: (-abs(s[0] - s[1]), s[0], -s[1]))
+    assert least_distance(one, other, Clock(None)) == min(abs(a - b) for a, b in pairs)
+    closer = [(a, b) for a, b in pairs if abs(a - b) < gap]
+    assert list(closer_slots(one, other, gap, Clock(None))) == closer
+
+
+@pytest.mark.parametrize("method", ["lo", "fao", "pg"])
+def test_the_time_limit_ends_work_that_would_take_days(method):
+    """Known rules leave each task no slot, so that millions are tried before any query."""
+    model = Model(10_000_000)
+    for number in range(3):
+        model.task(f"T{number}", 1, span(1, 10_000_000), uses={"memory": 2})
+    model.known(budget("memory", 1))
+    result = learn(model, lambda _: True, method, time_limit=0.3)
+    assert (result.stopped, result.queries.total) == ("time_limit", 0)
+
+
+@pytest.mark.parametrize("method", ["lo", "fao"])
+def test_a_journal_of_release_1_0_resumes(method, tmp_path):
+    instance = load(RELEASE / "six.eos")
+    for name in ("lo.journal", "fao_waiting.journal"):
+        path = shutil.copy(RELEASE / name, tmp_path)
+        stored = read_answers(path, instance)
+        with Study(instance, method, journal=path) as study:
+            if name == "fao_waiting.journal":
+                assert (study.ask(), study.number) == ({"T3": 8, "T2": 14}, 10)
+            while (schedule := study.ask()) is not None:
+                assert schedule not in dict(stored)
+                study.tell(hidden_oracle(instance)(schedule))
+        assert study.result().answers[: len(stored)] == stored
+        assert study.result().value == 8.091
 
 
 @pytest.mark.parametrize("method", ["lo", "fao", "pg"])
@@ -150,14 +246,19 @@ def test_greedy_moves_one_required_task_to_make_room_for_another():
 
 
 @pytest.mark.parametrize(
-    ("method", "budget", "share"),
+    ("method", "calls", "share"),
     [("greedy", 100, 0.88), ("pg", None, 0.3), ("lo", 300, 0.05), ("fao", 300, 0.05)],
 )
-def test_the_real_pass(method, budget, share):
+def test_the_real_pass(method, calls, share):
     instance = load(EXAMPLES / "pleiades_pass.eos")
-    result = learn(instance, method=method, backend="scip", max_queries=budget)
+    result = learn(instance, method=method, backend="scip", max_queries=calls)
     assert hidden_oracle(instance)(result.schedule)
     assert share * PASS_OPTIMUM < result.value <= PASS_OPTIMUM
+
+
+def test_los_calls_at_10_tasks_are_near_the_papers():
+    calls = [learn(generate(10, seed), method="lo").queries.total for seed in range(20)]
+    assert sum(calls) / len(calls) == pytest.approx(48, rel=0.5)
 
 
 @needs_shared
