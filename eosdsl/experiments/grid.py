@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from eosdsl.errors import InputError, suggest
-from eosdsl.experiments.runs import SOLVE, Plan, Run
+from eosdsl.experiments.runs import SOLVE, Plan, Run, revision_of
 from eosdsl.formats.instances import fingerprint
 from eosdsl.learning.options import METHOD_NAMES
 from eosdsl.model.instance import Instance
@@ -77,6 +77,7 @@ class Grid:
                 time_limit=self.time_limit or usual_limit,
                 solve_time_limit=self.solve_time_limit if learns else None,
                 max_queries=self.max_queries if learns else None,
+                revision=revision_of(method),
             )
 
     def _with_replays(self, runs: Sequence[Run], backends: Sequence[str]) -> list[Run]:

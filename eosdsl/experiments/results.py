@@ -1,6 +1,7 @@
 """The rows of a benchmark, and the gaps and summaries that follow from them."""
 
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -9,9 +10,10 @@ from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
+from eosdsl.errors import EosdslWarning
 from eosdsl.experiments.crosscheck import Disagreement, find_disagreements
 from eosdsl.experiments.rows import Row
-from eosdsl.experiments.runs import View
+from eosdsl.experiments.runs import View, revision_of
 from eosdsl.experiments.store import Store
 from eosdsl.formats.files import PathLike
 from eosdsl.solving.result import Timing
@@ -148,6 +150,12 @@ def load_results(folder: PathLike) -> Results:
     store = Store(folder)
     plan = store.read_plan()
     rows, references = (tuple(store.rows(runs).values()) for runs in plan)
+    if old := {row.run.method for row in rows if row.run.revision < revision_of(row.run.method)}:
+        message = (
+            f"the rows of {' and '.join(sorted(old))} in {folder} come from an earlier revision, "
+            "which made other oracle calls. Repeat the benchmark to measure the present one."
+        )
+        warnings.warn(message, EosdslWarning, stacklevel=2)
     unused = max(0, store.count_rows() - len(rows) - len(references))
     return Results(store.folder, len(plan.runs), unused, rows, references)
 

@@ -11,7 +11,15 @@ from eosdsl.model.instance import Instance
 # The reference solve, which a benchmark lists among the methods.
 SOLVE = "solve"
 
+# Raised when a method changes so much that its earlier rows describe another one.
+# 2: accepted partial queries remove separations from the basis.
+_REVISIONS = {"lo": 2, "fao": 2}
+
 View = Literal["end to end", "replay"]
+
+
+def revision_of(method: str) -> int:
+    return _REVISIONS.get(method, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +27,8 @@ class Run:
     """Everything that decides a row. A stored row is reused only for an equal run.
 
     `repeat` counts from 0 and is also the seed. A run that `records` keeps its OptSol problems,
-    and `replays` is the key of the run whose problems this one solves again.
+    and `replays` is the key of the run whose problems this one solves again. `revision` is that
+    of the method.
     """
 
     instance: str
@@ -35,10 +44,14 @@ class Run:
     max_queries: int | None = None
     records: bool = False
     replays: str | None = None
+    revision: int = 1
 
     @cached_property
     def key(self) -> str:
-        return hashlib.sha256(json_text(asdict(self)).encode()).hexdigest()[:20]
+        fields = asdict(self)
+        if self.revision == 1:  # rows stored without a revision keep their keys
+            del fields["revision"]
+        return hashlib.sha256(json_text(fields).encode()).hexdigest()[:20]
 
     @property
     def view(self) -> View:

@@ -71,6 +71,16 @@ def test_only_what_is_missing_or_changed_is_run(tmp_path):
         new_rows()
 
 
+def test_rows_of_an_earlier_revision_open_with_a_warning_and_are_not_reused(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(ROOT / "tests/release/samples/1.0", tmp_path / "samples"))
+    with pytest.warns(EosdslWarning, match="rows of lo in bench come from an earlier revision"):
+        old = load_results("bench")
+    assert "earlier revision" in run("report", "bench").stderr
+    new = bench("small.eos", "bench", backends=["scip"], methods=["lo"], replay=True)
+    assert [row.run.revision for row in (*old.rows, *new.rows)] == [1, 1, 2, 2]
+    assert (new.reference_rows, new.unused) == (old.reference_rows, 2)
+
+
 def test_every_back_end_replays_the_recorded_problems(tmp_path):
     options = {"backends": ["scip", "highs"], "methods": ["lo"], "replay": True, "max_queries": 40}
     instances = {"eight": generate(8, seed=1)}
