@@ -14,18 +14,16 @@ from eosdsl_pulp.translation import to_problem
 
 class Highs:
     def version(self) -> str:
-        # PuLP hides why an import failed, so import it here for the real error.
-        import highspy
-
-        return f"HiGHS {highspy.Highs().version()}, PuLP {version('pulp')}"
+        return f"HiGHS {_quiet_highs().version()}, PuLP {version('pulp')}"
 
     def solve(self, model: LinearModel, job: Job) -> Outcome:
         problem, _ = to_problem(model, job.clock)
         # PuLP's steps are taken one by one, since its `solve` passes no warm start.
-        solver = pulp.HiGHS(msg=False, **options(job))
-        solver.createAndConfigureSolver(problem)
+        solver = pulp.HiGHS(msg=False)
+        highs = problem.solverModel = _quiet_highs()
+        for name, value in options(job).items():
+            highs.setOptionValue(name, value)
         solver.buildSolverModel(problem)
-        highs = problem.solverModel
         if model.start is not None:
             columns = np.arange(len(model.start), dtype=np.int32)
             highs.setSolution(len(columns), columns, model.start.astype(np.float64))
@@ -39,6 +37,19 @@ class Highs:
             # Its pool of threads would otherwise refuse a later call with another number.
             highs.resetGlobalScheduler(True)
         return _outcome(highs)
+
+
+def _quiet_highs() -> Any:
+    # PuLP hides why an import failed, so import it here for the real error.
+    import highspy
+
+    class Quiet(highspy.Highs):
+        def enableCallbacks(self) -> None:
+            # The constructor calls this, and in 1.16.0 it prints a banner.
+            self.setOptionValue("output_flag", False)
+            highspy.Highs.enableCallbacks(self)
+
+    return Quiet()  # type: ignore[no-untyped-call]
 
 
 def options(job: Job) -> dict[str, object]:
