@@ -1,11 +1,8 @@
 """The command's entry point: gathers the commands and turns errors into exit statuses."""
 
-import os
-import signal
 import sys
 import warnings
 from importlib.metadata import version
-from types import FrameType
 from typing import Annotated
 
 import typer
@@ -28,7 +25,9 @@ from eosdsl.cli.commands import (
 )
 from eosdsl.cli.options import examples
 from eosdsl.cli.output import BAD_INPUT, FAILED, INTERRUPTED
+from eosdsl.cli.streams import drop_unwritable_output, protect_streams
 from eosdsl.errors import EosdslError, InputError
+from eosdsl.oracles.interrupts import interrupt_on_termination
 from eosdsl.views.terminal import say, tolerate_any_encoding, warn
 
 _COMMANDS = (
@@ -76,9 +75,10 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    protect_streams()
     tolerate_any_encoding()
     warnings.showwarning = lambda message, *_, **__: warn(str(message))
-    signal.signal(signal.SIGTERM, _interrupt)
+    interrupt_on_termination()
     try:
         build_app()(prog_name="eosdsl")
     except KeyboardInterrupt:
@@ -93,7 +93,7 @@ def main() -> None:
     except MemoryError:
         _fail("out of memory. Use longer slots, or split the plan into shorter periods.", FAILED)
     finally:
-        _drop_unwritable_output()
+        drop_unwritable_output()
 
 
 def _print_version(wanted: bool) -> None:
@@ -111,23 +111,6 @@ def _global_options(
     pass
 
 
-def _interrupt(_: int, frame: FrameType | None) -> None:
-    """Do what Ctrl-C would do now, even in a background job, which ignores Ctrl-C."""
-    handler = signal.getsignal(signal.SIGINT)
-    if not callable(handler):
-        raise KeyboardInterrupt
-    handler(signal.SIGINT, frame)
-
-
 def _fail(message: str, status: int) -> None:
     say(f"error: {message}", stderr=True)
     sys.exit(status)
-
-
-def _drop_unwritable_output() -> None:
-    """Python flushes once more as it exits, and would complain again of a full disk or a pipe."""
-    try:
-        if sys.stdout is not None:
-            sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

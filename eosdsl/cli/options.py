@@ -5,6 +5,15 @@ from typing import Annotated
 
 import typer
 
+from eosdsl.cli.streams import reserve_stdout
+
+
+def _reserve_if(wanted: bool) -> bool:
+    if wanted:
+        reserve_stdout()
+    return wanted
+
+
 InstanceFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="The instance, as .eos text or JSON.")
 ]
@@ -20,7 +29,10 @@ TimeLimit = Annotated[
     float | None,
     typer.Option("--time-limit", metavar="SECONDS", help="Then stop with the best result so far."),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+AsJson = Annotated[
+    bool,
+    typer.Option("--json", callback=_reserve_if, help="Print one JSON object and nothing else."),
+]
 Plot = Annotated[
     Path | None,
     typer.Option("--plot", metavar="FILE", help="Draw the result: .png, .svg or .pdf."),

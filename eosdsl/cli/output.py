@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from eosdsl.cli.streams import results_stream
 from eosdsl.errors import InputError
 from eosdsl.formats.files import PathLike, check_output
 from eosdsl.formats.json_documents import json_text
@@ -40,7 +41,7 @@ def check_outputs(
 
 
 def print_json(document: object) -> None:
-    print(json_text(document), flush=True)
+    print(json_text(document), file=results_stream(), flush=True)
 
 
 def emit_result(

@@ -24,6 +24,7 @@ import psutil
 from eosdsl.experiments.measure import Outcome, measure, warm_up
 from eosdsl.experiments.rows import Failure, Machine, Row
 from eosdsl.experiments.runs import Job
+from eosdsl.oracles.interrupts import TERMINATIONS, interrupt_on_termination
 from eosdsl.solving.backends import describe_backend, load_backend
 from eosdsl.solving.result import Timing
 
@@ -36,7 +37,8 @@ def serve(benchmark: Connection, backend: str) -> None:
     for module in ("numpy.ma", "numpy.random"):
         import_module(module)
     machine = Machine.here()
-    with suppress(EOFError, ConnectionError):
+    with suppress(EOFError, ConnectionError, KeyboardInterrupt):
+        interrupt_on_termination()  # so that the run is ended and its folder removed
         benchmark.send("ready")
         while True:
             job = benchmark.recv()
@@ -146,6 +148,9 @@ def _cause_of_death(exit_code: int, log: Path) -> str:
 
 def _work(job: Job, results: Connection, calls: c_int64, log: Path) -> None:
     """The run's own process. Its output and temporary files go where the supervisor clears up."""
+    for number in TERMINATIONS:  # an interrupted run would pass for a finished one
+        if callable(signal.getsignal(number)):
+            signal.signal(number, signal.SIG_DFL)
     with open(log, "ab") as stream:
         os.dup2(stream.fileno(), 1)
         os.dup2(stream.fileno(), 2)
