@@ -1,7 +1,6 @@
 """A benchmark's folder: the plan of the latest command, a file for each row, and recordings."""
 
 import json
-import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -16,6 +15,7 @@ from eosdsl.experiments.rows import Row, row_from_json, row_to_json
 from eosdsl.experiments.runs import Plan, Run
 from eosdsl.formats.files import PathLike, read_text, write_text
 from eosdsl.formats.json_documents import check_stamp, json_text, reading, stamp
+from eosdsl.oracles.locks import LockFile
 
 VERSION = 1
 
@@ -30,23 +30,19 @@ class Store:
     @contextmanager
     def held(self) -> Iterator[None]:
         """Create the folder and keep other benchmarks out. The system frees a dead one's lock."""
-        import fcntl
-
         try:
             (self.folder / "rows").mkdir(parents=True, exist_ok=True)
-            lock = os.open(self.folder / ".lock", os.O_WRONLY | os.O_CREAT, 0o666)
+            lock = LockFile(self.folder / ".lock", create=True)
         except OSError as error:
             cause = f"this cannot be used as a folder for results ({error.strerror})"
             raise InputError(cause, "Choose another place.", file=self.folder) from None
-        try:
+        with lock:
             try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                lock.lock_whole()
             except BlockingIOError:
                 message = f"another benchmark is running in {self.folder}. Wait for it to end."
                 raise EosdslError(message) from None
             yield
-        finally:
-            os.close(lock)
 
     def write_plan(self, plan: Plan) -> None:
         if self._plan.exists():

@@ -23,7 +23,7 @@ class Study:
     """A run of `learn` whose oracle is the caller. The options are those of `learn`.
 
     With a `journal`, a later study goes on where this one stopped, from its open question.
-    Close the study, or use it in a `with` block, to let go of the journal.
+    It holds the journal until it is over or closed, or its `with` block ends.
     `number` is the journal's number for the open question.
     """
 
@@ -61,7 +61,11 @@ class Study:
         self._held = ExitStack()
         memory = self._held.enter_context(remembering(instance, options, None, journal, prior))
         self._journal, self._source = memory.journal, memory.source
-        self._driver = Driver(instance, options, optimiser, memory)
+        try:
+            self._driver = Driver(instance, options, optimiser, memory)
+        except BaseException:
+            self._held.close()
+            raise
         self._open: Query | None = None
         self.number: int | None = None
 
@@ -71,8 +75,10 @@ class Study:
             self._open = self._open or self._driver.advance()
         except BaseException as error:
             self._driver.stop("interrupted" if isinstance(error, KeyboardInterrupt) else "failed")
+            self._held.close()
             raise
         if self._open is None:
+            self._held.close()
             return None
         if self._journal is not None:
             self.number = self._journal.pose(self._open.schedule, self._source)

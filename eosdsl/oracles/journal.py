@@ -1,9 +1,11 @@
 """The journal: every answer, stored before it is used."""
 
 import json
-from collections.abc import Iterable
-from contextlib import closing
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from eosdsl.errors import InputError
@@ -109,6 +111,21 @@ def read_entries(path: PathLike) -> list[Entry]:
     """All that a journal holds, oldest first. It may be in use by a run."""
     with closing(JournalFile(path, write=False)) as file:
         return _entries(file)
+
+
+@contextmanager
+def snapshot(path: PathLike) -> Iterator[Path]:
+    """A passing copy, for a run that adds no answer and must not keep other runs out."""
+    with TemporaryDirectory(prefix="eosdsl-") as folder:
+        copy = Path(folder, "copy.journal")
+        with closing(JournalFile(path, write=False)) as file:
+            file.copy_to(copy)
+        try:
+            yield copy
+        except InputError as error:
+            if error.file == str(copy):
+                error.file = file.path
+            raise
 
 
 def read_answers(path: PathLike, instance: Instance) -> tuple[Answer, ...]:

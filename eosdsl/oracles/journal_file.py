@@ -1,17 +1,22 @@
 """The journal as a SQLite file: its format, its lock, and what its failures mean."""
 
+import errno
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from eosdsl.errors import EosdslError, InputError, JournalError
 from eosdsl.formats.files import PathLike, check_output
+from eosdsl.oracles.interrupts import ctrl_c_deferred
+from eosdsl.oracles.journal_lock import IN_USE, lock_journal, replace_locked
 
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"EOSJ")
-_PATIENCE_MS = 10_000  # for a reader or a commit to finish
+_PATIENCE_SECONDS = 10  # for a commit to finish
+_READERS_MS = 500  # for readers to finish, before a commit goes to a new file
+_REPLACED_KEPT = 16
 _SCHEMA = (
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {VERSION}",
@@ -27,13 +32,14 @@ _SCHEMA = (
 
 
 class JournalFile:
-    """An open journal. A writer keeps a transaction open, and that is its lock.
+    """An open journal. A writer holds its lock, which lets others read.
 
-    Such a lock lets others read, needs no second file, and dies with its process.
+    A writer also keeps a transaction open, which keeps out programs that know only SQLite's locks.
     """
 
     def __init__(self, path: PathLike, *, write: bool, create: bool = False) -> None:
         self.path = os.fspath(path)
+        self._target = Path(path).resolve()
         self._is_blank: bool = True
         if not create and not os.path.exists(path):
             raise InputError("there is no such journal", "Check the path.", file=path)
@@ -41,18 +47,11 @@ class JournalFile:
             check_output(path)
         if os.path.exists(path) and not os.path.isfile(path):
             raise self._not_a_journal()
-        # A reader too opens with "rw" where it may, to undo a commit that a crash cut short.
-        address = f"{Path(path).resolve().as_uri()}?mode={'rwc' if create else 'rw'}"
-        with self._explained():
-            self._database = sqlite3.connect(
-                address,
-                _PATIENCE_MS / 1000,
-                isolation_level=None,
-                check_same_thread=False,
-                uri=True,
-            )
+        self._held = ExitStack()
+        self._replaced: list[ExitStack] = []
         try:
-            self._prepare(write)
+            with self._explained():
+                self._prepare(write, create)
         except BaseException:
             self.close()
             raise
@@ -64,32 +63,88 @@ class JournalFile:
     @contextmanager
     def change(self) -> Iterator[sqlite3.Connection]:
         """All the changes made inside are on the disk afterwards, or none is."""
+        if self._lock.closed:
+            raise JournalError(f"{self.path}: it was closed, or opened by another process.")
         with self._explained():
-            if not self._database.in_transaction:
-                self._database.execute("BEGIN IMMEDIATE")
-            with self._database:
+            # SQLite's lock is lost if this process closes the file elsewhere, so take it afresh.
+            self._begin()
+            try:
                 yield self._database
-            self._database.execute("BEGIN IMMEDIATE")
+                self._commit()
+            finally:
+                self._database.rollback()
+            self._begin()
+
+    def copy_to(self, path: Path) -> None:
+        with self._explained():
+            path.write_bytes(b"" if self._is_blank else self._database.serialize())
 
     def close(self) -> None:
-        self._database.close()
+        for held in (*self._replaced, self._held):
+            held.close()
 
-    def _prepare(self, write: bool) -> None:
-        with self._explained():
+    def _prepare(self, write: bool, create: bool) -> None:
+        if not write:
+            self._connect()
             self._check_format()
-            if not write:
-                self._database.execute("PRAGMA query_only = ON")
-                return
-            self._database.execute("PRAGMA synchronous = EXTRA")
-            self._database.execute("PRAGMA busy_timeout = 0")
-            self._database.execute("BEGIN IMMEDIATE")
-            self._database.execute(f"PRAGMA busy_timeout = {_PATIENCE_MS}")
-            self._check_format()  # another run may have made the tables before we had the lock
+            self._database.execute("PRAGMA query_only = ON")
+            return
+        self._lock = self._held.enter_context(lock_journal(self._target, self.path, create))
+        self._connect()
+        self._check_format()
+        self._start_writing()
+        self._check_format()  # another run may have made the tables before we had SQLite's lock
         if self._is_blank:
             with self.change() as database:
                 for statement in _SCHEMA:
                     database.execute(statement)
             self._is_blank = False
+
+    def _connect(self) -> None:
+        # A reader too opens with "rw" where it may, to undo a commit that a crash cut short.
+        address = f"{self._target.as_uri()}?mode=rw"
+        self._database = sqlite3.connect(
+            address, _PATIENCE_SECONDS, isolation_level=None, check_same_thread=False, uri=True
+        )
+        self._held.callback(self._database.close)
+
+    def _start_writing(self) -> None:
+        self._database.execute("PRAGMA synchronous = EXTRA")
+        self._database.execute("PRAGMA cache_spill = OFF")  # only the commit may wait for readers
+        self._database.execute(f"PRAGMA busy_timeout = {_READERS_MS}")
+        self._begin()
+
+    def _begin(self) -> None:
+        self._database.rollback()
+        self._database.execute("BEGIN IMMEDIATE")
+
+    def _commit(self) -> None:
+        try:
+            self._database.commit()
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                with ctrl_c_deferred():
+                    self._commit_to_a_new_file()
+            # A viewer of a replaced file can remove PATH-journal, which is the commit's last step.
+            elif error.sqlite_errorcode != sqlite3.SQLITE_IOERR_DELETE_NOENT:
+                raise
+
+    def _commit_to_a_new_file(self) -> None:
+        """A reader forbids changes to this file, so it keeps it, and a changed copy gets the name.
+
+        SQLite's write-ahead log would not do: a reader also blocks the change to that mode, and
+        the file alone would no longer hold every answer.
+        """
+        content = self._database.serialize()
+        self._begin()
+        self._lock = replace_locked(self._target, content)
+        # While the old file is locked, its viewers do not take our PATH-journal for a crash's.
+        self._replaced.append(self._held.pop_all())
+        self._held.enter_context(self._lock)
+        if len(self._replaced) > _REPLACED_KEPT:
+            self._replaced.pop(0).close()
+        self._connect()
+        self._start_writing()
 
     def _check_format(self) -> None:
         (application,) = self._database.execute("PRAGMA application_id").fetchone()
@@ -113,17 +168,20 @@ class JournalFile:
         try:
             yield
         except sqlite3.Error as error:
-            raise self._meaning_of(error) from None
+            raise self._meaning_of(getattr(error, "sqlite_errorcode", 0), error) from None
+        except OSError as error:
+            is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+            raise self._meaning_of(sqlite3.SQLITE_FULL if is_full else 0, error.strerror) from None
 
-    def _meaning_of(self, error: sqlite3.Error) -> EosdslError:
-        match getattr(error, "sqlite_errorcode", 0) & 0xFF:
+    def _meaning_of(self, code: int, error: object) -> EosdslError:
+        match code & 0xFF:
             case sqlite3.SQLITE_NOTADB:
                 return self._not_a_journal()
             case sqlite3.SQLITE_CORRUPT | sqlite3.SQLITE_ERROR:
                 cause = f"this journal is damaged ({error})"
                 return InputError(cause, "Restore it from a copy.", file=self.path)
             case sqlite3.SQLITE_BUSY | sqlite3.SQLITE_LOCKED:
-                problem = "another run is using this journal. Wait for it to end, or stop it."
+                problem = IN_USE
             case sqlite3.SQLITE_FULL | sqlite3.SQLITE_IOERR:
                 problem = (
                     f"the disk is full or failing ({error}). "

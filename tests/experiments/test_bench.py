@@ -146,7 +146,7 @@ def test_a_false_optimum_is_shown_and_fails_the_command(lab):
         assert "CROSS-CHECK FAILED" in (lab.out / name).read_text()
 
 
-@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_an_ended_benchmark_leaves_nothing_running_and_resumes(lab, sent):
     arguments = [SMALL, "--backend=scip", "--backend=stalling", "--repeats", 2]
     lab.arm_stall()
@@ -157,7 +157,7 @@ def test_an_ended_benchmark_leaves_nothing_running_and_resumes(lab, sent):
     assert "another benchmark" in lab.bench(*arguments).stderr
     os.killpg(process.pid, sent)
     done = lab.finish(process)
-    if sent == signal.SIGINT:
+    if sent != signal.SIGKILL:
         assert done.returncode == 130 and "1 of 4 runs are done" in done.stdout
         assert "Traceback" not in done.stderr and lab.are_gone(family)
     lab.wait_until(lambda: lab.are_gone(family))
@@ -177,6 +177,36 @@ def test_the_loss_of_a_supervisor_costs_one_run(lab):
     assert lab.finish(process).returncode == 0
     assert [row.failure for row in load_results(lab.out).rows] == ["crashed", None]
     assert lab.are_gone(frozen)
+
+
+def test_a_supervisor_that_is_told_to_end_clears_up(lab):
+    lab.arm_stall()
+    process = lab.start_bench(SMALL, "--backend=stalling", "--repeats", 2)
+    frozen = lab.stalled()
+    frozen[0].parent().terminate()
+    assert lab.finish(process).returncode == 0
+    assert lab.are_gone(frozen) and not list(lab.temporary.iterdir())
+
+
+def test_the_lock_outlasts_a_copy_of_the_folder_and_stays_with_no_child(lab):
+    program = f"""
+import os, shutil, time, eosdsl
+def on_progress(done, planned, row):
+    shutil.copytree("out", "copy")
+    if child := os.fork():
+        print(child, flush=True)
+    time.sleep(300)
+eosdsl.bench({str(SMALL)!r}, "out", backends=["scip"], on_progress=on_progress)
+"""
+    holder = lab.start(sys.executable, "-c", program)
+    child = psutil.Process(int(holder.stdout.readline()))
+    try:
+        assert "another benchmark" in lab.bench(SMALL, "--backend=scip").stderr
+        holder.kill()
+        holder.wait()
+        assert lab.bench(SMALL, "--backend=scip").returncode == 0
+    finally:
+        child.kill()
 
 
 def test_too_many_jobs_draw_a_warning(tmp_path):

@@ -16,7 +16,7 @@ from eosdsl.learning.result_json import answers_to_json, load_result
 from eosdsl.learning.run import learn
 from eosdsl.model.instance import Instance
 from eosdsl.model.schedule import Placement
-from eosdsl.oracles.journal import NOISY, read_entries
+from eosdsl.oracles.journal import NOISY, read_entries, snapshot
 from eosdsl.solving.options import DEFAULT_BACKEND, REFERENCE_TIME_LIMIT
 from eosdsl.solving.result import Result
 from eosdsl.views.explanation_sheet import explanation_sheet
@@ -82,13 +82,13 @@ def _from_journal(
     def no_oracle(_: object) -> NoReturn:
         raise AssertionError("a run with a budget of no calls called the oracle")
 
-    # Reading first also refuses a missing journal, which `learn` would create.
     if any(entry.source == NOISY for entry in read_entries(journal)):
         remedy = "Store the run's --json output, and give that as --result."
         raise InputError("a noisy oracle's answers prove no rule", remedy, file=journal)
-    result = learn(
-        instance, no_oracle, backend=backend, max_queries=0, time_limit=time_limit, journal=journal
-    )
+    with snapshot(journal) as copy:
+        result = learn(
+            instance, no_oracle, backend=backend, max_queries=0, time_limit=time_limit, journal=copy
+        )
     if result.stopped == "interrupted":
         raise KeyboardInterrupt
     return result
