@@ -169,23 +169,16 @@ def test_an_ended_benchmark_leaves_nothing_running_and_resumes(lab, sent):
     assert [row.value for row in load_results(lab.out).rows] == [OPTIMUM] * 4
 
 
-def test_the_loss_of_a_supervisor_costs_one_run(lab):
+@pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGTERM])
+def test_the_loss_of_a_supervisor_costs_one_run(lab, sent):
     lab.arm_stall()
     process = lab.start_bench(SMALL, "--backend=stalling", "--repeats", 2)
     frozen = lab.stalled()
-    frozen[0].parent().kill()
+    frozen[0].parent().send_signal(sent)
     assert lab.finish(process).returncode == 0
     assert [row.failure for row in load_results(lab.out).rows] == ["crashed", None]
     assert lab.are_gone(frozen)
-
-
-def test_a_supervisor_that_is_told_to_end_clears_up(lab):
-    lab.arm_stall()
-    process = lab.start_bench(SMALL, "--backend=stalling", "--repeats", 2)
-    frozen = lab.stalled()
-    frozen[0].parent().terminate()
-    assert lab.finish(process).returncode == 0
-    assert lab.are_gone(frozen) and not list(lab.temporary.iterdir())
+    assert sent == signal.SIGKILL or not list(lab.temporary.iterdir())
 
 
 def test_the_lock_outlasts_a_copy_of_the_folder_and_stays_with_no_child(lab):
