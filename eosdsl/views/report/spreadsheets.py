@@ -29,7 +29,7 @@ def summary_csv(results: Results) -> str:
 def _run_record(row: Row, results: Results) -> dict[str, object]:
     reference = results.reference(row)
     return {
-        **asdict(row.run),
+        **{name: value for name, value in asdict(row.run).items() if name != "revision"},
         "view": row.run.view,
         **{column: getattr(row, column) for column in _ROW_COLUMNS},
         "gap": results.gap(row),
@@ -38,6 +38,7 @@ def _run_record(row: Row, results: Results) -> dict[str, object]:
         **_seconds(row.time),
         **{column: getattr(row.machine, column, None) for column in _MACHINE_COLUMNS},
         "key": row.run.key,
+        "revision": row.run.revision,  # last, so that no released column moves
     }
 
 
