@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Rule
+from eosdsl.model.rules import Rule, Sep
 from eosdsl.model.schedule import Place
 
 
@@ -17,7 +17,8 @@ class Prohibitions:
         for rule in rules:
             names = rule.task_names() or (None,)
             self._by_first_task.setdefault(names[0], []).append(rule)
-            for name in names:
+            # sep(A, *) bears on whichever task is added.
+            for name in (None,) if isinstance(rule, Sep) and len(names) == 1 else names:
                 self._by_task.setdefault(name, []).append(rule)
 
     def allow(self, schedule: Mapping[str, Place]) -> bool:

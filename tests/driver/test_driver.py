@@ -230,3 +230,12 @@ def test_flips_come_at_the_stated_rate_and_are_not_replayed(script, tmp_path):
     assert unbroken.count(False) == pytest.approx(400, abs=60)
     said(20, journal=tmp_path / "j")
     assert said(20, journal=tmp_path / "j") == unbroken[:40] != unbroken[:20] * 2
+
+
+@pytest.mark.parametrize("method", ["pg", "greedy"])
+def test_a_known_separation_from_any_task_holds_for_those_added_later(method):
+    instance = parse(
+        "horizon 9 task A priority 3 window 1 task B priority 2 window 2 task C window 9"
+        " known { sep(A, *, 3) }"
+    )
+    assert learn(instance, lambda _: True, method).schedule == {"A": 1, "C": 9}
