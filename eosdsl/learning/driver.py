@@ -4,6 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from inspect import GEN_RUNNING, getgeneratorstate
 
 from eosdsl.errors import OracleError
 from eosdsl.learning.events import CERTIFIED, Iteration, Query, Setting, Steps
@@ -17,7 +18,9 @@ from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 from eosdsl.oracles.calls import Oracle, call
 from eosdsl.oracles.interrupts import ctrl_c_deferred
+from eosdsl.solving.clock import Clock, OutOfTime
 from eosdsl.solving.optimiser import Optimiser
+from eosdsl.solving.watchdog import backstop, finish_by
 
 OnProgress = Callable[[Point], None]
 
@@ -32,8 +35,10 @@ class Driver:
         optimiser: Optimiser,
         memory: Memory,
         on_progress: OnProgress | None = None,
+        clock: Clock | None = None,
     ) -> None:
-        self._began = time.monotonic()
+        self._clock = clock or Clock(options.time_limit)
+        self._backstop = backstop(self._clock)
         self._instance = instance
         self._options = options
         self._optimiser = optimiser
@@ -59,8 +64,7 @@ class Driver:
         return None if limit is None else limit - self._counts["total"]
 
     def seconds_left(self) -> float | None:
-        limit = self._options.time_limit
-        return None if limit is None else max(0.0, limit - (time.monotonic() - self._began))
+        return None if self._options.time_limit is None else max(0.0, self._clock.left)
 
     def advance(self) -> Query | None:
         """Run the method up to a question that needs the oracle. None means that it is over."""
@@ -68,23 +72,34 @@ class Driver:
             point = self._mark_progress()
             if self._on_progress:
                 self._on_progress(point)
-            reply, self._reply = self._reply, None
             try:
-                event = self._steps.send(reply)
+                query = finish_by(self._backstop, self._step)
+            except OutOfTime:
+                self.stop("time_limit")
             except StopIteration as end:
-                if end.value == CERTIFIED:
-                    self._findings.check_proof()
                 # A solve that the clock cut short can look like any other reason to stop.
                 cut_short = end.value != CERTIFIED and self.seconds_left() == 0
                 self.stop("time_limit" if cut_short else end.value)
-                break
-            if isinstance(event, Query):
-                if self._needs_oracle(event):
-                    return event
-            elif isinstance(event, Iteration):
-                self._add_to_trace(event)
             else:
-                self._findings.hear(event)
+                if query is not None and self._needs_oracle(query):
+                    return query
+        return None
+
+    def _step(self) -> Query | None:
+        """Run the method to its next event. This is all of its work, and may be abandoned."""
+        reply, self._reply = self._reply, None
+        try:
+            event = self._steps.send(reply)
+        except StopIteration as end:
+            if end.value == CERTIFIED:
+                self._findings.check_proof()
+            raise
+        if isinstance(event, Query):
+            return event
+        if isinstance(event, Iteration):
+            self._add_to_trace(event)
+        else:
+            self._findings.hear(event)
         return None
 
     def consult(self, oracle: Oracle, query: Query) -> None:
@@ -113,14 +128,14 @@ class Driver:
 
     def stop(self, reason: str) -> None:
         self._stopped = self._stopped or reason
-        self._steps.close()
+        if getgeneratorstate(self._steps) != GEN_RUNNING:  # else abandoned, and unwinding
+            self._steps.close()
 
     def result(self) -> LearnResult:
         self._mark_progress()
         found, solver = self._findings, self._optimiser
         stopped = self._stopped or "waiting"
         status = found.status(stopped)
-        elapsed = time.monotonic() - self._began
         notes = list(found.notes)
         if self._failures:
             notes.append(f"Failed calls: {len(self._failures)}. In the last, {self._failures[-1]}.")
@@ -135,7 +150,7 @@ class Driver:
             backend=solver.options.backend,
             formulation=solver.options.formulation,
             solver_calls=solver.solver_calls,
-            time=replace(solver.spent, total=elapsed, oracle=self._oracle_seconds),
+            time=replace(solver.spent, total=self._clock.elapsed, oracle=self._oracle_seconds),
             conflict=found.conflict or (),
             notes=tuple(notes),
             instance=self._instance,
@@ -164,6 +179,7 @@ class Driver:
             prior=self._memory.prior,
             queries_left=self.queries_left,
             seconds_left=self.seconds_left,
+            oracle_seconds=lambda: self._oracle_seconds,
         )
         return (yield from METHODS[self._options.method](setting))
 

@@ -107,7 +107,8 @@ class Setting:
     """All that a method may know: no hidden rules, and no way to reach the oracle.
 
     `answers` are those stored before this run, and `prior` those of an older journal.
-    The two functions give what remains of the budgets, or None where there is no limit.
+    `queries_left` and `seconds_left` give what remains of the budgets, or None where there is no
+    limit, and `oracle_seconds` the time spent waiting for answers.
     """
 
     instance: Instance
@@ -117,6 +118,7 @@ class Setting:
     prior: tuple[Answer, ...]
     queries_left: Callable[[], int | None]
     seconds_left: Callable[[], float | None]
+    oracle_seconds: Callable[[], float]
 
 
 Method = Callable[[Setting], Steps[str]]

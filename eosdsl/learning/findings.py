@@ -79,6 +79,7 @@ class Findings:
             case Contradiction(answers):
                 self.contradictions.append(answers)
             case Belief(schedule, confidence):
+                self.confidence = None
                 self._start_again()
                 if schedule is not None:
                     self._offer(schedule)

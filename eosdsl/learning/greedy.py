@@ -1,6 +1,6 @@
 """The baseline `greedy`: grow an accepted schedule, one task at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from itertools import islice
 
 import numpy as np
@@ -17,27 +17,32 @@ _TRIES_FOR_A_REQUIRED_TASK = 50
 
 def greedy(setting: Setting) -> Steps[str]:
     """By descending priority, try each task at its most promising places; keep it if accepted."""
-    instance = setting.instance
-    known = Prohibitions(instance, instance.prohibitions)
-    schedule = yield from _accepted_start(setting, known)
+    schedule = yield from _accepted_start(setting)
     if schedule is None:
         return NO_SCHEDULE
-    for task in sorted(instance.tasks, key=lambda task: -task.priority):
+    yield from insertions(setting.instance, schedule)
+    return "finished"
+
+
+def insertions(instance: Instance, schedule: Schedule) -> Generator[Query, bool | None, None]:
+    """Try each task that an accepted schedule lacks, and go on from every yes."""
+    known, required = Prohibitions(instance, instance.prohibitions), set(instance.required)
+    for task in sorted(instance.tasks, key=lambda t: (t.name not in required, -t.priority)):
         if task.name in schedule:
             continue
         for trial in islice(_extensions(instance, known, schedule, task.name), _TRIES_FOR_A_TASK):
             if (yield Query(trial, "main")):
                 schedule = trial
                 break
-    return "finished"
 
 
-def _accepted_start(setting: Setting, known: Prohibitions) -> Steps[Schedule | None]:
+def _accepted_start(setting: Setting) -> Steps[Schedule | None]:
     """The required tasks, placed by a bounded depth-first search, narrowest window first."""
     instance = setting.instance
     solved = yield from place_required(setting)
     if not solved:
         return solved
+    known = Prohibitions(instance, instance.prohibitions)
     names = sorted(solved, key=lambda name: len(instance.task(name).window))
     choices = [_extensions(instance, known, Schedule(), names[0])]
     tries_left = _TRIES_FOR_A_REQUIRED_TASK * len(names)

@@ -18,6 +18,7 @@ from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
 from eosdsl.oracles.calls import Oracle, OutsideOracle
 from eosdsl.oracles.hidden import hidden_oracle
+from eosdsl.solving.clock import Clock
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import DEFAULT_BACKEND, SolverOptions
 
@@ -84,13 +85,14 @@ def run_method(
     on_progress: OnProgress | None = None,
 ) -> LearnResult:
     """As `learn`, with the caller's own optimiser for the same instance."""
+    clock = Clock(options.time_limit)
     if oracle is None:
         oracle = hidden_oracle(instance)
     if not callable(oracle):
         remedy = "Give a function that takes a schedule and returns True or False."
         raise InputError(f"the oracle is {reprlib.repr(oracle)}", remedy)
     with remembering(instance, options, oracle, journal, prior) as memory:
-        driver = Driver(instance, options, optimiser, memory, on_progress)
+        driver = Driver(instance, options, optimiser, memory, on_progress, clock)
         try:
             _drive(driver, oracle)
         except KeyboardInterrupt:

@@ -1,7 +1,8 @@
 """An instance: tasks, the rules known to hold, and the language of those that are not."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from copy import copy
+from dataclasses import dataclass, fields
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal, localcontext
 from functools import cached_property
@@ -79,6 +80,11 @@ class Instance:
         return tuple(map(tuple, groups.values()))
 
     @cached_property
+    def placement_count(self) -> int:
+        """The slots in all windows, counted without building the table."""
+        return sum(len(access.window) for task in self.tasks for access in task.accesses)
+
+    @cached_property
     def table(self) -> PlacementTable:
         return PlacementTable(self)
 
@@ -96,7 +102,12 @@ class Instance:
         return frozenset(resource for task in self.tasks for resource, _ in task.uses)
 
     def without_hidden(self) -> "Instance":
-        return self if self.hidden is None else replace(self, hidden=None)
+        if self.hidden is None:
+            return self
+        # What is left is valid, and checking a large instance again takes seconds.
+        visible = copy(self)
+        object.__setattr__(visible, "hidden", None)
+        return visible
 
     def task(self, name: str) -> Task:
         number = self.task_numbers.get(name)

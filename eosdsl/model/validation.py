@@ -25,8 +25,9 @@ def validate(instance: "Instance") -> None:
     _check_unique(instance.tasks, "task")
     for task in instance.tasks:
         _check_task(instance, task)
-    placements = sum(len(access.window) for task in instance.tasks for access in task.accesses)
-    check_limit("the number of slots in all windows", placements, limits.MAX_PLACEMENTS)
+    check_limit(
+        "the number of slots in all windows", instance.placement_count, limits.MAX_PLACEMENTS
+    )
     for rule in rules:
         if not isinstance(rule, Rule):
             remedy = "Give it exact numbers, or move it to the language block."

@@ -27,8 +27,7 @@ def export_model(instance: Model | Instance, path: PathLike) -> None:
     if lines is None:
         raise InputError("this is no model format", "End the name in .lp or .mps.", file=path)
     check_output(path)
-    placements = sum(len(access.window) for task in instance.tasks for access in task.accesses)
-    check_entries(ENTRIES_PER_COLUMN * placements)
+    check_entries(ENTRIES_PER_COLUMN * instance.placement_count)
     names, priorities = _columns(instance)
     rows = Rows.of(_rows(instance))
     with replacing(path) as draft, open(draft, "w", encoding="ascii", newline="\n") as stream:

@@ -1,8 +1,9 @@
 """OptSol for one instance, under rules that change from call to call."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from eosdsl.model.rules import Budget, Row, Rule
 from eosdsl.model.schedule import Place, satellite_of
 from eosdsl.solving.attempt import Attempt, Goal, Workshop
 from eosdsl.solving.budgets import cover_cuts
-from eosdsl.solving.clock import Clock
+from eosdsl.solving.clock import Clock, OutOfTime
 from eosdsl.solving.exact import NO_SCHEDULE
 from eosdsl.solving.infeasibility import minimal_conflict
 from eosdsl.solving.linear import NOTHING
@@ -23,9 +24,12 @@ from eosdsl.solving.priorities import Priorities
 from eosdsl.solving.result import Result, Status, Timing
 from eosdsl.solving.runner import Runner
 from eosdsl.solving.standing import Standing
+from eosdsl.solving.watchdog import backstop, finish_by
 
 # From the least work to the most. A result names the most that any part needed.
 _EFFORTS = ("heuristic", "two-step", "intervals", "cliques", "textbook")
+# Kept back from the limit, since no schedule is returned unchecked.
+_SECONDS_TO_CHECK_A_RULE = 1e-6
 _NOT_MINIMAL = "The run ended before the conflict was shown to be minimal."
 _NO_INTERVALS = "The back end or some rule has no interval form, so a linear model was solved."
 
@@ -39,6 +43,7 @@ class Optimiser:
         self.spent = Timing()
         self.solver_calls = 0
         self._runner = Runner(options)
+        self._backstop = Clock(None)
         self._cuts: dict[Rule, list[Row]] = {}
 
     @cached_property
@@ -65,10 +70,16 @@ class Optimiser:
         rules = tuple(rules)
         standing = Standing(self.instance, rules, self._priorities.worth)
         conflict, minimal = rules, False
+        clock.deadline -= _SECONDS_TO_CHECK_A_RULE * len(rules)
+        self._backstop = backstop(clock)
         try:
+            if "_shop" not in vars(self):
+                finish_by(self._backstop, lambda: self._shop)
             self._optimise(standing, self._placements(warm_start or {}), clock)
             if standing.bound == NO_SCHEDULE:
                 conflict, minimal = minimal_conflict(rules, lambda r: self._is_impossible(r, clock))
+        except OutOfTime:
+            pass
         except KeyboardInterrupt:
             runner.interrupted = True
         standing.offer(NOTHING)
@@ -108,7 +119,8 @@ class Optimiser:
             cuts = [cut for budget in budgets for cut in self._cuts.get(budget, ())]
             attempt = Attempt(self._shop, goal, standing.rules, cuts)
             try:
-                attempt.run(warm, clock)
+                with suppress(OutOfTime):
+                    finish_by(self._backstop, partial(attempt.run, warm, clock))
                 broken = self._record(standing, attempt)
             except KeyboardInterrupt:
                 self._runner.interrupted = True

@@ -1,19 +1,17 @@
 """Calls to the back end: each in a thread, so that Ctrl-C and the deadline always get through."""
 
 import math
-import threading
-import time
 from collections.abc import Callable
 
 from eosdsl.errors import EosdslError, SolverError
 from eosdsl.solving.backends import IntervalBackend, Job, Outcome, is_exact, load_backend
+from eosdsl.solving.background import POLL, Background
 from eosdsl.solving.clock import Clock, OutOfTime
 from eosdsl.solving.intervals import IntervalModel
 from eosdsl.solving.linear import LinearModel
 from eosdsl.solving.options import SolverOptions
 from eosdsl.solving.precision import FLOATING_POINT, WHOLE_NUMBERS, Precision
 
-_POLL = 0.05
 # How long a solver that was told to stop may take to hand over its best solution.
 _GRACE = 0.8
 
@@ -54,26 +52,15 @@ class Runner:
             self.seconds += job.clock.elapsed
 
     def _supervise(self, solve: Callable[[], Outcome], job: Job) -> Outcome:
-        answers: list[Outcome | Exception] = []
-        done = threading.Event()
-
-        def work() -> None:
-            try:
-                answers.append(solve())
-            except Exception as error:
-                answers.append(error)
-            finally:
-                done.set()
-
+        solver = Background(solve, "eosdsl-solver")
         try:
-            threading.Thread(target=work, name="eosdsl-solver", daemon=True).start()
-            while not done.wait(_POLL) and not job.clock.expired:
-                pass
+            solver.start()
+            solver.wait(job.clock)
         except KeyboardInterrupt:
             self.interrupted = True
         finally:
-            self._halt(job, done)
-        answer = answers[0] if answers else Outcome()
+            self._halt(job, solver)
+        answer = (solver.error or solver.result) if solver.done else Outcome()
         # Ctrl-C at a terminal also reaches a solver's process, which may stop short or die of it.
         if isinstance(answer, Outcome):
             return Outcome(answer.values, answer.bound) if self.interrupted else answer
@@ -83,12 +70,12 @@ class Runner:
             raise answer
         raise SolverError(f"the back end {self.options.backend} failed: {answer!r}") from answer
 
-    def _halt(self, job: Job, done: threading.Event) -> None:
+    def _halt(self, job: Job, solver: Background[Outcome]) -> None:
         job.clock.deadline = -math.inf
-        give_up = time.monotonic() + _GRACE
-        while not done.is_set() and time.monotonic() < give_up:
+        grace = Clock(_GRACE)
+        while not solver.done and not grace.expired:
             try:
                 job.stop()
-                done.wait(_POLL)
+                solver.wait(Clock(POLL))
             except KeyboardInterrupt:
                 self.interrupted = True

@@ -37,7 +37,15 @@ BUILT_BY_USERS = {"CommandOracle", "Model", "Optimiser", "Outcome", "Placement",
 BUILT_BY_USERS |= {"Schedule", "SolverOptions", "Study"}
 # Members that serve the package's other modules, and are no promise to users.
 INTERNAL = {"access", "access_at", "amount", "answer", "charged_seconds", "designs", "is_textbook"}
-INTERNAL |= {"lanes", "only", "prohibitions", "resources", "table", "task_numbers"}
+INTERNAL |= {
+    "lanes",
+    "only",
+    "placement_count",
+    "prohibitions",
+    "resources",
+    "table",
+    "task_numbers",
+}
 HEAVY = {"dask", "distributed", "highspy", "matplotlib", "ortools", "pulp", "pyscipopt", "skyfield"}
 
 

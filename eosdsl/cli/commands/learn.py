@@ -14,6 +14,7 @@ from eosdsl.cli.learning_output import Outputs
 from eosdsl.cli.output import FAILED, INTERRUPTED
 from eosdsl.cli.questions import prompt_oracle
 from eosdsl.cli.resuming import how_to_resume
+from eosdsl.cli.time_limit import CommandLimit
 from eosdsl.errors import EosdslError, InputError
 from eosdsl.formats.instances import load
 from eosdsl.learning import run
@@ -99,6 +100,7 @@ def learn(
 
     Unless an option names another oracle, the file's hidden block answers.
     """
+    limit = CommandLimit(time_limit)
     instance = load(file)
     oracle = _oracle(
         instance, oracle_cmd, oracle_process, oracle_timeout, prompt, physics, flip, seed
@@ -108,7 +110,7 @@ def learn(
     outputs.check(method, [file, prior, physics, *scripts], journal)
     if flip and not noise:
         warn("answers are flipped but taken as sure, so a proof may be false. See --noise.")
-    failure = None
+    failure, time_limit = None, limit.left()
     try:
         with _progress_line(shown=not prompt) as on_progress:
             result = run.learn(

@@ -4,6 +4,7 @@ import typer
 
 from eosdsl.cli import options
 from eosdsl.cli.output import check_outputs, emit_result
+from eosdsl.cli.time_limit import CommandLimit
 from eosdsl.formats.instances import load
 from eosdsl.solving import reference
 from eosdsl.solving.options import DEFAULT_BACKEND, REFERENCE_TIME_LIMIT
@@ -31,11 +32,12 @@ def solve(
     plot: options.Plot = None,
 ) -> None:
     """Find the best schedule under the known and the hidden rules."""
+    limit = CommandLimit(time_limit)
     check_outputs([file], plot=plot, csv=csv)
     with progress(f"reading {file}") as report:
         instance = load(file)
         report(f"solving with {backend}; Ctrl-C gives the best schedule so far")
         result = reference.solve(
-            instance, backend, time_limit, formulation=formulation, threads=threads, seed=seed
+            instance, backend, limit.left(), formulation=formulation, threads=threads, seed=seed
         )
     raise typer.Exit(emit_result(result, as_json=as_json, plot=plot, csv=csv))

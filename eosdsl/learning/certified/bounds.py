@@ -46,17 +46,11 @@ class Bounds:
         yield from self._announce(plain_number(self._total))
 
     def solve(self, warm_start: Ints, seconds: float | None) -> Steps[Result]:
-        inquiry, setting = self._inquiry, self._inquiry.setting
+        inquiry = self._inquiry
         if self._last is not None and self.is_current and self._last.stopped != "time_limit":
             yield from self._announce(self._last.bound)
             return self._last
-        limits = seconds, setting.options.solve_time_limit, setting.seconds_left()
-        limit = min(
-            (max(one, _SHORTEST_SECONDS) for one in limits if one is not None), default=None
-        )
-        self._last = setting.optimiser.solve(
-            [*inquiry.instance.known, *inquiry.rules], limit, inquiry.table.decode(warm_start)
-        )
+        self._last = self._opt_sol(inquiry.rules, warm_start, seconds)
         self._rules, self.calls_at_last = inquiry.rules, inquiry.calls
         if self._last.status == "optimal" and self._last.schedule is not None:
             self._optimum = inquiry.instance.exact_value(self._last.schedule)
@@ -76,16 +70,22 @@ class Bounds:
         caps = {
             rule for rule in (*inquiry.rules, *guesses) if isinstance(rule, Cap) and rule.limit > 1
         }
-        if not caps or caps == self._caps_hoped or inquiry.setting.seconds_left() == 0:
+        if not caps or caps == self._caps_hoped or inquiry.pace.seconds_left() == 0:
             return None
         self._caps_hoped = caps
-        rules = [*inquiry.instance.known, *inquiry.rules, *guesses]
-        result = inquiry.setting.optimiser.solve(
-            rules, _HOPE_SECONDS, inquiry.table.decode(inquiry.best)
-        )
+        result = self._opt_sol([*inquiry.rules, *guesses], inquiry.best, _HOPE_SECONDS)
         if result.stopped == "interrupted":
             raise KeyboardInterrupt
         return None if result.schedule is None else inquiry.table.encode(result.schedule)
+
+    def _opt_sol(self, rules: list[Rule], warm_start: Ints, seconds: float | None) -> Result:
+        inquiry, setting = self._inquiry, self._inquiry.setting
+        limits = seconds, setting.options.solve_time_limit, inquiry.pace.seconds_left()
+        limit = min(
+            (max(one, _SHORTEST_SECONDS) for one in limits if one is not None), default=None
+        )
+        start = inquiry.table.decode(warm_start)
+        return setting.optimiser.solve([*inquiry.instance.known, *rules], limit, start)
 
     def _announce(self, bound: int | float | None) -> Steps[None]:
         # Under noise a rule may be taken back, and an older bound with it.

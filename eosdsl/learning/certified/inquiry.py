@@ -9,16 +9,15 @@ import numpy as np
 
 from eosdsl.learning.certified.knowledge import Knowledge
 from eosdsl.learning.certified.language import Language
+from eosdsl.learning.certified.pace import Pace
 from eosdsl.learning.certified.scout import Scout
-from eosdsl.learning.certified.tally import Tally
+from eosdsl.learning.certified.tally import ERROR_IN_BEST, Tally
 from eosdsl.learning.events import Belief, Bound, Learned, Query, Setting, Steps
 from eosdsl.model.pointing import Ints
 from eosdsl.model.rules import AngleSep, Cap, Rule
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 
-# Under noise a new best schedule is asked again at once: everything after builds on it.
-_ERROR_IN_BEST = 0.005
 _ERROR_IN_PROOF = 0.01
 _ERROR_IN_SHARED_RULE = 0.05
 
@@ -31,7 +30,9 @@ class Inquiry:
     def __init__(self, setting: Setting) -> None:
         self.setting, self.instance = setting, setting.instance
         self.table = setting.instance.table
-        self.scout = Scout(setting.instance, setting.options.seed + len(setting.answers))
+        self.pace = Pace(setting)
+        seed = setting.options.seed + len(setting.answers)
+        self.scout = Scout(setting.instance, seed, self.pace.search_clock)
         self.noise = setting.options.noise
         self.tally = Tally(self.noise, setting.answers)
         self.calls = len(setting.answers)
@@ -50,7 +51,7 @@ class Inquiry:
         if self.noise:
             surprising = (chance if accepted else 1 - chance) < 2 * self.noise
             lead = (
-                self.tally.lead_needed(1, _ERROR_IN_BEST)
+                self.tally.lead_needed(1, ERROR_IN_BEST)
                 if surprising or (accepted and improves)
                 else 1
             )
@@ -77,6 +78,18 @@ class Inquiry:
             if shared and not (yield from self.confirm(lesson.evidence, _ERROR_IN_SHARED_RULE)):
                 return False
         return True
+
+    def insert_tasks(self) -> Steps[None]:
+        """Quick gains for a run that is short of time."""
+        answers = yield from self.pace.insert(self.table.decode(self.best), self.rules)
+        for answer in answers:
+            if self.setting.seconds_left() == 0:
+                break
+            self.calls += 1
+            self.knowledge.add(answer)
+        self.knowledge.audits_passed = 0  # none of these was chosen to test a rule
+        self._take_stock()
+        yield from self.news()
 
     def rule_out(self, chosen: Ints) -> Steps[None]:
         self.knowledge.rule_out(chosen)

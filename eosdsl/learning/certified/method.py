@@ -1,5 +1,7 @@
 """The `certified` method: find a schedule that beats the best, then test it or refute it."""
 
+from dataclasses import replace
+
 from eosdsl.learning.certified.audit import audit_question
 from eosdsl.learning.certified.beliefs import Beliefs
 from eosdsl.learning.certified.bounds import Bounds
@@ -9,12 +11,14 @@ from eosdsl.learning.certified.hunt import NEARLY_SURE, Hunt
 from eosdsl.learning.certified.improvisation import Improvisation, rolls_mislead
 from eosdsl.learning.certified.inquiry import Inquiry, TooNoisyError
 from eosdsl.learning.certified.knowledge import Knowledge
+from eosdsl.learning.certified.opening import opening
 from eosdsl.learning.certified.probes import probe
 from eosdsl.learning.certified.scout import Challenger
 from eosdsl.learning.certified.survey import cap_question
 from eosdsl.learning.events import (
     CERTIFIED,
     Belief,
+    Bound,
     Contradiction,
     Infeasible,
     Note,
@@ -31,8 +35,10 @@ _PATIENCE = 60  # calls with no gain, after which a run outside the language giv
 
 
 def certified(setting: Setting) -> Steps[str]:
+    yield Bound(setting.instance.value(setting.instance.task_numbers))
+    answers = yield from opening(setting)
     try:
-        return (yield from _Run(setting).run())
+        return (yield from _Run(replace(setting, answers=(*setting.answers, *answers))).run())
     except TooNoisyError:
         yield Belief(None, 1.0)
         yield Note("One question kept getting both answers: the oracle errs more than was stated.")
@@ -61,6 +67,10 @@ class _Run:
                 yield drift(self.inquiry.knowledge, self.old)
             if not (yield from self._face_contradictions()):
                 stopped = (yield from self._reason_to_stop()) or (yield from self._step())
+            if stopped != CERTIFIED and self.inquiry.pace.is_time_to_insert:
+                # The step was cut short, so its reason to stop does not count.
+                stopped = None
+                yield from self.inquiry.insert_tasks()
         return stopped
 
     def _step(self) -> Steps[str | None]:

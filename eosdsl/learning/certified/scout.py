@@ -1,7 +1,7 @@
 """Find a challenger: a schedule that no rule forbids and that beats the best so far."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from random import Random
 
@@ -14,6 +14,7 @@ from eosdsl.learning.certified.search import Risks, Search
 from eosdsl.model.instance import Instance
 from eosdsl.model.pointing import Ints
 from eosdsl.model.rules import Rule
+from eosdsl.solving.clock import Clock
 
 # How much a challenger's gain counts against its chance.
 TIMID, EXPLORING, BOLD = 1.0, 3.0, 8.0
@@ -36,7 +37,8 @@ class Challenger:
 
 
 class Scout:
-    def __init__(self, instance: Instance, seed: int) -> None:
+    def __init__(self, instance: Instance, seed: int, search_clock: Callable[[], Clock]) -> None:
+        self._search_clock = search_clock
         self._instance, self.random = instance, Random(seed)
         self.timeline = Timeline(instance.table)
         priorities = np.array([task.priority for task in instance.tasks], dtype=np.float64)
@@ -52,7 +54,7 @@ class Scout:
 
     def search(self, rules: Sequence[Rule], risks: Risks) -> Search:
         barriers = Barriers(self.timeline, (*self._instance.prohibitions, *rules))
-        return Search(barriers, risks, self.worth, self.random)
+        return Search(barriers, risks, self.worth, self.random, self._search_clock())
 
     def challengers(
         self,

@@ -13,6 +13,7 @@ import numpy as np
 
 from eosdsl.learning.certified.barriers import Barriers
 from eosdsl.model.pointing import Floats, Ints
+from eosdsl.solving.clock import Clock
 
 _CONFLICT = 1e6
 _NEIGHBOURHOOD = 3000  # placements that one refill considers
@@ -31,9 +32,15 @@ class Risks(Protocol):
 
 
 class Search:
-    """`worth` is each task's priority, scaled so that the mean is about 1."""
+    """`worth` is each task's priority, scaled so that the mean is about 1.
 
-    def __init__(self, barriers: Barriers, risks: Risks, worth: Floats, random: Random) -> None:
+    When the clock runs out, the search ends with what it has.
+    """
+
+    def __init__(
+        self, barriers: Barriers, risks: Risks, worth: Floats, random: Random, clock: Clock
+    ) -> None:
+        self._clock = clock
         self._barriers, self._risks, self._random = barriers, risks, random
         self._line = barriers.timeline
         self._worth: Floats = worth[self._line.task]
@@ -103,10 +110,14 @@ class Search:
         self._take(positions[np.argsort(-self._worth[positions], kind="stable")].tolist())
         for start in range(0, len(self._worth), _NEIGHBOURHOOD):
             self._fill(slice(start, min(start + _NEIGHBOURHOOD, len(self._worth))), aversion)
+            if self._clock.expired:
+                break
 
     def _take(self, positions: Iterable[int]) -> list[int]:
         taken = []
         for position in positions:
+            if self._clock.expired:
+                break
             if not self._blocked(position):
                 self._add(position)
                 taken.append(position)
@@ -123,7 +134,7 @@ class Search:
         appeal += aversion * 0.02 * self._noise.random(len(worth))
         appeal /= aversion
         added: list[int] = []
-        while len(appeal):
+        while len(appeal) and not self._clock.expired:
             score = appeal - load
             while True:
                 best = int(score.argmax())
@@ -211,7 +222,7 @@ class Search:
             milestone, idle = (
                 (best_merit, 0) if best_merit > milestone + 0.1 else (milestone, idle + 1)
             )
-            if idle > rounds:
+            if idle > rounds or self._clock.expired:
                 break
             # Give up value for safety while above the bar, and take risks while below it.
             wanted = max(gain / boldness, 0.3) if gain > _TIE else 0.005

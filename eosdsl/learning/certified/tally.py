@@ -6,6 +6,9 @@ from collections.abc import Iterable
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 
+# Under noise a new best schedule is asked again at once: everything after builds on it.
+ERROR_IN_BEST = 0.005
+
 
 class Tally:
     """A schedule's lead is its yeses minus its noes. Each unit multiplies the odds alike."""
