@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,8 +44,7 @@ def maximise(draft: Draft, worth: list[int], runner: Runner, clock: Clock) -> It
         if model is None:
             yield Finding(None, NO_SCHEDULE, True)
             return
-        outcome = runner.run(with_small_rows(model, runner.precision.row), clock)
-        values = None if outcome.values is None else _whole(outcome)[: len(model.upper)]
+        outcome, values = _solve(model, runner, clock)
         if values is not None and not model.admits(values):
             cuts = _cover_cuts(model, values, runner) if outcome.proven else []
             yield Finding(None, math.inf, outcome.proven)
@@ -62,10 +61,33 @@ def maximise(draft: Draft, worth: list[int], runner: Runner, clock: Clock) -> It
             yield Finding(values, math.inf if bound is None else objective.ceiling(bound), False)
             return
         best = max(solutions, key=objective.value)
-        yield Finding(values, objective.ceiling(bound), True)
-        if objective.ceiling(bound) <= objective.value(best) or runner.interrupted:
+        is_closed = objective.ceiling(bound) <= objective.value(best)
+        is_in_doubt = runner.precision.may_lose_a_unit(model)
+        yield Finding(values, objective.ceiling(bound + is_in_doubt), True)
+        if runner.interrupted or (is_closed and not is_in_doubt):
             return
-        objective.narrow(bound, best)
+        if not is_closed:
+            objective.narrow(bound + is_in_doubt, best)
+            continue
+        outcome, better = _solve(_above(model, bound), runner, clock)
+        if better is None:
+            yield Finding(None, objective.ceiling(bound + (not outcome.proven)), outcome.proven)
+            return
+        if not model.admits(better) or model.objective @ better <= bound:
+            return
+        draft.start = better
+
+
+def _solve(model: LinearModel, runner: Runner, clock: Clock) -> tuple[Outcome, Ints | None]:
+    outcome = runner.run(with_small_rows(model, runner.precision.row), clock)
+    return outcome, None if outcome.values is None else _whole(outcome)[: len(model.upper)]
+
+
+def _above(model: LinearModel, value: int) -> LinearModel:
+    """Only the solutions worth more. With no incumbent, a solver has nothing to round against."""
+    columns = np.flatnonzero(model.objective)
+    row = Row(columns, -value - 1, -model.objective[columns])
+    return replace(model, at_most=Rows.join([model.at_most, Rows.of([row])]), start=None)
 
 
 def maximise_intervals(model: IntervalModel, runner: Runner, clock: Clock) -> Finding:

@@ -16,12 +16,20 @@ class Precision:
     """The largest magnitudes in a model. docs/precision.md derives them.
 
     `row` limits a row's weights and its limit, `coefficient` each term of the objective, and
-    `total` the whole objective.
+    `total` the whole objective. Above `plain_weight`, a weight makes a solver's cuts inexact.
     """
 
     row: int
     coefficient: int
     total: int
+    plain_weight: int
+
+    def may_lose_a_unit(self, model: LinearModel) -> bool:
+        """A solver rounds its bound down to a whole number, and allows just 1e-6 for errors."""
+        weights = with_small_rows(model, self.row).at_most.weights
+        return int(np.abs(weights).max(initial=0)) > self.plain_weight and bool(
+            model.objective.any()
+        )
 
     def fits(self, coefficients: list[int], uppers: list[int] | None = None) -> bool:
         """Whether an objective is in range. Its variables are binary, or go up to `uppers`."""
@@ -31,9 +39,9 @@ class Precision:
 
 
 # Tolerances of 1e-6 on rows and integers, and 1e-9 between totals, come to 0.02 units at most.
-FLOATING_POINT = Precision(row=10_000, coefficient=20_000, total=10**7)
+FLOATING_POINT = Precision(row=10_000, coefficient=20_000, total=10**7, plain_weight=100)
 # Whole-number arithmetic has no tolerance. Sums stay far below 2^53, and so exact as floats.
-WHOLE_NUMBERS = Precision(row=10**12, coefficient=10**9, total=10**9)
+WHOLE_NUMBERS = Precision(row=10**12, coefficient=10**9, total=10**9, plain_weight=2**63)
 
 
 def with_small_rows(model: LinearModel, largest: int) -> LinearModel:

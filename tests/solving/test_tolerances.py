@@ -45,6 +45,26 @@ def test_near_ties_against_enumeration(first):
     assert [one for one in found if one[-1] != "proven"] == []
 
 
+def test_a_solver_that_rounds_its_bound_a_unit_too_low_is_caught(monkeypatch):
+    """Case 344 does this to HiGHS. Here every solve with a start does it."""
+    real = runner.Runner.run
+
+    def one_short(self, model, clock):
+        outcome = real(self, model, clock)
+        if model.start is not None and outcome.bound < model.objective @ model.start + 1.5:
+            return Outcome(model.start, model.objective @ model.start, True)
+        return outcome
+
+    assert {said for *_, said in near_ties.verdicts(344)} == {"proven"}
+    monkeypatch.setattr(runner.Runner, "run", one_short)
+    instance = eosdsl.parse(
+        "horizon 1 task A priority 10 window 1 uses m 701 task B priority 6 window 1 uses m 499"
+        " task C priority 5 window 1 uses m 500 known { budget(m, 1000) }"
+    )
+    result = eosdsl.solve(instance, formulation="textbook", warm_start={"A": 1})
+    assert (result.status, result.value) == ("optimal", 11)
+
+
 def test_every_model_is_in_range(monkeypatch):
     models, real = [], runner.Runner.run
 
@@ -80,7 +100,7 @@ def test_split_rows_have_the_same_solutions(seed):
 
 def test_outside_the_range_slips_get_cuts_and_the_solvers_bound_is_heeded(monkeypatch):
     """With the range lifted, SCIP returns rows over by one, and bounds above its solution."""
-    monkeypatch.setattr(runner, "FLOATING_POINT", Precision(10**9, 10**9, 10**9))
+    monkeypatch.setattr(runner, "FLOATING_POINT", Precision(10**9, 10**9, 10**9, 10**9))
     result = eosdsl.solve(eosdsl.load(FAULTS / "budget_over_by_one.eos"))
     assert (result.status, result.value, result.solver_calls > 1) == ("optimal", 87, True)
     result = eosdsl.solve(eosdsl.load(FAULTS / "near_ties_scip.eos"))
@@ -89,7 +109,7 @@ def test_outside_the_range_slips_get_cuts_and_the_solvers_bound_is_heeded(monkey
 
 
 def test_a_narrow_range_takes_more_solves_to_the_same_optimum(monkeypatch):
-    monkeypatch.setattr(runner, "FLOATING_POINT", Precision(100, 200, 10**4))
+    monkeypatch.setattr(runner, "FLOATING_POINT", Precision(100, 200, 10**4, 10))
     calls = Counter()
     for seed in range(40):
         case = near_ties.draw_case(seed)
@@ -124,7 +144,7 @@ def test_verify_confirms_a_floating_point_proof_in_whole_numbers(proof):
 
 def test_verify_catches_a_first_solver_that_errs(monkeypatch):
     def content_with_the_start(model, job):
-        return Outcome(model.start.astype(float), proven=True)
+        return Outcome(model.start, proven=True)
 
     monkeypatch.setattr(load_backend("highs"), "solve", content_with_the_start)
     with pytest.raises(eosdsl.CertificateError, match=r"15\.000014"):
