@@ -1,6 +1,7 @@
 """JSON as every stored format uses it: exact decimals, a format name and a version."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
@@ -12,6 +13,11 @@ from eosdsl.formats.files import PathLike, read_text
 from eosdsl.model.scalars import as_whole
 
 _CURLY_QUOTES = dict.fromkeys(map(ord, "“”„"), '"')
+
+
+def is_json(text: str) -> bool:
+    """Whether the text opens as an object, or as a list of objects."""
+    return bool(re.match(r"\s*(\{|\[\s*[{\]])", text))
 
 
 def read_json(path: PathLike) -> Any:

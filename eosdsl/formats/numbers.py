@@ -62,6 +62,11 @@ def parse_coordinate(cell: str, what: str, hemispheres: str) -> float:
     raise InputError(f"{what} is {repr(cell) if cell else 'empty'}", remedy)
 
 
+def is_decimal(cell: str) -> bool:
+    """Whether a cell is one number, with no unit, letter or parts."""
+    return bool(_PLAIN.fullmatch(_bare(cell).replace(",", ".")))
+
+
 def _bare(cell: str) -> str:
     # Spreadsheets keep a number as text with a leading apostrophe, or as ="12".
     return re.sub(r'^\'|^="(.*)"$', r"\1", cell).translate(_SIGNS).strip()

@@ -10,6 +10,7 @@ from typing import Any
 from eosdsl.errors import InputError, suggest
 from eosdsl.formats import tables
 from eosdsl.formats.files import PathLike, write_text
+from eosdsl.formats.headings import FILLER, QualifierError, bracketed, heading_key, words
 from eosdsl.formats.json_documents import check_stamp, parse_json
 from eosdsl.formats.schedule_json import schedule_from_json
 from eosdsl.model.instance import Instance, utc_text
@@ -20,6 +21,11 @@ RESULT_VERSION = 1
 
 # A spreadsheet runs a cell that starts with one of the first four as a formula.
 _RISKY_STARTS = ("=", "+", "-", "@", "'", "“")
+_SLOT_WORDS = """
+    1 one based indexed counted counting starting starts start first n no nr num index id
+    int integer whole time slot slots step steps each assigned chosen scheduled
+"""
+_SLOT_LENGTH_OR_RANGE = r"\b[1-9][\d.,]* ?(?:s|secs?|seconds?|min)\b|\b1 ?(?:\.\.|-|to) ?\w+"
 
 
 def save_schedule_csv(instance: Instance, schedule: Mapping[str, Place], path: PathLike) -> None:
@@ -90,7 +96,7 @@ def _unwrapped(document: Any) -> Any:
 
 
 def _is_header(row: tables.Row) -> bool:
-    return {"task", "slot"} <= set(map(tables.heading_key, row.cells))
+    return {"task", "slot"} <= set(map(heading_key, row.cells))
 
 
 def _from_table(content: str | tables.Sheets, instance: Instance) -> Schedule:
@@ -100,6 +106,7 @@ def _from_table(content: str | tables.Sheets, instance: Instance) -> Schedule:
         raise InputError("this is not a schedule", remedy, line=1)
     header, body = tables.split_at_header(rows, _is_header)
     columns = [tables.only_column(header, [key]) for key in ("task", "satellite", "slot")]
+    _check_slot_heading(header.cell(columns[2]), header.line)
     places: dict[str, Place] = {}
     for row in body:
         tables.check_width(row, header)
@@ -114,6 +121,15 @@ def _from_table(content: str | tables.Sheets, instance: Instance) -> Schedule:
             raise error.at(None, row.line) from None
         places[name] = place
     return Schedule(places)
+
+
+def _check_slot_heading(heading: str, line: int) -> None:
+    """Refuse slots that are counted in another way, as under `slot (from 0)` or `slot (s)`."""
+    qualifier = re.sub(_SLOT_LENGTH_OR_RANGE, " ", bracketed(heading))
+    for word in words(qualifier):
+        if word not in FILLER and word not in _SLOT_WORDS.split():
+            remedy = "Give slots that count from 1, and take that out of the heading."
+            raise QualifierError.unknown(heading, word, remedy).at(None, line)
 
 
 def _name(cell: str, what: str) -> str:

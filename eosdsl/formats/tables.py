@@ -3,17 +3,18 @@
 import csv
 import io
 import re
-import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
-from itertools import islice
+from functools import partial
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from eosdsl.errors import InputError, LimitError, MissingExtraError, suggest
 from eosdsl.formats.files import PathLike, decode, read_bytes, tidy
+from eosdsl.formats.headings import Fit, Quantity, heading_key
 from eosdsl.model.limits import MAX_FILE_BYTES
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -38,7 +39,10 @@ Sheets = list[list[Row]]
 
 def read_content(path: PathLike) -> str | Sheets:
     """A text file's text, or the sheets of a workbook."""
-    data = read_bytes(path)
+    return as_content(read_bytes(path))
+
+
+def as_content(data: bytes) -> str | Sheets:
     if data.startswith(_OLD_EXCEL):
         cause = "this is an old or password-protected Excel workbook"
         raise InputError(cause, "Save it as xlsx or CSV, with no password.")
@@ -51,6 +55,39 @@ def find_rows(content: str | Sheets, is_header: Callable[[Row], bool]) -> list[R
         if top := _down_to_header(rows, is_header):
             return [*top, *rows]
     return None
+
+
+def find_best_rows(
+    content: str | Sheets, is_header: Callable[[Fit, Row], bool]
+) -> tuple[list[Row], Fit] | None:
+    """As `find_rows`, for the header whose headings fit best, and how well they do."""
+    for fit in Fit:
+        if rows := find_rows(content, partial(is_header, fit)):
+            at = next(index for index, row in enumerate(rows) if is_header(fit, row))
+            better = isinstance(content, str) and _with_whole_headings(
+                content, rows[at:], is_header
+            )
+            return better or (rows, fit)
+    return None
+
+
+def _with_whole_headings(
+    text: str, table: list[Row], is_header: Callable[[Fit, Row], bool]
+) -> tuple[list[Row], Fit] | None:
+    """An earlier way to split the same header, if spaces have cut `lon W` into `lon` and `W`."""
+    header = table[0]
+    if any(" " in cell for cell in header.cells):
+        return None
+    is_even = len(table) > 1 and len(table[1].cells) == len(header.cells)
+    if is_even and "\t" not in text.split("\n", header.line)[header.line - 1]:
+        return None
+
+    def is_same_line(row: Row) -> bool:
+        return row.line == header.line and is_header(Fit.NAMED, row)
+
+    rows = find_rows(text, is_same_line) or []
+    whole = next(filter(is_same_line, rows), header)
+    return None if whole == header else (rows, next(f for f in Fit if is_header(f, whole)))
 
 
 def _down_to_header(rows: Iterator[Row], is_header: Callable[[Row], bool]) -> list[Row]:
@@ -71,6 +108,18 @@ def split_at_header(rows: list[Row], is_header: Callable[[Row], bool]) -> tuple[
     return header, [row for row in body if not is_decoration(row)]
 
 
+def with_units(header: Row, units: Row) -> Row:
+    """The header with the row of units that stands below it, each in brackets."""
+    check_width(units, header)
+    pairs = zip_longest(header.cells, units.cells)
+    return Row(header.line, tuple(f"{name} ({unit})" if unit else name for name, unit in pairs))
+
+
+def notes(rows: Iterable[Row], header: Row) -> list[str]:
+    """The lines of the title above a header, and the comments anywhere."""
+    return [" ".join(row.cells) for row in rows if row.line < header.line or is_decoration(row)]
+
+
 def is_decoration(row: Row) -> bool:
     """Whether the row is a ruled line or a comment."""
     if row.cells[0].startswith("#") and len(row.cells) == 1:
@@ -85,17 +134,6 @@ def check_width(row: Row, header: Row) -> None:
         raise InputError(cause, remedy, line=row.line)
 
 
-def heading_key(heading: str) -> str:
-    """A heading without its case, accents, punctuation and unit: `Lat. (°N)` gives `lat`."""
-    bare = unicodedata.normalize("NFKD", re.split(r"[(\[]", heading)[0].casefold())
-    return "".join(filter(str.isalnum, bare))
-
-
-def heading_unit(heading: str) -> str:
-    """What a heading says in brackets, in lower case."""
-    return "".join(re.split(r"[(\[]", heading, maxsplit=1)[1:]).strip(")] ").casefold()
-
-
 def find_column(header: Row, keys: Iterable[str]) -> int | None:
     """The column with the first of these keys that the header has."""
     present = list(map(heading_key, header.cells))
@@ -105,13 +143,22 @@ def find_column(header: Row, keys: Iterable[str]) -> int | None:
 def only_column(header: Row, keys: Iterable[str]) -> int | None:
     """As `find_column`, but two columns with the same key are refused."""
     column = find_column(header, keys)
-    if column is not None:
-        key = heading_key(header.cells[column])
-        twins = [heading for heading in header.cells if heading_key(heading) == key]
-        if len(twins) > 1:
-            cause = f"the columns {twins[0]!r} and {twins[1]!r} seem to hold the same thing"
-            raise InputError(cause, "Rename or remove one.", line=header.line)
-    return column
+    present = list(map(heading_key, header.cells))
+    twins = [at for at, key in enumerate(present) if column is not None and key == present[column]]
+    return _only(header, twins)
+
+
+def quantity_column(header: Row, quantity: Quantity) -> int | None:
+    """The one column of a quantity, even if its qualifier is not understood."""
+    return _only(header, quantity.columns(header.cells, Fit.NAMED))
+
+
+def _only(header: Row, columns: Sequence[int]) -> int | None:
+    if len(columns) > 1:
+        first, second = (header.cells[column] for column in columns[:2])
+        cause = f"the columns {first!r} and {second!r} seem to hold the same thing"
+        raise InputError(cause, "Rename or remove one.", line=header.line)
+    return columns[0] if columns else None
 
 
 def named_column(header: Row, name: str) -> int:

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
 from eosdsl.errors import InputError
+from eosdsl.formats.zones import Zone, find_zones, in_utc
 
-DATE_ORDERS = ("dmy", "mdy")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
@@ -15,7 +16,9 @@ _MONTHS = (
 _MOMENT = re.compile(
     r"(?P<date>.{6,30}?)(?:t|,? {1,3}|(?<=^\d{4}:\d\d:\d\d):)"
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
-    r" ?(?P<half>[ap]m)? ?(?:z|utcg?|gmt)? ?(?P<zone>[-+]\d\d(?::?[0-5]\d)?)?",
+    r" ?(?P<half>[ap]m\b|[ap]m(?=z|utc|gmt))? ?"
+    r"(?P<zone>(?:z|[a-z]{2,5}|[a-z]+/[-a-z_/]{2,30})? ?(?:[-+]\d\d?(?::?[0-5]\d)?)?"
+    r"(?: ?[(\[][-+\w/]{2,40}[)\]])?)",
     re.ASCII,
 )
 _EITHER_ORDER = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)", re.ASCII)
@@ -23,6 +26,7 @@ _DATES = [
     re.compile(pattern, re.ASCII)
     for pattern in (
         r"(?P<year>\d{4})[-/.:](?P<month>\d\d?)[-/.:](?P<day>\d\d?)",
+        r"(?P<year>\d{4})[- /](?P<month>[a-z]{3,9})[- /](?P<day>\d\d?)",
         r"(?P<year>\d{4})-(?P<day>\d{3})",
         r"(?P<day>\d\d?)\.?[- /](?P<month>[a-z]{3,9})[.,]?[- /](?P<year>\d{4}|\d\d)",
         r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
@@ -35,22 +39,40 @@ def is_time(cell: str) -> bool:
     return bool(moment and any(form.fullmatch(moment["date"]) for form in (_EITHER_ORDER, *_DATES)))
 
 
-def find_date_order(cells: Iterable[str]) -> str | None:
+def numeric_dates(cells: Iterable[str]) -> list[tuple[str, ...]]:
+    """The three parts of each date whose order does not show, such as 01/02/26."""
+    moments = filter(None, map(_match, cells))
+    return [date.groups() for m in moments if (date := _EITHER_ORDER.fullmatch(m["date"]))]
+
+
+def find_date_order(dates: Iterable[tuple[str, ...]]) -> str | None:
     """The order that the first date such as 25/02/2026 shows."""
-    for moment in filter(None, map(_match, cells)):
-        if date := _EITHER_ORDER.fullmatch(moment["date"]):
-            if int(date[1]) > 12:
-                return "dmy"
-            if int(date[2]) > 12:
-                return "mdy"
+    for first, second, _ in dates:
+        if int(first) > 12:
+            return "dmy"
+        if int(second) > 12:
+            return "mdy"
     return None
 
 
 def parse_time(cell: str, what: str, date_order: str | None = None) -> datetime:
+    reading, zones = split_time(cell, what, date_order)
+    return in_utc(reading, zones, f"{what} is {cell!r}")
+
+
+def split_time(cell: str, what: str, date_order: str | None) -> tuple[datetime, list[Zone]]:
+    """What the clock showed, and any zone that the cell names."""
     moment = _match(cell)
     try:
         if moment:
-            return _midnight(moment["date"], what, date_order) + _since_midnight(moment)
+            zones, rest = find_zones(moment["zone"], cell)
+            if rest.strip(" ()[]"):
+                cause = f"{what} is {cell!r}, whose zone is not understood"
+                raise InputError(cause, "Give an offset, as in 2026-05-31T11:11:00-07:00.")
+            # A workbook's dates arrive in ISO 8601, however its heading says that they are shown.
+            is_iso = re.match(r"\d{4}-\d\d-\d\dT", cell)
+            midnight = _midnight(moment["date"], what, None if is_iso else date_order)
+            return midnight + _since_midnight(moment), zones
     except InputError:
         raise
     except (ValueError, OverflowError):
@@ -75,22 +97,33 @@ def _match(cell: str) -> re.Match[str] | None:
 
 
 def _midnight(text: str, what: str, date_order: str | None) -> datetime:
+    parts = re.split(r"[-/.:, ]+", text)
+    if date_order and len(parts) == 3 and _follows(parts, date_order):
+        day, month, year = (parts[date_order.index(letter)] for letter in "dmy")
+        return datetime(_year(year), _month(month), int(day))
     if date := _EITHER_ORDER.fullmatch(text):
         day, month = int(date[1]), int(date[2])
-        if date_order is None and day != month and max(day, month) <= 12:
+        if day != month and max(day, month) <= 12:
             cause = f"the date {text} in {what} could be day-first or month-first"
-            raise InputError(cause, "Say which, with --date-order dmy or --date-order mdy.")
-        if date_order == "mdy":
-            day, month = month, day
-        return datetime(_year(date[3]), month, day, tzinfo=UTC)
+            other = "" if len(date[3]) == 4 else " If it is year-first, give ymd."
+            raise InputError(cause, f"Say which, with --date-order dmy or --date-order mdy.{other}")
+        return datetime(_year(date[3]), min(day, month), max(day, month))
     for date in filter(None, (form.fullmatch(text) for form in _DATES)):
         year, day = _year(date["year"]), int(date["day"])
         if "month" in date.groupdict():
-            return datetime(year, _month(date["month"]), day, tzinfo=UTC)
-        midnight = datetime(year, 1, 1, tzinfo=UTC) + timedelta(days=day - 1)
+            return datetime(year, _month(date["month"]), day)
+        midnight = datetime(year, 1, 1) + timedelta(days=day - 1)
         if midnight.year == year:
             return midnight
     raise ValueError(text)
+
+
+def _follows(parts: list[str], order: str) -> bool:
+    """Whether a date can be in this order. A year in full or a month's name may show otherwise."""
+    shapes = {"d": r"\d\d?", "m": r"\d\d?|[a-z]{3,9}", "y": r"\d\d|\d{4}"}
+    return all(
+        re.fullmatch(shapes[k], part, re.ASCII) for k, part in zip(order, parts, strict=True)
+    )
 
 
 def _year(text: str) -> int:
@@ -115,6 +148,4 @@ def _since_midnight(moment: re.Match[str]) -> timedelta:
         if not 1 <= hour <= 12:
             raise ValueError(moment[0])
         hour = hour % 12 + 12 * (moment["half"] == "pm")
-    zone = (moment["zone"] or "+00").replace(":", "")
-    ahead = timedelta(hours=int(zone[:3]), minutes=int(zone[0] + (zone[3:] or "0")))
-    return timedelta(hours=hour, minutes=minute, seconds=second) - ahead
+    return timedelta(hours=hour, minutes=minute, seconds=second)

@@ -1,18 +1,20 @@
 """An instance from orbital elements and a list of targets."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from datetime import datetime
 
 import numpy as np
 
 from eosdsl.errors import InputError
-from eosdsl.formats.elements import ElementSet
-from eosdsl.formats.targets import Target, count_targets, read_targets, some_names, tell
-from eosdsl.formats.tle import tle_epoch
+from eosdsl.formats.element_set import ElementSet
+from eosdsl.formats.notices import count_targets, some_names, tell
+from eosdsl.formats.places.target import Target
+from eosdsl.formats.targets import read_targets
 from eosdsl.missions.aiming import pitched_accesses, rolled_accesses
 from eosdsl.missions.geometry import Orbit, ground_sites
+from eosdsl.missions.histories import find_histories, nearest_lines
 from eosdsl.missions.options import ImportOptions
-from eosdsl.missions.selection import DESIGN, Identity, select
+from eosdsl.missions.selection import DESIGN, select
 from eosdsl.missions.slewing import slew_rules
 from eosdsl.missions.visibility import find_stretches
 from eosdsl.model.instance import Instance
@@ -56,35 +58,22 @@ def instance_from_orbits(sets: list[ElementSet], options: ImportOptions) -> Inst
 def _satellites(
     sets: list[ElementSet], options: ImportOptions, start: datetime
 ) -> tuple[Satellite, ...]:
-    histories: dict[Identity, list[ElementSet]] = defaultdict(list)
-    for each in sets:
-        histories[each.name, each.number].append(each)
+    histories = find_histories(sets)
     if not options.satellite and len(histories) > 1:
-        names = some_names([name for name, _ in histories])
+        names = some_names([each.name for each in histories])
         remedy = "Pick with --satellite, by name or number. Repeat it, or give '*' for all."
         raise InputError(f"the file holds {len(histories):,} satellites ({names})", remedy)
     chosen = select(list(histories), options.satellite or ["*"])
     check_limit("the number of satellites", len(chosen), MAX_SATELLITES)
-    uses = Counter(name for name, _ in chosen)
+    uses = Counter(each.name for each in chosen)
     return tuple(
         Satellite(
-            name if uses[name] == 1 else f"{name} ({number})",
+            each.name if uses[each.name] == 1 else f"{each.name} ({each.number})",
             DESIGN if options.same_design else None,
-            _nearest_lines(histories[name, number], start),
+            nearest_lines(each, histories[each], start),
         )
-        for name, number in chosen
+        for each in chosen
     )
-
-
-def _nearest_lines(history: list[ElementSet], start: datetime) -> tuple[str, str]:
-    checked = []
-    for each in history:
-        try:
-            checked.append(each.lines())
-        except InputError as error:
-            cause = f"satellite {each.name!r}: {error.cause}"
-            raise InputError(cause, error.remedy, line=each.line) from None
-    return min(checked, key=lambda lines: abs(tle_epoch(lines[0]) - start))
 
 
 def _check_age(orbit: Orbit, horizon: int) -> None:

@@ -4,10 +4,10 @@ from collections import defaultdict
 from datetime import datetime, timedelta
 
 from eosdsl.errors import InputError
+from eosdsl.formats.notices import count_targets, report_worthless, some_names, tell
 from eosdsl.formats.reports.report import Contact, Report
-from eosdsl.formats.targets import count_targets, report_worthless, some_names, tell
 from eosdsl.missions.options import DEFAULT_SLOT, ImportOptions
-from eosdsl.missions.selection import DESIGN, select
+from eosdsl.missions.selection import DESIGN, Identity, select
 from eosdsl.missions.slewing import slew_rules
 from eosdsl.model.instance import Instance
 from eosdsl.model.limits import MAX_HORIZON, check_limit
@@ -63,7 +63,7 @@ def _chosen(contacts: list[Contact], wanted: tuple[str, ...]) -> tuple[list[str]
         if not contact.satellite:
             raise InputError("this window names no satellite", "Name it.", line=contact.line)
     if wanted:
-        names = [name for name, _ in select([(name, None) for name in names], wanted)]
+        names = [each.name for each in select([Identity(name) for name in names], wanted)]
     return names, [contact for contact in contacts if contact.satellite in names]
 
 

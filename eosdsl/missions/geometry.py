@@ -66,8 +66,8 @@ class Orbit:
         if satellite.orbit is None:
             remedy = "Import the instance from orbital elements."
             raise InputError(f"satellite {self.label} has no orbit", remedy)
-        check_tle(*satellite.orbit)
-        self._record = _library("sgp4.api").Satrec.twoline2rv(*satellite.orbit)
+        lines = check_tle(*satellite.orbit)
+        self._record = _library("sgp4.api").Satrec.twoline2rv(*lines)
         self.start, self.slot_seconds = start, slot_seconds
         elapsed = start - _MIDNIGHT
         self._day = _MIDNIGHT_JULIAN + elapsed.days

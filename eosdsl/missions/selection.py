@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from eosdsl.errors import InputError, suggest
 from eosdsl.formats.files import tidy
@@ -9,8 +10,11 @@ from eosdsl.formats.tle import catalogue_number
 
 DESIGN = "shared"
 
-# A satellite's name, and its catalogue number if it has one.
-Identity = tuple[str, int | None]
+
+class Identity(NamedTuple):
+    name: str
+    number: int | None = None  # in the catalogue
+    former_names: tuple[str, ...] = ()
 
 
 def select(present: Sequence[Identity], wanted: Iterable[str]) -> list[Identity]:
@@ -21,18 +25,24 @@ def select(present: Sequence[Identity], wanted: Iterable[str]) -> list[Identity]
 def _matches(present: Sequence[Identity], word: str) -> list[Identity]:
     number = catalogue_number(word)
     found = (
-        [each for each in present if each[0] == word]
-        or [each for each in present if number is not None and each[1] == number]
-        or [each for each in present if _key(each[0]) == _key(word)]
+        [each for each in present if each.name == word]
+        or [each for each in present if number is not None and each.number == number]
+        or [each for each in present if _key(each.name) == _key(word)]
+        or [each for each in present if _key(word) in map(_key, each.former_names)]
     )
     if len(found) > 1:
-        numbers = ", ".join(str(each[1] or each[0]) for each in found[:8])
-        raise InputError(f"{len(found)} satellites match {word!r}", f"Give one of: {numbers}")
+        by_number = len({each.number for each in found} - {None}) == len(found)
+        choices = ", ".join(str(each.number if by_number else each.name) for each in found[:8])
+        raise InputError(f"{len(found)} satellites match {word!r}", f"Give one of: {choices}")
     if not found and "*" in word:
         pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", _key(word)))))
-        found = [each for each in present if pattern.fullmatch(_key(each[0]))]
+        found = [
+            each
+            for each in present
+            if any(pattern.fullmatch(_key(name)) for name in (each.name, *each.former_names))
+        ]
     if not found:
-        names = [name for name, _ in present]
+        names = [each.name for each in present]
         containing = [name for name in names if _key(word) in _key(name)]
         raise InputError(f"there is no satellite {word!r}", suggest(word, containing or names))
     return found

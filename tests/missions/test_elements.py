@@ -5,7 +5,7 @@ import pytest
 from sgp4 import omm
 from sgp4.api import Satrec
 
-from eosdsl.errors import InputError
+from eosdsl.errors import EosdslWarning, InputError
 from eosdsl.formats.elements import find_elements
 from eosdsl.formats.tables import read_content
 from eosdsl.formats.tle import check_tle
@@ -32,6 +32,62 @@ CSV = f"{','.join(OMM)}\n{','.join(OMM.values())}\n"
 XML = "".join(f"<{key}>{value}</{key}>" for key, value in OMM.items())
 XML = f'<?xml version="1.0" encoding="UTF-8"?><ndm xmlns="urn:x"><segment>{XML}</segment></ndm>'
 
+KVN = """\
+CCSDS_OMM_VERS = 2.0
+CREATION_DATE  =
+ORIGINATOR     =
+
+OBJECT_NAME    = PLEIADES 1A
+OBJECT_ID      = 2011-076F
+CENTER_NAME    = EARTH
+REF_FRAME      = TEME
+TIME_SYSTEM    = UTC
+MEAN_ELEMENT_THEORY = SGP/SGP4
+
+EPOCH          = 2026-05-30T15:37:03.066816
+MEAN_MOTION    = 14.58559424
+ECCENTRICITY   = .0001421
+INCLINATION    = 98.1983
+RA_OF_ASC_NODE = 225.9882
+ARG_OF_PERICENTER = 106.1744
+MEAN_ANOMALY   = 52.0652
+
+EPHEMERIS_TYPE = 0
+NORAD_CAT_ID   = 38012
+BSTAR          = .15617E-3
+"""
+OLD_NAME = """\
+0 OBJECT F
+1 38012U 11076F   26117.29730870  .00000323  00000+0  79382-4 0  9992
+2 38012  98.1984 193.0797 0000998  80.5974  10.1335 14.58537790764571
+"""
+XP = f"{NAME}\n1 38012U 11076F   26150.65072994  .00000680  10000-1  20000-1 4  9998\n{SECOND}\n"
+
+
+def as_json(*records):
+    return json.dumps(records)
+
+
+def as_csv(*records):
+    return "\n".join(",".join(row) for row in (records[0], *(r.values() for r in records)))
+
+
+def as_xml(*records):
+    tags = ("".join(f"<{key}>{value}</{key}>" for key, value in r.items()) for r in records)
+    return "<ndm>" + "".join(f"<segment>{each}</segment>" for each in tags) + "</ndm>"
+
+
+def as_kvn(*records):
+    return "\n".join(f"{key} = {value}" for record in records for key, value in record.items())
+
+
+every_form = pytest.mark.parametrize("form", [as_json, as_csv, as_xml, as_kvn])
+
+
+def edited(line, column, text):
+    """The line with other text from a column on, and no checksum."""
+    return (line[:column] + text + line[column + len(text) :])[:68]
+
 
 def build(path, **options):
     targets = EXAMPLES / "cities.csv"
@@ -57,6 +113,16 @@ def renumbered(label):
         CSV.replace(",", ";").replace(".", ","),
         XML,
         XML.encode("utf-16"),
+        XML.replace("<INCLINATION>", '<INCLINATION units="deg">'),
+        CSV.replace("EPOCH", "EPOCH (UTC)").replace("MOTION", "MOTION (revs per day)"),
+        CSV.replace("EPOCH", "EPOCH (UTC+2)").replace("T15", "T17"),
+        CSV.replace("\n", "\n,UTC,rev/day,-,deg,deg,°,degrees,,1/ER\n", 1),
+        KVN,
+        KVN.replace("2026-05-30T", "2026-150T").replace("\n", "\r\n"),
+        KVN.replace("\n\n", "\nCOMMENT MEAN_MOTION = 1\n").replace("  ", ""),
+        KVN.replace("9424", "9424 [rev/day]")
+        .replace("1983", "1983[deg]")
+        .replace("E-3", "E-3 [1/ER]"),
     ],
 )
 def test_every_spelling_gives_the_same_tasks(write, content):
@@ -103,6 +169,19 @@ def test_the_elements_nearest_the_start_are_taken(write):
         (CSV.replace(".0001421", "1.5"), "ECCENTRICITY is 1.5"),
         (json.dumps(OMM | {"MEAN_ELEMENT_THEORY": "DSST"}), "SGP4"),
         (json.dumps(OMM | {"BSTAR": None}), "BSTAR is empty"),
+        (XP, "line 2: .*SGP4-XP"),
+        (json.dumps({"line1": edited(FIRST, 62, "6"), "line2": SECOND}), "special perturbations"),
+        (f"{edited(FIRST, 53, ' 15 17')}\n{SECOND}", "69 columns"),
+        (f"{FIRST}\n{SECOND[:60]}", "69 columns"),
+        (CSV.replace("INCLINATION", "INCLINATION (rad)"), "INCLINATION is in 'rad'"),
+        (CSV.replace("\n", "\n,,rad/min\n", 1), "MEAN_MOTION is in 'rad/min'"),
+        (CSV.replace("EPOCH", "EPOCH (TAI)"), "in TAI"),
+        (XML.replace("<INCLINATION>", '<INCLINATION units="rad">'), "is in 'rad'"),
+        (KVN.replace("9424", "9424 [deg/s]"), "line 1: .*is in 'deg/s'"),
+        (KVN + "BSTAR = 0", "line 23: BSTAR is given twice"),
+        (KVN + "BSTAR 0", "line 23: .*not a line of an OMM"),
+        (KVN.replace("OMM", "OPM"), "this is an OPM"),
+        ("<kml/>", "--targets"),
         ("[]", "no elements"),
         ('{"type": "FeatureCollection"}', "--targets"),
         (XML[:-3], "not valid XML"),
@@ -113,6 +192,114 @@ def test_the_elements_nearest_the_start_are_taken(write):
 def test_damaged_elements_are_refused(write, content, message):
     with pytest.raises(InputError, match=message):
         build(write("elements", content))
+
+
+@every_form
+@pytest.mark.parametrize(
+    ("keyword", "value", "message"),
+    [
+        ("MEAN_ELEMENT_THEORY", "SGP4-XP", "SGP4-XP"),
+        ("MEAN_ELEMENT_THEORY", "DSST", "DSST"),
+        ("EPHEMERIS_TYPE", "4", "SGP4-XP"),
+        ("EPHEMERIS_TYPE", "3", "PPT3"),
+        ("BTERM", "0.02", "SGP4-XP"),
+        ("REF_FRAME", "EME2000", "EME2000"),
+        ("CENTER_NAME", "MOON", "MOON"),
+        ("TIME_SYSTEM", "TAI", "TAI"),
+    ],
+)
+def test_elements_that_are_not_for_sgp4_are_refused(write, form, keyword, value, message):
+    with pytest.raises(InputError, match=message):
+        build(write("elements", form(OMM | {keyword: value})))
+
+
+def test_a_set_for_another_theory_gives_way_to_one_for_sgp4(write):
+    with pytest.warns(EosdslWarning, match="left out 1 .*SGP4-XP"):
+        assert build(write("e.tle", XP + TLE)).satellites[0].orbit == (FIRST, SECOND)
+
+
+@pytest.mark.parametrize(
+    ("line", "column", "padded", "full"),
+    [
+        (0, 53, "  1562-2", " 01562-2"),
+        (0, 53, "  -156-1", "-00156-1"),
+        (0, 53, "     0 0", " 00000+0"),
+        (0, 53, "        ", " 00000+0"),
+        (0, 53, " 15617-3       ", " 15617-3 0  999"),
+        (0, 33, " " * 19, " .00000000  00000+0"),
+        (0, 20, "150.65      ", "150.65000000"),
+        (1, 26, "   1421", "0001421"),
+        (1, 8, " 98.2   ", " 98.2000"),
+        (1, 34, "   .1744", "  0.1744"),
+        (1, 52, "14.58559424     ", "14.58559424    0"),
+    ],
+)
+def test_blanks_that_pad_a_number_are_zeros(write, line, column, padded, full):
+    def motion(text):
+        lines = [FIRST, SECOND]
+        lines[line] = edited(lines[line], column, text)
+        (only,) = find_elements("\n".join(lines), None)
+        return Satrec.twoline2rv(*only.lines()).sgp4(2461200.5, 0)
+
+    assert motion(padded) == motion(full) and motion(full)[0] == 0
+
+
+def paris(write, content, **options):
+    """The instance of half a day over Paris, which is seen once."""
+    targets = write("places.csv", "name,lat,lon\nParis,48.85,2.35\n")
+    options |= {"targets": targets, "start": "2026-05-31", "hours": 12, "min_elevation": 45}
+    return import_instance(write("elements", content), **options)
+
+
+@pytest.mark.parametrize("content", [KVN, f"{edited(FIRST, 53, '  1562-2')}\n{SECOND}"])
+def test_kvn_and_a_padded_drag_term_are_flown(write, content):
+    assert str(paris(write, content).task("Paris").window) == "4042..4057"
+
+
+@pytest.mark.parametrize("wanted", [(), "*", 38012, "object f", "OBJ*", [NAME, "OBJECT F"]])
+@pytest.mark.parametrize("content", [OLD_NAME + TLE, TLE + OLD_NAME])
+def test_a_history_under_two_names_is_one_satellite(write, content, wanted):
+    with pytest.warns(EosdslWarning, match='took "OBJECT F" for the same satellite'):
+        instance = paris(write, content, satellite=wanted)
+    assert [(s.name, s.orbit) for s in instance.satellites] == [(NAME, (FIRST, SECOND))]
+    assert str(instance.task("Paris").window) == "4042..4057"
+
+
+@every_form
+@pytest.mark.parametrize(
+    "older",
+    [
+        {"EPOCH": "2026-04-27T07:08:07", "RA_OF_ASC_NODE": "193.0797"},
+        {"EPOCH": "2026-05-30T15:37:03.01", "MEAN_ANOMALY": "52.0655"},
+    ],
+)
+def test_a_history_in_omm(write, form, older):
+    instance = paris(write, form(OMM | older | {"OBJECT_NAME": "TBA"}, OMM))
+    assert [satellite.name for satellite in instance.satellites] == [NAME]
+    assert str(instance.task("Paris").window) == "4042..4057"
+
+
+@every_form
+@pytest.mark.parametrize(
+    ("shared", "other"),
+    [
+        ({}, {"MEAN_ANOMALY": "52.07"}),
+        ({}, {"EPOCH": "2026-05-30T15:47:03"}),
+        ({"NORAD_CAT_ID": "99999"}, {"EPOCH": "2026-05-29T00:00:00"}),
+        ({"OBJECT_ID": "2011-076F"}, {"OBJECT_ID": "2011-076G", "EPOCH": "2026-05-29T00:00:00"}),
+    ],
+)
+def test_a_made_up_constellation_with_one_number_is_several(write, form, shared, other):
+    first = OMM | shared
+    path = write("elements", form(first, first | other | {"OBJECT_NAME": "B"}))
+    assert build(path, satellite="*").lanes == (NAME, "B")
+    with pytest.raises(InputError, match=f"Give one of: {NAME}, B"):
+        build(path, satellite=first["NORAD_CAT_ID"])
+
+
+def test_a_made_up_constellation_without_names_is_several(write):
+    path = write("e.tle", f"{FIRST}\n{SECOND}\n{FIRST}\n{edited(SECOND, 43, ' 55')}\n")
+    assert build(path, satellite="*").lanes == ("38012", "38012 (2)")
 
 
 @needs_shared

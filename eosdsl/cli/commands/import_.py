@@ -48,7 +48,8 @@ def import_(
         bool, typer.Option("--same-design", help="The satellites obey the same hidden rules.")
     ] = False,
     targets: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Places to image: CSV, xlsx or GeoJSON.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Places to image: CSV, xlsx, GeoJSON, KML or KMZ."),
     ] = None,
     priority: Annotated[
         str | None,
@@ -85,7 +86,8 @@ def import_(
         bool, typer.Option("--pitch", help="Record the look ahead as well as the roll.")
     ] = False,
     date_order: Annotated[
-        str | None, typer.Option(metavar="dmy|mdy", help="How to read a date such as 01/02/2026.")
+        str | None,
+        typer.Option(metavar="dmy|mdy|ymd", help="How to read a date such as 01/02/2026."),
     ] = None,
 ) -> None:
     """Build an instance from orbits and targets, or from another tool's report."""

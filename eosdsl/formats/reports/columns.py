@@ -1,39 +1,59 @@
 """What the columns of a report mean, and the window in one of its rows."""
 
 import re
+from collections.abc import Sequence
 from datetime import datetime
 
 from eosdsl.errors import InputError
+from eosdsl.formats.clocks import Clock, Times, is_zone, read_clock
+from eosdsl.formats.headings import Fit, Quantity, check_priority_heading, have_columns
 from eosdsl.formats.numbers import decimal_mark, parse_number
-from eosdsl.formats.tables import Row, find_column, heading_unit, named_column, only_column
-from eosdsl.formats.targets import NAME_KEYS
-from eosdsl.formats.times import find_date_order, from_julian, is_time, parse_time
+from eosdsl.formats.places.target import NAME_KEYS
+from eosdsl.formats.tables import Row, find_column, named_column, quantity_column
+from eosdsl.formats.times import is_time
+from eosdsl.formats.zones import Zone
 
 
-def _spellings(*stems: str) -> tuple[str, ...]:
-    return tuple(
-        f"{prefix}{stem}{suffix}{zone}"
+def _times(*stems: str) -> Quantity:
+    names = tuple(
+        f"{prefix}{stem}{suffix}"
         for prefix in ("", "window", "access")
         for stem in stems
         for suffix in ("time", "", "date", "datetime")
-        for zone in ("", "utc", "utcg")
     )
+    return Quantity(names, ("utc", "utcg"), read_clock)
 
 
-_START_KEYS = _spellings("start", "begin", "aos", "from")
-_STOP_KEYS = _spellings("stop", "end", "los", "finish", "to")
+_START = _times("start", "begin", "aos", "from")
+_STOP = _times("stop", "end", "los", "finish", "to")
+_SAMPLE = Quantity(("time",), (), read_clock)
 _SATELLITE_KEYS = ("satellite", "satellitename", "satelliteid", "spacecraft", "sat", "asset")
-_UTC_UNITS = re.compile(r"utc.*|gmt|z|zulu|iso.*|gregorian utc|[ymdhs][-ymdhst:/. ]*z?|")
-_OTHER_CLOCKS = re.compile(r"utc ?[-+−] ?\d|tai|tdb|tdt|gps|lcl|local")
-_GMAT_JULIAN_OFFSET = 2_430_000  # GMAT's modified Julian date is not the usual one
+_ZONE_KEYS = ("timezone", "tz", "tzid", "utcoffset", "timesystem", "timescale")
 
 
-def is_header(row: Row) -> bool:
+def is_header(fit: Fit, row: Row) -> bool:
     if not any(c.isalpha() for c in row.cell(0) + row.cell(1)):
         return False
-    if find_column(row, _START_KEYS) is not None:
-        return find_column(row, _STOP_KEYS) is not None
-    return None not in (find_column(row, ["passnumber"]), find_column(row, ["time"]))
+    if have_columns(row.cells, (_START, _STOP), fit):
+        return True
+    is_sampled = find_column(row, ["passnumber"]) is not None
+    return is_sampled and have_columns(row.cells, [_SAMPLE], fit)
+
+
+def is_units_row(header: Row, row: Row) -> bool:
+    """Whether the row below a header says how its times are written, as in `,MST,MST`."""
+    if not is_header(Fit.UNDERSTOOD, header) or is_header(Fit.UNDERSTOOD, row):
+        return False
+    cells = [row.cell(column) for column in _time_columns(header)[1]]
+    # Between spaces an empty cell does not show, so one unit alone may be under the wrong heading.
+    is_placed = all(cells) or (any(cells) and not row.cells[0])
+    return is_placed and all(map(_START.understands, cells))
+
+
+def _time_columns(header: Row) -> tuple[tuple[Quantity, Quantity], list[int | None]]:
+    is_windows = have_columns(header.cells, (_START, _STOP), Fit.NAMED)
+    quantities = (_START, _STOP) if is_windows else (_SAMPLE, _SAMPLE)
+    return quantities, [quantity_column(header, quantity) for quantity in quantities]
 
 
 def implied_header(row: Row) -> Row | None:
@@ -55,14 +75,21 @@ class Columns:
     """The columns under one header. With `passes`, a row is one sample of a numbered pass."""
 
     def __init__(
-        self, header: Row, rows: list[Row], priority: str | None, date_order: str | None
+        self,
+        header: Row,
+        rows: list[Row],
+        priority: str | None,
+        date_order: str | None,
+        noted: Sequence[Zone],
     ) -> None:
         self.header = header
-        self.start, self.stop = only_column(header, _START_KEYS), only_column(header, _STOP_KEYS)
-        self.passes = None
-        if self.start is None:
-            self.passes = find_column(header, ["passnumber"])
-            self.start = self.stop = find_column(header, ["time"])
+        quantities, (self.start, self.stop) = _time_columns(header)
+        self.passes = find_column(header, ["passnumber"]) if _SAMPLE in quantities else None
+        self._clocks = [
+            read_clock(header.cell(column), quantity.qualifier(header.cell(column)) or "")
+            for quantity, column in zip(quantities, (self.start, self.stop), strict=True)
+        ]
+        self._zone = self._zone_column(rows)
         self.name = find_column(header, NAME_KEYS)
         self.satellite = find_column(header, _SATELLITE_KEYS)
         self.access = find_column(header, ["access"])
@@ -76,16 +103,24 @@ class Columns:
         if self.name is None and self.access is None and self.duration is None:
             self._refuse_unheaded_names(rows)
         times = (row.cell(column) for row in rows for column in (self.start, self.stop))
-        self._date_order = date_order or find_date_order(times)
+        self._times = Times(self._clocks, times, date_order, noted)
         self._mark = decimal_mark(row.cell(self.priority) for row in rows)
-        for column in (self.start, self.stop):
-            _check_clock(header.cell(column))
+        check_priority_heading(header.cell(self.priority))
+
+    def _zone_column(self, rows: list[Row]) -> int | None:
+        column = find_column(self.header, _ZONE_KEYS)
+        # Under `zone` alone there may be a region or a UTM zone.
+        if column is None and (column := find_column(self.header, ["zone"])) is not None:
+            cells = {row.cell(column) for row in rows if is_time(row.cell(self.start))}
+            if not all(is_zone(cell) for cell in cells):
+                return None
+        return column
 
     def _refuse_unheaded_names(self, rows: list[Row]) -> None:
         """Names under a strange heading would be ignored, and all the windows become one task."""
         first = next((row for row in rows if is_time(row.cell(self.start))), Row(0, ()))
         for column, cell in enumerate(first.cells):
-            known = column in (self.satellite, self.priority) or is_time(cell)
+            known = column in (self.satellite, self.priority, self._zone) or is_time(cell)
             if not known and any(map(str.isalpha, cell)):
                 cause = "no column is headed as the targets' names"
                 raise InputError(cause, f"If it is {self.header.cell(column)!r}, head it: name")
@@ -99,8 +134,8 @@ class Columns:
         return next((column for column, match in enumerate(matches) if match), None)
 
     def window(self, row: Row) -> tuple[datetime, datetime]:
-        stop = self._time(row, self.stop, "the stop")
-        start = self._time(row, self.start, "the start")
+        stop = self._time(row, self.stop, "the stop", self._clocks[1])
+        start = self._time(row, self.start, "the start", self._clocks[0])
         if self.duration is not None:
             stated = parse_seconds(row.cell(self.duration))
             seconds = (stop - start).total_seconds()
@@ -116,18 +151,9 @@ class Columns:
         cell = row.cell(self.priority)
         return parse_number(cell, "the priority", self._mark) if cell else None
 
-    def _time(self, row: Row, column: int | None, what: str) -> datetime:
-        if heading_unit(self.header.cell(column)) in ("utc-mjd", "utcmodjulian"):
-            return from_julian(parse_number(row.cell(column), what) + _GMAT_JULIAN_OFFSET)
-        return parse_time(row.cell(column), what, self._date_order)
+    def _time(self, row: Row, column: int | None, what: str, clock: Clock) -> datetime:
+        return self._times.time(row.cell(column), what, clock, row.cell(self._zone))
 
 
 def parse_seconds(cell: str) -> float:
     return parse_number(cell, "the duration", "," if "," in cell else ".")
-
-
-def _check_clock(heading: str) -> None:
-    unit = heading_unit(heading)
-    if _OTHER_CLOCKS.search(unit) or not _UTC_UNITS.fullmatch(unit):
-        cause = f"the times under {heading!r} are not dates in UTC"
-        raise InputError(cause, "Export the report in UTC: UTCG in STK, UTCGregorian in GMAT.")

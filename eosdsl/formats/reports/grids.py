@@ -7,7 +7,9 @@ from datetime import timedelta
 
 from eosdsl.errors import InputError
 from eosdsl.formats import tables
-from eosdsl.formats.numbers import parse_coordinate, parse_number
+from eosdsl.formats.headings import heading_key
+from eosdsl.formats.numbers import parse_number
+from eosdsl.formats.places.coordinates import Coordinates
 from eosdsl.formats.reports.report import Contact, Report
 from eosdsl.formats.tables import Row, find_column
 from eosdsl.formats.times import from_julian, parse_time
@@ -89,7 +91,7 @@ def find_orbitpy(content: str | tables.Sheets) -> Report | None:
 
 
 def _is_orbitpy_header(row: Row) -> bool:
-    return {"timeindex", "gpindex"} <= set(map(tables.heading_key, row.cells))
+    return {"timeindex", "gpindex"} <= set(map(heading_key, row.cells))
 
 
 def _stated(prose: str, what: str) -> float:
@@ -100,19 +102,15 @@ def _stated(prose: str, what: str) -> float:
 
 
 def _orbitpy_contacts(header: Row, body: list[Row], epoch: float, step: float) -> Iterator[Contact]:
-    index, point, north, east = (
-        find_column(header, [key]) for key in ("timeindex", "gpindex", "lat", "lon")
-    )
+    index, point = (find_column(header, [key]) for key in ("timeindex", "gpindex"))
+    coordinates = Coordinates(header, body, ())
     for row in body:
         try:
             tables.check_width(row, header)
             steps = parse_number(row.cell(index), "the time index")
             moment = from_julian(epoch) + timedelta(seconds=steps * step)
             name = f"point {parse_number(row.cell(point), 'the GP index'):.0f}"
-            location = (
-                parse_coordinate(row.cell(north), "the latitude", "NS"),
-                parse_coordinate(row.cell(east), "the longitude", "EW"),
-            )
+            location = coordinates.location(row, f"of {name}")
         except InputError as error:
             raise error.at(None, row.line) from None
         yield Contact("", name, moment, moment, row.line, location=location)

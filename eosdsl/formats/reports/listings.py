@@ -5,13 +5,23 @@ They share one shape: lines that name the satellite and the target, a header, ro
 
 import re
 from dataclasses import replace
+from functools import partial
 
 from eosdsl.errors import InputError
 from eosdsl.formats import tables
-from eosdsl.formats.reports.columns import Columns, implied_header, is_header, parse_seconds
+from eosdsl.formats.clocks import zones_in_notes
+from eosdsl.formats.headings import Fit
+from eosdsl.formats.notices import tell
+from eosdsl.formats.reports.columns import (
+    Columns,
+    implied_header,
+    is_header,
+    is_units_row,
+    parse_seconds,
+)
 from eosdsl.formats.reports.report import Contact, Report
 from eosdsl.formats.tables import Row
-from eosdsl.formats.targets import tell
+from eosdsl.formats.times import is_time
 
 _LABEL = re.compile(
     r"(target|observer|satellite|facility|place|number of events|total access intervals) ?: ?(.+)",
@@ -21,16 +31,18 @@ _STATISTIC = re.compile(r"(min|max|mean|total) duration|(global |section )?stati
 _NOTHING = re.compile(
     r"no (contacts? detected|access(es)? found)|there are no contact events", re.I
 )
+_TIME = re.compile(r"(?<![-+−\d])\d+:\d\d|\d-\d+:\d\d")  # and not an offset, as in UTC+02:00
 _EXPORT_AGAIN = "Export the report again: this copy is cut short or edited."
 
 
 def find_listing(
     content: str | tables.Sheets, priority: str | None, date_order: str | None
 ) -> Report | None:
-    rows = _rows(content)
-    if rows is None:
+    found = _rows(content)
+    if found is None:
         return Report([]) if isinstance(content, str) and _NOTHING.search(content) else None
-    listing = _Listing(rows, priority, date_order)
+    rows, fit = found
+    listing = _Listing(rows, fit, priority, date_order)
     for row in rows:
         try:
             listing.read(row)
@@ -39,12 +51,38 @@ def find_listing(
     return Report(listing.finish())
 
 
-def _rows(content: str | tables.Sheets) -> list[Row] | None:
+def _rows(content: str | tables.Sheets) -> tuple[list[Row], Fit] | None:
     # STK's scripts align a header by repeating tabs, where a table's row has an empty cell.
     if isinstance(content, str):
         content = re.sub(r"(?im)^start time\t\t.*", lambda m: re.sub("\t+", "\t", m[0]), content)
-    if rows := tables.find_rows(content, is_header):
-        return rows
+    rows, fit = tables.find_best_rows(content, is_header) or ([], Fit.NAMED)
+    if fit is not Fit.EXACT:
+        if implied := _with_implied_header(content):
+            return implied, Fit.EXACT
+        # Prose has words such as "from" and "to" too.
+        if not any(is_time(cell) for row in rows for cell in row.cells):
+            return None
+    return _with_units(rows), fit
+
+
+def _with_units(rows: list[Row]) -> list[Row]:
+    """The rows, with each row of units joined to the header above it."""
+    merged: list[Row] = []
+    above = None  # the last row that is no ruled line, unless it holds a time
+    for row in rows:
+        if not tables.is_decoration(row):
+            if any(map(_TIME.search, row.cells)):
+                above = None
+            elif above is not None and is_units_row(merged[above], row):
+                merged[above] = tables.with_units(merged[above], row)
+                continue
+            else:
+                above = len(merged)
+        merged.append(row)
+    return merged
+
+
+def _with_implied_header(content: str | tables.Sheets) -> list[Row] | None:
     rows = tables.find_rows(content, lambda row: implied_header(row) is not None) or []
     for index, row in enumerate(rows):
         if header := implied_header(row):
@@ -57,7 +95,10 @@ def _rows(content: str | tables.Sheets) -> list[Row] | None:
 class _Listing:
     """The state of a report that is read from top to bottom."""
 
-    def __init__(self, rows: list[Row], priority: str | None, date_order: str | None) -> None:
+    def __init__(
+        self, rows: list[Row], fit: Fit, priority: str | None, date_order: str | None
+    ) -> None:
+        self._is_header = partial(is_header, fit)
         self._rows, self._priority, self._date_order = rows, priority, date_order
         self._contacts: list[Contact] = []
         self._columns: Columns | None = None
@@ -68,18 +109,21 @@ class _Listing:
         self._stated_total: int | None = None
         self._totalled: int | None = None  # the contacts above the last total
         self._footer_due = self._in_gmat_section = False
+        header = next(at for at, row in enumerate(rows) if self._is_header(row))
+        notes = [*rows[:header], *(row for row in rows[header:] if _is_note(row))]
+        self._zones = zones_in_notes(notes)
         self._labels_satellite = any(row.cells[0].lower().startswith("satellite:") for row in rows)
 
     def read(self, row: Row) -> None:
         text = " ".join(filter(None, row.cells))
-        has_time = re.search(r"\d:\d\d", text)
+        has_time = _TIME.search(text)
         if tables.is_decoration(row) or _NOTHING.match(text):
             return
         if _STATISTIC.fullmatch(row.cells[0]):
             self._read_statistic(row)
         elif not has_time and (label := _LABEL.fullmatch(text)):
             self._read_label(label[1].lower(), label[2].strip())
-        elif not has_time and is_header(row):
+        elif not has_time and self._is_header(row):
             self._read_header(row)
         elif re.match(r"[A-Za-z]+-.*-To-.*:", text) and not has_time:
             self._stk_title = text
@@ -100,13 +144,13 @@ class _Listing:
 
     def _is_prose(self, row: Row) -> bool:
         """Whether this is a line between sections. In a plain table every row is a window."""
-        if len(row.cells) > 1 or re.search(r"\d:\d\d|^\d+$", row.cells[0]):
+        if len(row.cells) > 1 or _TIME.search(row.cells[0]) or row.cells[0].isdigit():
             return False
         return self._columns is not None and self._columns.name != 0
 
     def _read_header(self, row: Row) -> None:
         if self._columns is None or self._columns.header.cells != row.cells:
-            self._columns = Columns(row, self._rows, self._priority, self._date_order)
+            self._columns = Columns(row, self._rows, self._priority, self._date_order, self._zones)
         self._footer_due = self._in_gmat_section
 
     def _read_label(self, label: str, value: str) -> None:
@@ -173,6 +217,10 @@ class _Listing:
         for number, (start, stop) in enumerate(zip(starts, [*starts[1:], None], strict=True), 1):
             section = self._contacts[start:stop]
             self._contacts[start:stop] = [replace(c, target=f"section {number}") for c in section]
+
+
+def _is_note(row: Row) -> bool:
+    return len(row.cells) == 1 or row.cells[0].startswith("#")
 
 
 def _check_count(stated: int, found: int) -> None:

@@ -1,0 +1,214 @@
+"""What a table says of its times: their zone, and the order of the parts of their dates."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from eosdsl.errors import InputError
+from eosdsl.formats.headings import FILLER, QualifierError, plain, words
+from eosdsl.formats.notices import tell
+from eosdsl.formats.numbers import parse_number
+from eosdsl.formats.tables import Row
+from eosdsl.formats.times import find_date_order, from_julian, numeric_dates, split_time
+from eosdsl.formats.zones import NAME_THE_ZONE, Zone, cut_places, find_zones, in_utc
+
+_GMAT_JULIAN = re.compile(r"utc-mjd|utcmodjulian", re.IGNORECASE)
+_GMAT_JULIAN_OFFSET = 2_430_000  # GMAT's modified Julian date is not the usual one
+# Besides English, the letters of German (TT.MM.JJJJ), French (JJ/MM/AAAA) and Spanish.
+_PART = r"(%?(?:year|day|mon(?:th)?|y++|m++|d++|(?<=%)b)|tt|jj(?:jj)?|aa(?:aa)?)"
+_GAP = r"[-/.:, _]{0,2}"
+_DATE = re.compile(
+    rf"(?<![a-z])(?:{_PART}{_GAP}{_PART}{_GAP}{_PART}|{_PART}[-/.]{_PART})(?=t?h|[^a-z]|t\b|$)",
+    re.IGNORECASE,
+)
+_FIRST = re.compile(r"(?i)\b(day|month|year)[-_ ]?first\b")
+_ORDERS = {"day": "dmy", "month": "mdy", "year": "ymd"}
+_TIME_OF_DAY = re.compile(
+    r"(?:'t'|(?<![a-z])t?)%?(?:h+(?:24|12)?|(?<=%)i)[:. ]?%?(?:mi|m+|n+)(?:[:. ]?%?s+)?"
+    r"(?:[.,]%?(?:s+|f+\d?|0+|m+s?))?(?: ?(?:%[pz]|z+|x{1,3}|tzd|[-+±/]+hh(?::?mm)?))?(?![a-z])"
+    r"|(?:iso|rfc)[-_ ]?(?:8601|3339|ymd|yd)?|\b(?:12|24)[- ]?(?:h|hr|hour)s?\b|\bam/pm\b",
+    re.IGNORECASE,
+)
+_HARMLESS = """
+    time times date dates datetime timestamp zone timezone tz gregorian calendar clock doy
+    window access pass contact inclusive exclusive incl excl standard daylight summer
+    h s t mm ss ms sec secs seconds yyyy yy ddd am pm start stop end begin aos los rise set
+"""
+_HARMLESS_WORDS = FILLER - {"est", "site", "station", "target"} | set(_HARMLESS.split())
+
+_ZONE_LABEL = re.compile(r"(?i)\b(?:time[-_ ]?(?:zone|system|scale)|tz)\b(?: is |\W+)(\S.*)")
+_TIMES_IN = re.compile(r"(?i)\btimes?(?: [a-z]+){0,3}? (?:are in|in|are) (\S.*)|^\W*times?: (.+)")
+_ASIDE = re.compile(r"[(\[]([^)\]]+)[)\]]|(?:^|, | - | in )([^,()]+)$|(?i:\b(local times?)\b)")
+
+
+@dataclass(frozen=True)
+class Clock:
+    """What the heading of a column of times says."""
+
+    heading: str
+    zones: tuple[Zone, ...] = ()
+    order: str | None = None
+    is_julian: bool = False
+
+
+def read_clock(heading: str, qualifier: str) -> Clock:
+    is_julian = bool(_GMAT_JULIAN.search(qualifier))
+    places, text = cut_places(_GMAT_JULIAN.sub("UTC", plain(qualifier).replace("±0", "+0")))
+    text = _FIRST.sub(lambda found: _ORDERS[found[1].lower()], text)
+    orders = set()
+
+    def cut_date(found: re.Match[str]) -> str:
+        order = _order([part for part in found.groups() if part])
+        if order:
+            orders.add(order)
+        return " " if order else found[0]
+
+    text = _TIME_OF_DAY.sub(" ", _DATE.sub(cut_date, text))
+    zones, text = find_zones(re.sub(r"(?<=[a-zC])(?=[A-Z][a-z])|_", " ", text), heading)
+    for word in words(text):
+        if word not in _HARMLESS_WORDS:
+            remedy = f"{NAME_THE_ZONE} If the times are in UTC, take it out."
+            raise QualifierError.unknown(heading, word, remedy)
+    if re.search("(?i)daylight|summer", text) and not any(zone.rule for zone in zones):
+        zones.append(Zone("summer time", None))
+    # A heading that allows two orders settles neither.
+    return Clock(heading, (*places, *zones), orders.pop() if len(orders) == 1 else None, is_julian)
+
+
+def _order(parts: Sequence[str]) -> str | None:
+    letters = "".join(part.lstrip("%")[0] for part in parts).lower().replace("b", "m")
+    foreign = str.maketrans("tj", "dy") if "t" in letters else str.maketrans("ja", "dy")
+    order = letters.translate(foreign)
+    order += "y" if order in ("dm", "md") else ""
+    return order if sorted(order) == ["d", "m", "y"] else None
+
+
+def is_zone(cell: str) -> bool:
+    """Whether a cell names one offset or place, and says no more."""
+    zones, rest = cut_places(cell)
+    return (
+        not rest.strip() if zones else bool(re.fullmatch(r"(?:UTC|GMT).*|[A-Z]{1,2}[SDE]T", cell))
+    )
+
+
+def zones_in_notes(notes: Iterable[Row]) -> list[Zone]:
+    """The zones in a title or comment such as `All times are MST` or `Passes (UTC+2)`."""
+    zones: list[Zone] = []
+    for line, cells in notes:
+        try:
+            zones += _zones_in_note(" ".join(filter(None, cells)))
+        except InputError as error:
+            raise error.at(None, line) from None
+    return zones
+
+
+def _zones_in_note(text: str) -> Sequence[Zone]:
+    if found := _ZONE_LABEL.search(text) or _TIMES_IN.search(text):
+        phrase = found[found.lastindex or 0]
+        if found.re is _TIMES_IN and re.match(r"(?i)the (?!.*(time|zone))", phrase):
+            return ()  # as in "Access times in the Pacific"
+        try:
+            return read_clock(text, phrase).zones
+        except QualifierError:
+            # The phrase goes on about something else, or it is a zone that is not known.
+            zones = find_zones(" ".join(phrase.split()[:2]), text)[0]
+            is_zone = found.re is _ZONE_LABEL or re.match(r"[A-Z]{1,4}T\b|(\w+ ){1,3}time", phrase)
+            if zones or not is_zone:
+                return zones
+            raise
+    # The zone of a stamp such as `Printed 10:15 (CET)` or of `Site: Boulder (MST)` is not ours.
+    if not re.search(r"(?<![-+\d])\d\d?:\d\d|: ", text):
+        for aside in _ASIDE.finditer(text):
+            phrase = aside[aside.lastindex or 0]
+            if re.search(r"(?i:time|local|utc|gmt)|/|^[A-Z]{2,3}T$", phrase):
+                try:
+                    return read_clock(text, phrase).zones
+                except QualifierError:
+                    continue
+    return ()
+
+
+class Times:
+    """Reads the columns of times in one table, which share what any of their headings says."""
+
+    def __init__(
+        self,
+        clocks: Sequence[Clock],
+        cells: Iterable[str],
+        date_order: str | None,
+        noted: Sequence[Zone] = (),
+    ) -> None:
+        self._zones = next((clock.zones for clock in clocks if clock.zones), ())
+        self._noted = noted
+        self._told_of_summer = False
+        dates = numeric_dates(cells)
+        stated = [clock for clock in clocks if clock.order]
+        for clock in stated:
+            _check_flag(clock, date_order, dates)
+        self._order = (stated[0].order if stated else None) or date_order
+        self._heeds_headings = not _refutes(dates, self._order, date_order)
+        if self._order is None or not self._heeds_headings:
+            self._order = date_order or _shown_order(dates)
+
+    def time(self, cell: str, what: str, clock: Clock, zone_cell: str = "") -> datetime:
+        """The zone is that of the cell and its heading; else of the row; else of the title."""
+        if clock.is_julian:
+            return from_julian(parse_number(cell, what) + _GMAT_JULIAN_OFFSET)
+        order = (clock.order if self._heeds_headings else None) or self._order
+        reading, zones = split_time(cell, what, order)
+        headed = clock.zones or self._zones
+        # Under a heading of UTC, an offset in a cell says how to get there.
+        if not (zones and all(zone.is_utc for zone in headed)):
+            zones += headed
+        if zone_cell and not any(zone.rule for zone in zones):
+            zones += _zones_in_cell(zone_cell)
+        if not any(zone.rule for zone in zones):
+            zones += self._noted
+        if len(zones) == 1 and not self._told_of_summer:
+            self._tell_of_summer(zones[0], reading)
+        return in_utc(reading, zones, f"{what} is {cell!r}")
+
+    def _tell_of_summer(self, zone: Zone, reading: datetime) -> None:
+        if place := zone.summer_place(reading):
+            self._told_of_summer = True
+            tell(
+                f"read {zone.name} as {zone.rule}, even on {reading:%Y-%m-%d}: "
+                f"if the times follow summer time, write {place} in its place"
+            )
+
+
+def _zones_in_cell(cell: str) -> Sequence[Zone]:
+    hours = re.fullmatch(r"\d\d?(?:[.:,]\d\d?)?", cell)
+    return read_clock(cell, f"+{cell}" if hours else cell).zones
+
+
+def _check_flag(clock: Clock, date_order: str | None, dates: Sequence[tuple[str, ...]]) -> None:
+    if (
+        dates
+        and date_order not in (None, clock.order)
+        and not _refutes(dates, clock.order, date_order)
+    ):
+        cause = f"--date-order is {date_order}, but {clock.heading!r} says {clock.order}"
+        raise InputError(cause, "Leave out the flag, or correct the heading.")
+
+
+def _refutes(dates: Sequence[tuple[str, ...]], order: str | None, flag: str | None) -> bool:
+    """Whether dates with a year in full show another order, as after a spreadsheet's rewriting."""
+    if not order or not dates or any(len(year) < 4 for *_, year in dates):
+        return False
+    if order[2] != "y":
+        return True
+    shown = find_date_order(dates)
+    is_plain = all(find_date_order([date]) == shown for date in dates)
+    return shown not in (None, order) and (is_plain or flag == shown)
+
+
+def _shown_order(dates: Sequence[tuple[str, ...]]) -> str | None:
+    order = find_date_order(dates)
+    if order == "dmy" and all(len(a) == len(c) == 2 and 1 <= int(c) <= 31 for a, _, c in dates):
+        tell(
+            f"read dates such as {'/'.join(dates[0])} with the day first: "
+            "if the year is first, give --date-order ymd"
+        )
+    return order

@@ -1,0 +1,158 @@
+"""A heading is the name of a quantity and a qualifier, such as `Longitude` and `(deg W)`.
+
+The reader of a quantity accounts for every word of the qualifier, or refuses it by name.
+"""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+
+from eosdsl.errors import InputError
+
+_BRACKET = re.compile(r"[(\[]")
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+")
+_SIGNS = str.maketrans("−–—‐‑º˚", "-----°°")
+_LONGEST = 200  # characters; a longer cell is prose
+
+# Words that say nothing of a value's unit, sign or origin.
+_FILLER = """
+    a and are as at by de du en for from in is of or the to with
+    format formatted unit units value values text string float double number numeric real
+    required optional mandatory approx approximate approximately est estimated rounded exact
+    actual planned predicted nominal input given original raw final new corrected
+    target site station place city point location position
+"""
+FILLER = frozenset(_FILLER.split())
+
+
+def heading_key(heading: str) -> str:
+    """A heading without its case, accents, punctuation and brackets: `Lat. (°N)` gives `lat`."""
+    bare = unicodedata.normalize("NFKD", _BRACKET.split(heading)[0].casefold())
+    return "".join(filter(str.isalnum, bare))
+
+
+def bracketed(heading: str) -> str:
+    """What a heading holds from its first bracket on."""
+    bracket = _BRACKET.search(heading)
+    return heading[bracket.start() :] if bracket else ""
+
+
+def plain(text: str) -> str:
+    """The text without accents, and with one spelling of the minus and degree signs."""
+    letters = unicodedata.normalize("NFKD", text.translate(_SIGNS))
+    return "".join(c for c in letters if not unicodedata.combining(c))
+
+
+def words(text: str) -> list[str]:
+    """The words and whole numbers in lower case: `degW_2` gives deg, w and 2."""
+    return [word.casefold() for word in _WORD.findall(plain(text))]
+
+
+class QualifierError(InputError):
+    """A heading says something that is not understood, or that cannot be converted."""
+
+    @classmethod
+    def unknown(cls, heading: str, word: str, remedy: str) -> "QualifierError":
+        spelt = re.search(rf"(?i)(?<![a-z]){re.escape(word)}(?![a-z])", heading)
+        shown = spelt[0] if spelt else word
+        return cls(f"{heading!r} says {shown!r}, which is not understood", remedy)
+
+
+class Fit(Enum):
+    """How well a heading fits a quantity, best first."""
+
+    EXACT = auto()  # outside brackets it is just the name, as in `Longitude (W)`
+    UNDERSTOOD = auto()  # `West longitude`
+    NAMED = auto()  # `Paris longitude`, which is found so that it can be refused
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """The names of a column, best first, and a function that raises QualifierError.
+
+    `endings` are the qualifiers that may be joined to a name, as in `latdeg`.
+    """
+
+    names: tuple[str, ...]
+    endings: tuple[str, ...]
+    interpret: Callable[[str, str], object]  # of a heading and its qualifier
+
+    @cached_property
+    def keys(self) -> dict[str, str]:
+        """Each name alone and with each ending, best first, and that ending."""
+        return {name + ending: ending for name in self.names for ending in ("", *self.endings)}
+
+    def qualifier(self, heading: str) -> str | None:
+        """All that a heading holds besides the name, or None if it has no such name."""
+        if len(heading) > _LONGEST:
+            return None
+        text = plain(heading)
+        found = list(_WORD.finditer(_BRACKET.split(text)[0]))
+        for first, last in _longest_first(len(found)):
+            if "".join(word[0] for word in found[first : last + 1]).casefold() in self.names:
+                return f"{text[: found[first].start()]}; {text[found[last].end() :]}"
+        ending = self.keys.get(heading_key(heading))
+        return None if ending is None else f"{ending} {bracketed(text)}"
+
+    def columns(self, headings: Sequence[str], worst: Fit) -> list[int]:
+        """The columns that fit best, if they fit well enough."""
+        present = list(map(heading_key, headings))
+        if known := self.keys.keys() & present:
+            best = next(key for key in self.keys if key in known)
+            return [column for column, key in enumerate(present) if key == best]
+        named = {
+            column: qualifier
+            for column, key in enumerate(present)
+            if worst is not Fit.EXACT
+            and self._any_name.search(key)
+            and (qualifier := self.qualifier(headings[column])) is not None
+        }
+        understood = [column for column, said in named.items() if self.understands(said)]
+        return understood or (list(named) if worst is Fit.NAMED else [])
+
+    def understands(self, qualifier: str) -> bool:
+        try:
+            self.interpret(qualifier, qualifier)
+        except QualifierError:
+            return False
+        return True
+
+    @cached_property
+    def _any_name(self) -> re.Pattern[str]:
+        return re.compile("|".join(self.names))
+
+
+def _longest_first(count: int) -> Iterator[tuple[int, int]]:
+    for length in range(min(count, 4), 0, -1):
+        for first in range(count - length + 1):
+            yield first, first + length - 1
+
+
+def have_columns(headings: Sequence[str], quantities: Iterable[Quantity], worst: Fit) -> bool:
+    """Whether each quantity has a column of its own."""
+    taken: set[int] = set()
+    for quantity in quantities:
+        own = set(quantity.columns(headings, worst)) - taken
+        if not own:
+            return False
+        taken.add(min(own))
+    return True
+
+
+def check_priority_heading(heading: str) -> None:
+    """Refuse a column in which a smaller number is worth more."""
+    text = " ".join(words(heading))
+    best = r"(?:high|top|most|best|better|urgent|first|more|greater)"
+    ranks = (
+        rf"\b[01] (?:is |being |for )?(?:the )?{best}",
+        r"\b(?:low|small)(?:er|est)? (?:numbers? |values? )?"
+        r"(?:is |are |means )?(?:better|best|first|more|higher)",
+        r"\b(?:[2-9]|10) (?:is |being |for )?(?:the )?(?:low|least)",
+    )
+    rises = re.search(r"\b[01] (?:is )?(?:the )?(?:low|least)|\blow(?:est)? [01]\b", text)
+    if not rises and any(re.search(rank, text) for rank in ranks):
+        cause = f"under {heading!r} a smaller number is worth more"
+        raise InputError(cause, "Give priorities that grow with worth, and rename the column.")

@@ -1,0 +1,26 @@
+"""Warnings about what a reader renamed or left out."""
+
+import warnings
+from collections.abc import Sequence
+
+from eosdsl.errors import EosdslWarning, InputError
+from eosdsl.model.scalars import name_text
+
+
+def tell(message: str) -> None:
+    warnings.warn(message, EosdslWarning, stacklevel=2)
+
+
+def report_worthless(names: Sequence[str], kept: int) -> None:
+    if not kept:
+        raise InputError("no target has a priority above 0", "Check the column of priorities.")
+    if names:
+        tell(f"left out {count_targets(names)} with no priority above 0: {some_names(names)}")
+
+
+def count_targets(names: Sequence[str]) -> str:
+    return f"{len(names):,} target{'' if len(names) == 1 else 's'}"
+
+
+def some_names(names: Sequence[str]) -> str:
+    return ", ".join(map(name_text, names[:3])) + (", ..." if len(names) > 3 else "")

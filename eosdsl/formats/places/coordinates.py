@@ -1,0 +1,152 @@
+"""The latitudes and longitudes of a table, with all that the table says about them."""
+
+import re
+from collections.abc import Sequence
+
+from eosdsl.errors import InputError
+from eosdsl.formats.headings import Fit, words
+from eosdsl.formats.numbers import is_decimal, parse_coordinate
+from eosdsl.formats.places.angles import DIRECTIONS, LATITUDE, LONGITUDE, read_angle
+from eosdsl.formats.tables import Row, quantity_column
+
+_AXES = {"NS": LATITUDE, "EW": LONGITUDE}
+_PARTS = ({"m", "min", "mins", "minute", "minutes"}, {"s", "sec", "secs", "second", "seconds"})
+_HEMISPHERE = re.compile(r"(hem[a-z]*|dir|direction|ref|sign|h|n(or)?s|e(or)?w|we|sn)(ns|ew)?")
+_CONVENTION = re.compile(
+    r"(?:positive|degrees|°)[ _]?(?:to the )?(?:south|west)\b|(?:south|west)[- ](?:is )?positive"
+    r"|\bradians\b",
+    re.IGNORECASE,
+)
+
+
+class Coordinates:
+    """The two coordinates under a header. `notes` are the table's title and comments."""
+
+    def __init__(self, header: Row, body: Sequence[Row], notes: Sequence[str]) -> None:
+        try:
+            self._north, self._east = (_Axis(axis, header, body, notes) for axis in _AXES)
+        except InputError as error:
+            raise error.at(None, header.line) from None
+        self.columns = {*self._north.columns, *self._east.columns}
+
+    def location(self, row: Row, label: str) -> tuple[float, float]:
+        return (
+            self._north.degrees(row, f"the latitude {label}"),
+            self._east.degrees(row, f"the longitude {label}"),
+        )
+
+
+def is_units_row(header: Row, row: Row) -> bool:
+    """Whether the row below the header holds units, such as `degrees_north`, and no place."""
+    cells = {a: row.cell(q.columns(header.cells, Fit.NAMED)[0]) for a, q in _AXES.items()}
+    # Between spaces an empty cell does not show, so one unit alone may be under the wrong heading.
+    if not (all(cells.values()) or (any(cells.values()) and not row.cells[0])):
+        return False
+    return all(_AXES[axis].understands(c) and not _is_angle(c, axis) for axis, c in cells.items())
+
+
+def _is_angle(cell: str, hemispheres: str) -> bool:
+    try:
+        parse_coordinate(cell, "", hemispheres)
+    except InputError:
+        return False
+    return True
+
+
+class _Axis:
+    """A column of degrees, and any columns of its minutes, seconds and hemisphere."""
+
+    def __init__(
+        self, hemispheres: str, header: Row, body: Sequence[Row], notes: Sequence[str]
+    ) -> None:
+        self._hemispheres, self._quantity = hemispheres, _AXES[hemispheres]
+        column = self._find_degrees(header, body)
+        heading = self._whole_heading(column, header, body)
+        for stated in self._stated_in(notes):
+            heading += f" ({stated})"
+        self._angle = read_angle(hemispheres, heading, self._quantity.qualifier(heading) or "")
+        self._parts = self._find_parts(column, header, body)
+        self._letters = self._find_letters(header, body)
+        self.columns = [*self._parts, *([] if self._letters is None else [self._letters])]
+
+    def degrees(self, row: Row, what: str) -> float:
+        cell = row.cell(self._parts[0])
+        if cell and len(self._parts) > 1:
+            cell = " ".join([cell, *(row.cell(column) or "0" for column in self._parts[1:])])
+        value = self._angle.degrees(cell, what)
+        letter = self._letter(row.cell(self._letters))
+        if not letter:
+            return value
+        negative = letter == self._hemispheres[1]
+        if (value < 0 and not negative) or (value > 0 and negative and self._is_settled(cell)):
+            cause = f"{what} is {cell!r}, but its hemisphere is {row.cell(self._letters)!r}"
+            raise InputError(cause, "Correct one of them.")
+        return -abs(value) if negative else value
+
+    def _is_settled(self, cell: str) -> bool:
+        return self._angle.reversed or self._hemispheres[0] in cell.upper()
+
+    def _find_degrees(self, header: Row, body: Sequence[Row]) -> int:
+        found = self._quantity.columns(header.cells, Fit.NAMED)
+        if not found:
+            raise InputError("a column of coordinates is missing", "Head them lat and lon.")
+        if not set(found) <= set(self._find_parts(found[0], header, body)):
+            quantity_column(header, self._quantity)  # refuses two columns of one thing
+        return found[0]
+
+    def _whole_heading(self, column: int, header: Row, body: Sequence[Row]) -> str:
+        """A separator may have cut a heading, as in `lon (deg, W)`, leaving spare columns."""
+        heading = header.cells[column]
+        spare = len(header.cells) - max((len(row.cells) for row in body), default=0)
+        tail = header.cells[column + 1 : column + 1 + spare]
+        is_open = re.search(r"[(\[][^)\]]*$", heading)
+        if not tail or not (is_open or tail[0].startswith(("(", "[")) or self._is_word(tail[0])):
+            return heading
+        if column + 1 + spare == len(header.cells):
+            return " ".join([heading, *tail])
+        if self._letter(body[0].cell(column + 1) if body else "") or words(tail[0]) == ["deg"]:
+            return heading
+        cause = f"{tail[0]!r} may be a part of the heading {heading!r}, or a column of its own"
+        raise InputError(cause, "Set columns apart by commas, and put quotes round the heading.")
+
+    def _is_word(self, heading: str) -> bool:
+        return bool(self._letter(heading)) or heading.casefold() in ("deg", "rad", "radians")
+
+    def _stated_in(self, notes: Sequence[str]) -> list[str]:
+        """What a title such as `Longitudes are positive west` says of this axis."""
+        found = (match[0] for note in notes for match in _CONVENTION.finditer(note))
+        return [phrase for phrase in found if self._quantity.understands(phrase)]
+
+    def _find_parts(self, column: int, header: Row, body: Sequence[Row]) -> list[int]:
+        """The column, and those after it if they hold its minutes and seconds."""
+        parts = [column]
+        # Beside a maximum, `min` is a minimum.
+        if any("max" in words(self._quantity.qualifier(cell) or "") for cell in header.cells):
+            return parts
+        for names in _PARTS:
+            heading = header.cell(parts[-1] + 1)
+            said = words(self._quantity.qualifier(heading) or heading)
+            if len(said) != 1 or said[0] not in names:
+                break
+            whole = all(re.fullmatch(r"\W?\d+", row.cell(parts[-1])) for row in body)
+            if not (whole and all(is_decimal(row.cell(parts[-1] + 1) or "0") for row in body)):
+                break
+            parts.append(parts[-1] + 1)
+        return parts
+
+    def _find_letters(self, header: Row, body: Sequence[Row]) -> int | None:
+        for column, heading in enumerate(header.cells):
+            qualifier = self._quantity.qualifier(heading)
+            said = "".join(words(heading if qualifier is None else qualifier))
+            # A bare `direction` or `ref` elsewhere in the row may be that of something else.
+            is_ours = qualifier is not None or column == self._parts[-1] + 1
+            is_ours |= said.startswith(("hem", self._hemispheres.lower()))
+            if is_ours and column not in self._parts and (_HEMISPHERE.fullmatch(said) or not said):
+                cells = [cell for row in body if (cell := row.cell(column))]
+                if cells and all(map(self._letter, cells)):
+                    return column
+        return None
+
+    def _letter(self, cell: str) -> str:
+        letter = DIRECTIONS.get(cell.casefold(), "")
+        return letter if letter in self._hemispheres else ""

@@ -1,0 +1,66 @@
+"""Targets from the features of a map, which GeoJSON and KML are both read into."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from eosdsl.errors import InputError
+from eosdsl.formats.files import tidy
+from eosdsl.formats.notices import tell
+from eosdsl.formats.numbers import parse_number
+from eosdsl.formats.places.target import NAME_KEYS, Target, checked, priority_column
+from eosdsl.formats.tables import Row, find_column
+from eosdsl.model.scalars import as_name, name_text
+
+
+@dataclass
+class Feature:
+    """A point is longitude, latitude and perhaps altitude. `others` are kinds of geometry."""
+
+    properties: dict[str, object] = field(default_factory=dict)
+    identifier: object = None
+    points: list[Sequence[object]] = field(default_factory=list)
+    others: list[str] = field(default_factory=list)
+
+
+def feature_targets(features: Sequence[Feature], noun: str, priority: str | None) -> list[Target]:
+    """A target for each point. `noun` is the format's word for a feature."""
+    header = Row(0, tuple(dict.fromkeys(key for each in features for key in each.properties)))
+    name_key = header.cell(find_column(header, NAME_KEYS))
+    has_points = any(feature.points for feature in features)
+    column = priority_column(header, priority) if has_points else None
+    targets, skipped = [], []
+    for number, feature in enumerate(features, 1):
+        given = (feature.properties.get(name_key), feature.identifier, f"{noun} {number}")
+        name = next(text for v in given if v is not None and (text := tidy(str(v)).strip()))
+        shown = name_text(as_name(name, "a name"))
+        label = given[-1] if name == given[-1] else f"{shown} in {noun} {number}"
+        worth = 1 if column is None else feature.properties.get(header.cells[column]) or 0
+        targets += [_target(name, worth, point, f"of {label}") for point in feature.points]
+        if feature.others:
+            verb = "has" if feature.points else "is"
+            skipped += [f"{label} {verb} a {kind!r}" for kind in feature.others]
+        elif not feature.points:
+            skipped.append(f"{label} has no geometry")
+    if skipped:
+        listed = "; ".join(skipped[:3]) + ("; ..." if len(skipped) > 3 else "")
+        if not targets:
+            remedy = "Give each target as a Point, such as the centre of its area."
+            raise InputError(f"the file holds no point: {listed}", remedy)
+        tell(f"left out what is not a point ({len(skipped):,} in all): {listed}")
+    return targets
+
+
+def _target(name: str, worth: object, point: Sequence[object], label: str) -> Target:
+    if len(point) < 2:
+        raise InputError(f"the point {label} lacks a coordinate", "Give longitude and latitude.")
+    longitude, latitude, *altitude = (_number(v, f"a coordinate {label}") for v in point[:3])
+    target = Target(name, _number(worth, f"the priority {label}"), latitude, longitude, *altitude)
+    return checked(target, label, "put the longitude first")
+
+
+def _number(value: object, what: str) -> float:
+    if type(value) is Decimal and math.isfinite(value):
+        return float(value)
+    return parse_number(str(value), what)

@@ -1,0 +1,137 @@
+"""Targets in a table: CSV or xlsx."""
+
+from functools import partial
+
+from eosdsl.errors import InputError
+from eosdsl.formats import tables
+from eosdsl.formats.headings import (
+    FILLER,
+    Fit,
+    QualifierError,
+    Quantity,
+    have_columns,
+    heading_key,
+    plain,
+    words,
+)
+from eosdsl.formats.notices import tell
+from eosdsl.formats.numbers import decimal_mark, parse_number
+from eosdsl.formats.places.angles import LATITUDE, LONGITUDE
+from eosdsl.formats.places.coordinates import Coordinates, is_units_row
+from eosdsl.formats.places.crs import NEAR_WGS84_NAME
+from eosdsl.formats.places.target import (
+    HIGHEST,
+    LOWEST,
+    NAME_KEYS,
+    Target,
+    checked,
+    priority_column,
+)
+from eosdsl.formats.tables import Row, find_column
+from eosdsl.model.scalars import name_text
+
+_METRES = {
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters", "masl", "mamsl"), 1),
+    **dict.fromkeys(("km", "kilometre", "kilometres", "kilometer", "kilometers"), 1000),
+    **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
+}
+# The geoid is within about 100 m of the ellipsoid, which moves no window.
+_SURFACES = "above mean sea level msl amsl asl s l hae ellipsoid ellipsoidal geoid geodetic ground"
+
+
+def _metres(heading: str, qualifier: str) -> float:
+    """The metres in the unit of an altitude."""
+    said = words(NEAR_WGS84_NAME.sub(" ", plain(qualifier).lower()).replace("°", " deg "))
+    units = [word for word in said if word not in FILLER and word not in _SURFACES.split()]
+    for word in units:
+        if word not in _METRES or _METRES[word] != _METRES[units[0]]:
+            raise QualifierError.unknown(heading, word, "Head it (m), (km) or (ft).")
+    return _METRES[units[0]] if units else 1
+
+
+_ALTITUDE = Quantity(("altitude", "alt", "elevation", "elev", "height"), ("m",), _metres)
+
+
+def read_table(content: str | tables.Sheets, priority: str | None) -> list[Target]:
+    found = tables.find_best_rows(content, _is_header)
+    if found is None:
+        cause = "no row names a column of latitudes and one of longitudes"
+        raise InputError(cause, "Start the table with a header, such as: name,latitude,longitude")
+    rows, fit = found
+    header, body = tables.split_at_header(rows, partial(_is_header, fit))
+    if body and is_units_row(header, body[0]):
+        header = tables.with_units(header, body.pop(0))
+    columns = _Columns(header, body, tables.notes(rows, header), priority)
+    targets = []
+    for row in body:
+        tables.check_width(row, header)
+        try:
+            targets.append(columns.target(row))
+        except InputError as error:
+            raise error.at(None, row.line) from None
+    return targets
+
+
+def _is_header(fit: Fit, row: Row) -> bool:
+    return have_columns(row.cells, (LATITUDE, LONGITUDE), fit)
+
+
+class _Columns:
+    """Where a table keeps each thing, and how it writes numbers."""
+
+    def __init__(
+        self, header: Row, body: list[Row], notes: list[str], priority: str | None
+    ) -> None:
+        self.coordinates = Coordinates(header, body, notes)
+        self.priority = priority_column(header, priority)
+        self.name = find_column(header, NAME_KEYS)
+        if self.name is None and body:
+            self.name = self._first_text(body[0])
+        altitude = next(iter(_ALTITUDE.columns(header.cells, Fit.UNDERSTOOD)), None)
+        digits = "".join(row.cell(column) for row in body for column in self.coordinates.columns)
+        marks = set(digits) & set(".,")
+        usual = marks.pop() if len(marks) == 1 else None
+        self.marks = {
+            column: decimal_mark(row.cell(column) for row in body) or usual
+            for column in (self.priority, altitude)
+            if column is not None
+        }
+        self.altitude: int | None = None
+        self.metres = 0.0
+        if altitude is not None and altitude != self.priority:
+            self._use_altitude(altitude, header.cells[altitude], body)
+
+    def _use_altitude(self, column: int, heading: str, body: list[Row]) -> None:
+        """Altitudes are optional, so a column that may hold something else is left, and told."""
+        qualifier = _ALTITUDE.qualifier(heading) or ""
+        try:
+            metres = _metres(heading, qualifier)
+            if heading_key(heading) not in _ALTITUDE.keys or len(words(qualifier)) > 1:
+                for row in body:
+                    what = f"cell in row {row.line} under {heading!r}"
+                    if not LOWEST <= self._number(row, column, what) * metres <= HIGHEST:
+                        raise InputError(f"the {what} is out of range")
+        except InputError as error:
+            tell(f"every altitude is 0, as {error.cause}")
+        else:
+            self.altitude, self.metres = column, metres
+
+    def _first_text(self, row: Row) -> int | None:
+        others = set(range(len(row.cells))) - {*self.coordinates.columns, self.priority}
+        return min((c for c in others if any(map(str.isalpha, row.cells[c]))), default=None)
+
+    def target(self, row: Row) -> Target:
+        name = row.cell(self.name) or f"row {row.line}"
+        label = f"of {name_text(name)} in row {row.line}"
+        target = Target(
+            name,
+            1 if self.priority is None else self._number(row, self.priority, f"priority {label}"),
+            *self.coordinates.location(row, label),
+            self._number(row, self.altitude, f"altitude {label}") * self.metres,
+        )
+        return checked(target, label, "check the order of the columns")
+
+    def _number(self, row: Row, column: int | None, what: str) -> float:
+        if column is None or not row.cell(column):
+            return 0
+        return parse_number(row.cell(column), f"the {what}", self.marks[column])

@@ -1,0 +1,50 @@
+"""What every list of places is read into."""
+
+from dataclasses import dataclass
+
+from eosdsl.errors import InputError
+from eosdsl.formats.headings import check_priority_heading
+from eosdsl.formats.notices import tell
+from eosdsl.formats.tables import Row, find_column, named_column
+
+NAME_KEYS = (
+    *("name", "targetname", "target", "taskname", "task", "placename", "place", "cityname", "city"),
+    *("sitename", "site", "observer", "facility", "station", "location", "label", "title", "town"),
+    *("nom", "nombre", "nome", "ville", "ort", "stadt", "targetid", "taskid", "id"),
+)
+LOWEST, HIGHEST = -12_000, 100_000  # metres
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    """A place in degrees on WGS 84, with its altitude in metres."""
+
+    name: str
+    priority: float
+    latitude: float
+    longitude: float
+    altitude: float = 0
+
+
+def checked(target: Target, label: str, order: str) -> Target:
+    """The target, if it is on Earth. `order` says how to check which coordinate is which."""
+    for what, value, low, high, unit in (
+        ("latitude", target.latitude, -90, 90, "degrees"),
+        ("longitude", target.longitude, -180, 360, "degrees"),
+        ("altitude", target.altitude, LOWEST, HIGHEST, "metres"),
+    ):
+        if not low <= value <= high:
+            remedy = f"Give {unit} from {low} to {high}, and {order}."
+            raise InputError(f"the {what} {label} is {value:.10g}, out of range", remedy)
+    return target
+
+
+def priority_column(header: Row, priority: str | None) -> int | None:
+    """The column that --priority names."""
+    if priority is None:
+        if unused := header.cell(find_column(header, ["priority"])):
+            tell(f"every priority is 1: to use the column {unused!r}, name it with --priority")
+        return None
+    column = named_column(header, priority)
+    check_priority_heading(header.cells[column])
+    return column

@@ -1,0 +1,128 @@
+"""Which element sets are of one satellite, and which of them to fly.
+
+A catalogue number outlives a name: `OBJECT F` becomes `PLEIADES 1A`. But people also make up
+constellations by copying one set and changing its angles, and leave the number as it was.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import pairwise
+
+from eosdsl.errors import InputError
+from eosdsl.formats.element_set import ElementSet
+from eosdsl.formats.notices import some_names, tell
+from eosdsl.formats.tle import OtherTheoryError, tle_epoch
+from eosdsl.missions.selection import Identity
+
+_PLACEHOLDERS = (0, 99999)  # numbers for a satellite that has none
+# Two fits of one orbit this close in time agree to these degrees, and to one more in each hour.
+_CLOSE, _DEGREES_APART = timedelta(hours=1), 0.1
+
+
+@dataclass(frozen=True)
+class _Fit:
+    epoch: datetime
+    elements: str  # line 2, from the inclination to the mean motion
+    source: ElementSet
+
+    def angles(self, moment: datetime) -> tuple[float, float, float]:
+        """The inclination, the node, and the angle round the orbit at a moment near the epoch."""
+        inclination, node, perigee, anomaly, motion = (
+            float(self.elements[start:stop])
+            for start, stop in ((0, 8), (9, 17), (26, 34), (35, 43), (44, 55))
+        )
+        turns = motion * ((moment - self.epoch) / timedelta(days=1))
+        return inclination, node, node + perigee + anomaly + 360 * turns
+
+
+def find_histories(sets: Sequence[ElementSet]) -> dict[Identity, list[ElementSet]]:
+    """Each satellite's element sets, under the name in its newest one."""
+    groups: dict[object, list[ElementSet]] = defaultdict(list)
+    for each in sets:
+        known = None if each.number in _PLACEHOLDERS else each.number or each.designator
+        groups[known or (each.name, each.number)].append(each)
+    histories: dict[Identity, list[ElementSet]] = {}
+    uses: Counter[tuple[str, int | None]] = Counter()
+    for history in (history for group in groups.values() for history in _split(group)):
+        name, *former = _names(history)
+        number = history[0].number
+        uses[name, number] += 1
+        copy = f" ({uses[name, number]})" if uses[name, number] > 1 else ""
+        histories[Identity(name + copy, number, tuple(former))] = history
+    return histories
+
+
+def _names(history: list[ElementSet]) -> list[str]:
+    """The newest name first. A number that stands in for a name comes last."""
+    if len({each.name for each in history}) == 1:
+        return [history[0].name]
+    newest = [*(fit.source for fit in reversed(_fits(history))), *history]
+    names = dict.fromkeys(each.name for each in newest)
+    return sorted(names, key=lambda name: name == str(history[0].number))
+
+
+def _fits(sets: list[ElementSet]) -> list[_Fit]:
+    """The sound sets, oldest first. A damaged one is refused only if its satellite is chosen."""
+    fits = []
+    for each in sets:
+        with suppress(InputError):
+            first, second = each.lines()
+            fits.append(_Fit(tle_epoch(first), second[8:63], each))
+    return sorted(fits, key=lambda fit: fit.epoch)
+
+
+def _split(group: list[ElementSet]) -> Iterator[list[ElementSet]]:
+    """The satellites among the sets that share a number."""
+    fits = _fits(group) if len(group) > 1 else []
+    by_name: dict[str, list[ElementSet]] = defaultdict(list)
+    for each in group:
+        by_name[each.name].append(each)
+    if len({fit.epoch for fit in fits}) == 1 and len({fit.elements for fit in fits}) > 1:
+        for named in by_name.values():
+            by_orbit: dict[str, list[ElementSet]] = defaultdict(list)
+            orbits = {id(fit.source): fit.elements for fit in _fits(named)}
+            for each in named:
+                by_orbit[orbits.get(id(each), "")].append(each)
+            yield from by_orbit.values()
+    elif len({each.designator for each in group} - {None}) > 1 or any(map(_clash, pairwise(fits))):
+        yield from by_name.values()
+    else:
+        yield group
+
+
+def _clash(pair: tuple[_Fit, _Fit]) -> bool:
+    """Whether two sets under different names are in different places at one time."""
+    earlier, later = pair
+    gap = later.epoch - earlier.epoch
+    if earlier.source.name == later.source.name or gap > _CLOSE:
+        return False
+    angles = zip(earlier.angles(later.epoch), later.angles(later.epoch), strict=True)
+    return any(abs((a - b + 180) % 360 - 180) > _DEGREES_APART + gap / _CLOSE for a, b in angles)
+
+
+def nearest_lines(
+    identity: Identity, history: Sequence[ElementSet], start: datetime
+) -> tuple[str, str]:
+    """The set for SGP4 whose epoch is nearest the start."""
+    usable, others = [], []
+    for each in history:
+        try:
+            usable.append(each.lines())
+        except InputError as error:
+            refusal = InputError(f"satellite {each.name!r}: {error.cause}", error.remedy)
+            if not isinstance(error, OtherTheoryError):
+                raise refusal.at(None, each.line) from None
+            others.append(refusal.at(None, each.line))
+    if not usable:
+        raise others[0]
+    if others:
+        tell(f"left out {len(others):,} of the element sets of {others[0].cause}")
+    if identity.former_names:
+        tell(
+            f"took {some_names(identity.former_names)} for the same satellite as "
+            f"{some_names([identity.name])}: if it is not, give each its own catalogue number"
+        )
+    return min(usable, key=lambda lines: abs(tle_epoch(lines[0]) - start))
