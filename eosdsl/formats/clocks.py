@@ -17,7 +17,7 @@ _GMAT_JULIAN = re.compile(r"utc-mjd|utcmodjulian", re.IGNORECASE)
 _GMAT_JULIAN_OFFSET = 2_430_000  # GMAT's modified Julian date is not the usual one
 # Besides English, the letters of German (TT.MM.JJJJ), French (JJ/MM/AAAA) and Spanish.
 _PART = r"(%?(?:year|day|mon(?:th)?|y++|m++|d++|(?<=%)b)|tt|jj(?:jj)?|aa(?:aa)?)"
-_GAP = r"[-/.:, _]{0,2}"
+_GAP = r"[-/\\.:, _]{0,2}"
 _DATE = re.compile(
     rf"(?<![a-z])(?:{_PART}{_GAP}{_PART}{_GAP}{_PART}|{_PART}[-/.]{_PART})(?=t?h|[^a-z]|t\b|$)",
     re.IGNORECASE,
@@ -27,18 +27,33 @@ _ORDERS = {"day": "dmy", "month": "mdy", "year": "ymd"}
 _TIME_OF_DAY = re.compile(
     r"(?:'t'|(?<![a-z])t?)%?(?:h+(?:24|12)?|(?<=%)i)[:. ]?%?(?:mi|m+|n+)(?:[:. ]?%?s+)?"
     r"(?:[.,]%?(?:s+|f+\d?|0+|m+s?))?(?: ?(?:%[pz]|z+|x{1,3}|tzd|[-+±/]+hh(?::?mm)?))?(?![a-z])"
-    r"|(?:iso|rfc)[-_ ]?(?:8601|3339|ymd|yd)?|\b(?:12|24)[- ]?(?:h|hr|hour)s?\b|\bam/pm\b",
+    r"|\b(?:y+[-/: ]?ddd(?:t(?=h))?|(?:ymd|d+)t?h+m+s*z?\b|s{3,}\b)"
+    r"|(?:iso|rfc)[-_ ]?(?:8601|3339|ymd|yd|t\b)?|\b(?:12|24)[- ]?(?:h|hr|hour)s?\b|\bam/pm\b",
     re.IGNORECASE,
 )
+# Remarks on a window or on its precision, whose words would otherwise suggest another clock.
+_REMARK = re.compile(
+    r"(?<![-+\d.])(?<![-+] )\d+(?:\.\d+)? ?(?:°|(?:deg|degrees?|m?s|secs?|seconds?)\b)|\best\."
+    r"|, (?:19|20)\d\d\b|(?<=UTC) 0+\b|\ba (?=[a-z]{3})"
+    r"|\b(?:SGP4|daylight only|not (?:before|after|local)|no DST|with offset|with time ?zone)\b"
+)
 _HARMLESS = """
-    time times date dates datetime timestamp zone timezone tz gregorian calendar clock doy
-    window access pass contact inclusive exclusive incl excl standard daylight summer
-    h s t mm ss ms sec secs seconds yyyy yy ddd am pm start stop end begin aos los rise set
+    time times date dates datetime timestamp zone timezone tz gregorian calendar doy
+    window access pass contact inclusive exclusive incl excl start stop end begin aos los rise set
+    first last next earliest slot extended basic stk gmat tle epoch elements
+    y yy yyyy d dd ddd h hh m mm s ss ms sec secs seconds am pm
 """
-_HARMLESS_WORDS = FILLER - {"est", "site", "station", "target"} | set(_HARMLESS.split())
+_HARMLESS_WORDS = FILLER | set(_HARMLESS.split())
+# Beside a zone, only words like these could change the time.
+_SHIFT = re.compile(
+    r"\d+|plus|minus|ahead|behind|no[tn]|offset|summer|daylight|solar|sidereal|[b-z][a-z]{0,2}t|[a-z]"
+)
 
-_ZONE_LABEL = re.compile(r"(?i)\b(?:time[-_ ]?(?:zone|system|scale)|tz)\b(?: is |\W+)(\S.*)")
+_ZONE_LABEL = re.compile(r"(?i)\b(?:time[-_ ]?(?:zone|system|scale)\b(?: is |:? )|tz ?[:=])(.+)")
 _TIMES_IN = re.compile(r"(?i)\btimes?(?: [a-z]+){0,3}? (?:are in|in|are) (\S.*)|^\W*times?: (.+)")
+_ZONE_NAME = re.compile(
+    r"(?!SPOT|GMAT)[A-Z]{2,3}T\b|(?i:((?!start|stop|end|rise|set)\w+ ){1,3}time\b)"
+)
 _ASIDE = re.compile(r"[(\[]([^)\]]+)[)\]]|(?:^|, | - | in )([^,()]+)$|(?i:\b(local times?)\b)")
 
 
@@ -55,29 +70,42 @@ class Clock:
 def read_clock(heading: str, qualifier: str) -> Clock:
     is_julian = bool(_GMAT_JULIAN.search(qualifier))
     places, text = cut_places(_GMAT_JULIAN.sub("UTC", plain(qualifier).replace("±0", "+0")))
-    text = _FIRST.sub(lambda found: _ORDERS[found[1].lower()], text)
+    text = _FIRST.sub(lambda found: _ORDERS[found[1].lower()], _REMARK.sub(" ", text))
     orders = set()
 
     def cut_date(found: re.Match[str]) -> str:
-        order = _order([part for part in found.groups() if part])
+        order = _order(found)
         if order:
             orders.add(order)
         return " " if order else found[0]
 
     text = _TIME_OF_DAY.sub(" ", _DATE.sub(cut_date, text))
     zones, text = find_zones(re.sub(r"(?<=[a-zC])(?=[A-Z][a-z])|_", " ", text), heading)
+    zones = zones if places else _without_doubtful(zones, text)
+    is_settled = bool(places) or any(zone.rule for zone in zones)
     for word in words(text):
-        if word not in _HARMLESS_WORDS:
+        if word not in _HARMLESS_WORDS and (not is_settled or _SHIFT.fullmatch(word)):
             remedy = f"{NAME_THE_ZONE} If the times are in UTC, take it out."
             raise QualifierError.unknown(heading, word, remedy)
-    if re.search("(?i)daylight|summer", text) and not any(zone.rule for zone in zones):
-        zones.append(Zone("summer time", None))
     # A heading that allows two orders settles neither.
     return Clock(heading, (*places, *zones), orders.pop() if len(orders) == 1 else None, is_julian)
 
 
-def _order(parts: Sequence[str]) -> str | None:
-    letters = "".join(part.lstrip("%")[0] for part in parts).lower().replace("b", "m")
+def _without_doubtful(zones: list[Zone], rest: str) -> list[Zone]:
+    """`CST, UTC+8` settles an offset. `GMT/BST`, `MST with DST` and `default time zone` do not."""
+    if not zones:
+        unnamed = re.search(r"(?i)\w+ time ?zone", rest)
+        return [Zone(unnamed[0], None)] if unnamed else []
+    unsettled = [zone for zone in zones if zone.rule is None]
+    has_summer = any(zone.name.upper() == "DST" for zone in unsettled)
+    is_bare_utc = all(zone.is_utc and zone.name.isalpha() for zone in zones if zone.rule)
+    return unsettled if unsettled and (has_summer or is_bare_utc) else zones
+
+
+def _order(pattern: re.Match[str]) -> str | None:
+    letters = (
+        "".join(part.lstrip("%")[0] for part in pattern.groups() if part).lower().replace("b", "m")
+    )
     foreign = str.maketrans("tj", "dy") if "t" in letters else str.maketrans("ja", "dy")
     order = letters.translate(foreign)
     order += "y" if order in ("dm", "md") else ""
@@ -85,48 +113,49 @@ def _order(parts: Sequence[str]) -> str | None:
 
 
 def is_zone(cell: str) -> bool:
-    """Whether a cell names one offset or place, and says no more."""
+    """Whether a cell names one offset, place or time scale, and says no more."""
     zones, rest = cut_places(cell)
-    return (
-        not rest.strip() if zones else bool(re.fullmatch(r"(?:UTC|GMT).*|[A-Z]{1,2}[SDE]T", cell))
-    )
+    if zones:
+        return not rest.strip()
+    names = r"(?i:(UTC|GMT).*|GPS|TAI|TDB|TT|UT1)|(?!EAST|WEST)[A-Z]{1,2}[SDE]T"
+    return bool(re.fullmatch(names, cell))
 
 
-def zones_in_notes(notes: Iterable[Row]) -> list[Zone]:
-    """The zones in a title or comment such as `All times are MST` or `Passes (UTC+2)`."""
-    zones: list[Zone] = []
-    for line, cells in notes:
-        try:
-            zones += _zones_in_note(" ".join(filter(None, cells)))
-        except InputError as error:
-            raise error.at(None, line) from None
-    return zones
+def clock_in_notes(notes: Iterable[Row]) -> Clock:
+    """What a title or a comment says, such as `All times are MST` or `Dates: YY/MM/DD`."""
+    texts = [" ".join(filter(None, row.cells)) for row in notes]
+    patterns = (found for text in texts if "date" in text.lower() for found in _DATE.finditer(text))
+    orders = {_order(found) for found in patterns if len(found[0]) > 4} - {None}
+    zones = tuple(zone for text in texts for zone in _zones_in_note(text))
+    return Clock("the title", zones, orders.pop() if len(orders) == 1 else None)
 
 
 def _zones_in_note(text: str) -> Sequence[Zone]:
     if found := _ZONE_LABEL.search(text) or _TIMES_IN.search(text):
-        phrase = found[found.lastindex or 0]
-        if found.re is _TIMES_IN and re.match(r"(?i)the (?!.*(time|zone))", phrase):
+        phrase = found[found.lastindex or 0].strip(" :=.")
+        is_label = found.re is _ZONE_LABEL and phrase[:1].isalpha()
+        is_zone = is_label or _ZONE_NAME.match(phrase)
+        if phrase.lower() == "none" or (not is_zone and phrase.lower().startswith("the ")):
             return ()  # as in "Access times in the Pacific"
-        try:
-            return read_clock(text, phrase).zones
-        except QualifierError:
-            # The phrase goes on about something else, or it is a zone that is not known.
-            zones = find_zones(" ".join(phrase.split()[:2]), text)[0]
-            is_zone = found.re is _ZONE_LABEL or re.match(r"[A-Z]{1,4}T\b|(\w+ ){1,3}time", phrase)
-            if zones or not is_zone:
-                return zones
-            raise
+        # What follows a settled zone may be of another, as in `UTC (local time is UTC-7)`.
+        first = _zones_in_phrase(re.split(r"[,;(]|\. ", phrase)[0])
+        zones = first if any(zone.rule for zone in first) else _zones_in_phrase(phrase) or first
+        return zones or ([Zone(phrase, None)] if is_zone else [])
     # The zone of a stamp such as `Printed 10:15 (CET)` or of `Site: Boulder (MST)` is not ours.
-    if not re.search(r"(?<![-+\d])\d\d?:\d\d|: ", text):
+    if not re.search(r"(?i)(?<![-+\d])\d\d?:\d\d|: |generated|printed|created|exported", text):
         for aside in _ASIDE.finditer(text):
             phrase = aside[aside.lastindex or 0]
-            if re.search(r"(?i:time|local|utc|gmt)|/|^[A-Z]{2,3}T$", phrase):
-                try:
-                    return read_clock(text, phrase).zones
-                except QualifierError:
-                    continue
+            is_of_time = re.search(r"(?i:time|local|utc|gmt)|/|^[A-Z]{2,3}T$", phrase)
+            if is_of_time and (zones := _zones_in_phrase(phrase)):
+                return zones
     return ()
+
+
+def _zones_in_phrase(phrase: str) -> Sequence[Zone]:
+    try:
+        return read_clock(phrase, phrase).zones
+    except QualifierError:
+        return ()
 
 
 class Times:
@@ -137,16 +166,18 @@ class Times:
         clocks: Sequence[Clock],
         cells: Iterable[str],
         date_order: str | None,
-        noted: Sequence[Zone] = (),
+        noted: Clock | None = None,
     ) -> None:
         self._zones = next((clock.zones for clock in clocks if clock.zones), ())
-        self._noted = noted
+        self._noted = noted.zones if noted else ()
         self._told_of_summer = False
         dates = numeric_dates(cells)
         stated = [clock for clock in clocks if clock.order]
         for clock in stated:
             _check_flag(clock, date_order, dates)
-        self._order = (stated[0].order if stated else None) or date_order
+        self._order = (
+            (stated[0].order if stated else None) or date_order or (noted.order if noted else None)
+        )
         self._heeds_headings = not _refutes(dates, self._order, date_order)
         if self._order is None or not self._heeds_headings:
             self._order = date_order or _shown_order(dates)

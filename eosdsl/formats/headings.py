@@ -8,26 +8,34 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from eosdsl.errors import InputError
 
 _BRACKET = re.compile(r"[(\[]")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+")
 _SIGNS = str.maketrans("−–—‐‑º˚", "-----°°")
+# A source's name stops short of any word that could be a direction, a unit or a zone.
+_REMARK = re.compile(
+    r"(?i)[(\[](?:[1-9]|(?:19|20)\d\d|-)[)\]]|\b(?:source:|see )"
+    r"(?:(?!\b(?:[ws]|west\w*|south\w*|rad|radians|local|utc|(?-i:[A-Z]{1,3}T))\b)[^,:;)\]])*"
+    r"|\b(?:v\d+|(?:float|int)(?:32|64)|f[48]|do not \w+|n/a)\b"
+)
 _LONGEST = 200  # characters; a longer cell is prose
 
 # Words that say nothing of a value's unit, sign or origin.
 _FILLER = """
-    a and are as at by de du en for from in is of or the to with
-    format formatted unit units value values text string float double number numeric real
-    required optional mandatory approx approximate approximately est estimated rounded exact
-    actual planned predicted nominal input given original raw final new corrected
-    target site station place city point location position
+    and are as at by de du en for from in is of on or the to with only based
+    format formatted unit units value values text string float double num number numeric real
+    required optional mandatory approx approximate approximately estimated rounded exact precise
+    actual planned predicted nominal input given raw final new corrected auto computed calculated
+    verified checked confirmed updated revised adjusted old current latest reported observed
+    recorded request requested selected proposed manual default field column if known unknown
 """
 FILLER = frozenset(_FILLER.split())
 
 
+@lru_cache(maxsize=1024)
 def heading_key(heading: str) -> str:
     """A heading without its case, accents, punctuation and brackets: `Lat. (°N)` gives `lat`."""
     bare = unicodedata.normalize("NFKD", _BRACKET.split(heading)[0].casefold())
@@ -38,6 +46,11 @@ def bracketed(heading: str) -> str:
     """What a heading holds from its first bracket on."""
     bracket = _BRACKET.search(heading)
     return heading[bracket.start() :] if bracket else ""
+
+
+def without_remarks(heading: str) -> str:
+    """A plain heading without its footnote marks, sources, versions and types of number."""
+    return _REMARK.sub(lambda found: "()" if found[0][0] in "([" else "", plain(heading))
 
 
 def plain(text: str) -> str:
@@ -89,7 +102,7 @@ class Quantity:
         """All that a heading holds besides the name, or None if it has no such name."""
         if len(heading) > _LONGEST:
             return None
-        text = plain(heading)
+        text = without_remarks(heading)
         found = list(_WORD.finditer(_BRACKET.split(text)[0]))
         for first, last in _longest_first(len(found)):
             if "".join(word[0] for word in found[first : last + 1]).casefold() in self.names:
@@ -140,19 +153,3 @@ def have_columns(headings: Sequence[str], quantities: Iterable[Quantity], worst:
             return False
         taken.add(min(own))
     return True
-
-
-def check_priority_heading(heading: str) -> None:
-    """Refuse a column in which a smaller number is worth more."""
-    text = " ".join(words(heading))
-    best = r"(?:high|top|most|best|better|urgent|first|more|greater)"
-    ranks = (
-        rf"\b[01] (?:is |being |for )?(?:the )?{best}",
-        r"\b(?:low|small)(?:er|est)? (?:numbers? |values? )?"
-        r"(?:is |are |means )?(?:better|best|first|more|higher)",
-        r"\b(?:[2-9]|10) (?:is |being |for )?(?:the )?(?:low|least)",
-    )
-    rises = re.search(r"\b[01] (?:is )?(?:the )?(?:low|least)|\blow(?:est)? [01]\b", text)
-    if not rises and any(re.search(rank, text) for rank in ranks):
-        cause = f"under {heading!r} a smaller number is worth more"
-        raise InputError(cause, "Give priorities that grow with worth, and rename the column.")

@@ -9,7 +9,14 @@ from eosdsl.errors import InputError
 from eosdsl.formats import tables
 from eosdsl.formats.clocks import Times, read_clock
 from eosdsl.formats.element_set import ElementSet, designator, satellite_name
-from eosdsl.formats.headings import FILLER, QualifierError, bracketed, heading_key, words
+from eosdsl.formats.headings import (
+    FILLER,
+    QualifierError,
+    bracketed,
+    heading_key,
+    without_remarks,
+    words,
+)
 from eosdsl.formats.numbers import parse_number
 from eosdsl.formats.tables import Row
 from eosdsl.formats.times import is_time
@@ -23,15 +30,20 @@ _NUMBERS = {
         0.01,
         20,
         "rev/day",
-        r"((rev(olution)?|orbit)s?(per)?d(ay)?1?|1d(ay)?)?(kozai)?",
+        r"((r|rev|revolution|orbit|1)?s?(per|p)?(solar)?d(ay)?1?)?",
     ),
-    "ECCENTRICITY": (0, 0.9999, "no unit", r"(1|none|no|na|nd|(unit|dimension)less)?"),
+    "ECCENTRICITY": (0, 0.9999, "no unit", r"(1|none|no|na|nd|ratio|(unit|dimension)less)?"),
     "INCLINATION": (0, 180, *_DEGREES),
     "RA_OF_ASC_NODE": (-360, 360, *_DEGREES),
     "ARG_OF_PERICENTER": (-360, 360, *_DEGREES),
     "MEAN_ANOMALY": (-360, 360, *_DEGREES),
     "BSTAR": (-1000, 1000, "1/ER", r"((1|per|inverse)?(er|re|earthradi(i|us))1?)?"),
 }
+# The elements' other names and symbols, which say nothing of a unit.
+_SYNONYMS = """
+    n e i m b ω raan aop argument perigee drag term mean kozai teme epoch decimal
+"""
+_USUAL_RANGE = re.compile(r"\b0 ?(?:-|\.\.|to) ?(?:1|180|360)\b|(?<=M)0")
 _SGP4_SETTINGS = {
     "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SDP4", "SGP4/SDP4", "TLE"),
     "REF_FRAME": ("TEME",),
@@ -190,8 +202,9 @@ def _number(fields: Fields, keyword: str) -> float:
     low, high, unit, spellings = _NUMBERS[keyword]
     heading, cell = fields.get(heading_key(keyword), Field(keyword, ""))
     for stated in filter(None, (bracketed(heading), bracketed(cell))):
-        said = "".join(word for word in words(stated) if word not in FILLER - {"a"})
-        if not re.fullmatch(spellings, said):
+        said = words(_USUAL_RANGE.sub(" ", without_remarks(stated)))
+        said = [word for word in said if word not in FILLER and word not in _SYNONYMS.split()]
+        if not re.fullmatch(spellings, "".join(said)):
             cause = f"{keyword} is in {stated.strip('()[]')!r}"
             raise QualifierError(cause, f"Give it with the unit of an OMM: {unit}.")
     value = parse_number(cell.removesuffix(bracketed(cell)).replace(",", "."), keyword)

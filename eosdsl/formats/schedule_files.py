@@ -10,7 +10,14 @@ from typing import Any
 from eosdsl.errors import InputError, suggest
 from eosdsl.formats import tables
 from eosdsl.formats.files import PathLike, write_text
-from eosdsl.formats.headings import FILLER, QualifierError, bracketed, heading_key, words
+from eosdsl.formats.headings import (
+    FILLER,
+    QualifierError,
+    bracketed,
+    heading_key,
+    without_remarks,
+    words,
+)
 from eosdsl.formats.json_documents import check_stamp, parse_json
 from eosdsl.formats.schedule_json import schedule_from_json
 from eosdsl.model.instance import Instance, utc_text
@@ -23,9 +30,12 @@ RESULT_VERSION = 1
 _RISKY_STARTS = ("=", "+", "-", "@", "'", "“")
 _SLOT_WORDS = """
     1 one based indexed counted counting starting starts start first n no nr num index id
-    int integer whole time slot slots step steps each assigned chosen scheduled
+    int integer whole discrete time slot slots step steps timestep tick idx position t k each
+    assigned chosen scheduled optimal solution imaging observation acquisition
 """
-_SLOT_LENGTH_OR_RANGE = r"\b[1-9][\d.,]* ?(?:s|secs?|seconds?|min)\b|\b1 ?(?:\.\.|-|to) ?\w+"
+_SLOT_LENGTH_OR_RANGE = (
+    r"\b[1-9][\d.,]*[- ]?(?:s|secs?|seconds?|min)\b|\b1 ?(?:\.\.|-|to) ?\w+|\bof [1-9]\d*"
+)
 
 
 def save_schedule_csv(instance: Instance, schedule: Mapping[str, Place], path: PathLike) -> None:
@@ -125,8 +135,8 @@ def _from_table(content: str | tables.Sheets, instance: Instance) -> Schedule:
 
 def _check_slot_heading(heading: str, line: int) -> None:
     """Refuse slots that are counted in another way, as under `slot (from 0)` or `slot (s)`."""
-    qualifier = re.sub(_SLOT_LENGTH_OR_RANGE, " ", bracketed(heading))
-    for word in words(qualifier):
+    qualifier = re.sub(_SLOT_LENGTH_OR_RANGE, " ", bracketed(without_remarks(heading)))
+    for word in (*re.findall(r"[-+] ?\d+", qualifier), *words(qualifier)):
         if word not in FILLER and word not in _SLOT_WORDS.split():
             remedy = "Give slots that count from 1, and take that out of the heading."
             raise QualifierError.unknown(heading, word, remedy).at(None, line)

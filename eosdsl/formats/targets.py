@@ -1,5 +1,6 @@
 """Lists of places to image. The content tells which reader in `places/` a file needs."""
 
+import re
 from dataclasses import replace
 
 from eosdsl.errors import InputError
@@ -36,7 +37,7 @@ def _read(data: bytes, priority: str | None) -> list[Target]:
     content = as_content(data)
     if isinstance(content, str) and is_json(content):
         return feature_targets(read_geojson(content), "feature", priority)
-    if isinstance(content, str) and is_xml(content):
+    if isinstance(content, str) and is_xml(content) and re.search(r"(?i)<kml|>\s*$", content):
         return feature_targets(read_kml(content), "placemark", priority)
     return read_table(content, priority)
 

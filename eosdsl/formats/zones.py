@@ -34,7 +34,7 @@ _UNSETTLED = (
 _OTHER_SCALES = "TAI|GPS|TDB|TDT|TCB|TCG|TT|UT1|A1"
 _OFFSET = r"[-+] ?(?:\d\d?[.,]\d\d?|\d\d?:[0-5]\d(?::00)?|\d\d[0-5]\d|\d\d?)(?![\d:])"
 _ZONE = re.compile(
-    rf"(?<![a-z])(?:(?:utcg?|gmt|ut|z) ?(?P<offset>{_OFFSET})"
+    rf"(?<![a-z])(?:(?:utcg?|gmt|ut|z) ?(?P<offset>{_OFFSET})h?"
     rf"|(?P<scale>{_OTHER_SCALES})(?:g|j|t|z|gregorian|modjulian)?"
     r"|(?P<utc>utc(?:g|j|jfour)?|gmt|ut|z|zulu|(?:coordinated )?universal|greenwich(?: mean)?)"
     rf"|(?P<fixed>{'|'.join(_ABBREVIATIONS)})|(?P<unsettled>{_UNSETTLED}))(?![a-z])"
@@ -130,7 +130,9 @@ def in_utc(reading: datetime, zones: Sequence[Zone], statement: str) -> datetime
     if agreed or not all(options):
         cause = f"{statement}, which the clocks of {names} {'show twice' if agreed else 'skip'}"
         raise InputError(cause, "Check it, and give it its own offset, such as -07:00.")
-    raise InputError(f"{statement}, where {names} disagree", "Keep the one that is right.")
+    raise InputError(
+        f"{statement}, where {names} disagree", f"Keep the one that is right. {NAME_THE_ZONE}"
+    )
 
 
 def _offsets(reading: datetime, zone: Zone) -> set[timedelta]:

@@ -4,6 +4,7 @@ A catalogue number outlives a name: `OBJECT F` becomes `PLEIADES 1A`. But people
 constellations by copying one set and changing its angles, and leave the number as it was.
 """
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -15,9 +16,10 @@ from eosdsl.errors import InputError
 from eosdsl.formats.element_set import ElementSet
 from eosdsl.formats.notices import some_names, tell
 from eosdsl.formats.tle import OtherTheoryError, tle_epoch
-from eosdsl.missions.selection import Identity
+from eosdsl.missions.selection import Identity, name_key
 
 _PLACEHOLDERS = (0, 99999)  # numbers for a satellite that has none
+_STAND_IN = re.compile(r"\d+|OBJECT [A-Z]{1,3}|TBA\b.*")  # what catalogues write for no name
 # Two fits of one orbit this close in time agree to these degrees, and to one more in each hour.
 _CLOSE, _DEGREES_APART = timedelta(hours=1), 0.1
 
@@ -56,12 +58,12 @@ def find_histories(sets: Sequence[ElementSet]) -> dict[Identity, list[ElementSet
 
 
 def _names(history: list[ElementSet]) -> list[str]:
-    """The newest name first. A number that stands in for a name comes last."""
+    """The newest name first. Whatever only stands in for a name comes last."""
     if len({each.name for each in history}) == 1:
         return [history[0].name]
     newest = [*(fit.source for fit in reversed(_fits(history))), *history]
     names = dict.fromkeys(each.name for each in newest)
-    return sorted(names, key=lambda name: name == str(history[0].number))
+    return sorted(names, key=lambda name: (name.isdigit(), bool(_STAND_IN.fullmatch(name))))
 
 
 def _fits(sets: list[ElementSet]) -> list[_Fit]:
@@ -77,27 +79,35 @@ def _fits(sets: list[ElementSet]) -> list[_Fit]:
 def _split(group: list[ElementSet]) -> Iterator[list[ElementSet]]:
     """The satellites among the sets that share a number."""
     fits = _fits(group) if len(group) > 1 else []
+    is_one_epoch = len({fit.epoch for fit in fits}) == 1
+    names = {name_key(each.name) for each in group if not _STAND_IN.fullmatch(each.name)}
+    is_several = (
+        len({each.designator for each in group} - {None}) > 1
+        or (is_one_epoch and (len(names) > 1 or len({fit.elements for fit in fits}) > 1))
+        or any(a.source.name != b.source.name and _are_apart(a, b) for a, b in pairwise(fits))
+    )
+    if not is_several:
+        yield group
+        return
     by_name: dict[str, list[ElementSet]] = defaultdict(list)
     for each in group:
         by_name[each.name].append(each)
-    if len({fit.epoch for fit in fits}) == 1 and len({fit.elements for fit in fits}) > 1:
-        for named in by_name.values():
-            by_orbit: dict[str, list[ElementSet]] = defaultdict(list)
-            orbits = {id(fit.source): fit.elements for fit in _fits(named)}
-            for each in named:
-                by_orbit[orbits.get(id(each), "")].append(each)
-            yield from by_orbit.values()
-    elif len({each.designator for each in group} - {None}) > 1 or any(map(_clash, pairwise(fits))):
-        yield from by_name.values()
-    else:
-        yield group
+    for named in by_name.values():
+        yield from _by_position(named) if is_one_epoch else [named]
 
 
-def _clash(pair: tuple[_Fit, _Fit]) -> bool:
-    """Whether two sets under different names are in different places at one time."""
-    earlier, later = pair
+def _by_position(sets: list[ElementSet]) -> list[list[ElementSet]]:
+    """The satellites among sets with one name and epoch. A set may be issued twice, or refitted."""
+    fits = _fits(sets)
+    if len(fits) < len(sets) or not any(_are_apart(fits[0], fit) for fit in fits):
+        return [sets]
+    return [[fit.source] for fit in {fit.elements: fit for fit in fits}.values()]
+
+
+def _are_apart(earlier: _Fit, later: _Fit) -> bool:
+    """Whether two sets are in different places at about one time."""
     gap = later.epoch - earlier.epoch
-    if earlier.source.name == later.source.name or gap > _CLOSE:
+    if gap > _CLOSE:
         return False
     angles = zip(earlier.angles(later.epoch), later.angles(later.epoch), strict=True)
     return any(abs((a - b + 180) % 360 - 180) > _DEGREES_APART + gap / _CLOSE for a, b in angles)

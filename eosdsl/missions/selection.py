@@ -27,26 +27,26 @@ def _matches(present: Sequence[Identity], word: str) -> list[Identity]:
     found = (
         [each for each in present if each.name == word]
         or [each for each in present if number is not None and each.number == number]
-        or [each for each in present if _key(each.name) == _key(word)]
-        or [each for each in present if _key(word) in map(_key, each.former_names)]
+        or [each for each in present if name_key(each.name) == name_key(word)]
+        or [each for each in present if name_key(word) in map(name_key, each.former_names)]
     )
     if len(found) > 1:
         by_number = len({each.number for each in found} - {None}) == len(found)
         choices = ", ".join(str(each.number if by_number else each.name) for each in found[:8])
         raise InputError(f"{len(found)} satellites match {word!r}", f"Give one of: {choices}")
     if not found and "*" in word:
-        pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", _key(word)))))
+        pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", name_key(word)))))
         found = [
             each
             for each in present
-            if any(pattern.fullmatch(_key(name)) for name in (each.name, *each.former_names))
+            if any(pattern.fullmatch(name_key(name)) for name in (each.name, *each.former_names))
         ]
     if not found:
         names = [each.name for each in present]
-        containing = [name for name in names if _key(word) in _key(name)]
+        containing = [name for name in names if name_key(word) in name_key(name)]
         raise InputError(f"there is no satellite {word!r}", suggest(word, containing or names))
     return found
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
     return re.sub(r"[-_\s]+", " ", tidy(name)).strip().casefold()

@@ -58,6 +58,7 @@ def test_south_latitudes(place, heading):
         *("WGS-84", "WGS 1984", "deg, WGS 84", "EPSG:4326", "NAD83", "ETRS89", "geodetic"),
         *("approx.", "centre", "signed", "+/-", "+/- deg", "float", "required", "GPS", "degrés"),
         *("DD or DMS", "4 dp", "e.g. 12.5", "of the site", "ISO 6709", "4326"),
+        *("1", "2020", "-", "source: Wikipedia", "centre of scene", "see note"),
     ],
 )
 def test_harmless_qualifiers(place, qualifier):
@@ -127,6 +128,15 @@ def test_a_heading_and_its_cell(place, headings, cells, expected):
         "name lat lon W\nA -33.9 105.25",
         "name,lat,lon (deg, W)\nA,-33.9,105.25",
         "# Longitudes are positive west\nname,lat,lon\nA,-33.9,105.25",
+        "# latitude in degrees S, longitude in degrees W\nname,lat,lon\nA,33.9,105.25",
+        "name,lat,lon,hemisphere\nA,33.9,105.25,SW",
+        "name,lat,min,dir,lon,min,dir\nA,33,54,S,105,15,W",
+        "name,lat,lon,direction\nA,-33.9,-105.25,E",
+        "name,lat,lon,W,H\nA,-33.9,-105.25,,",
+        "lon W  lat  name\n105.25  -33.9  A",
+        "city lat   lon\nA -33.9   -105.25",
+        "Up to 60 degrees south, look angles in radians\nname,lat,lon\nA,-33.9,-105.25",
+        "<draft>\nname,lat,lon\nA,-33.9,-105.25",
         "Sites in the South West\nname,lat,lon\nA,-33.9,-105.25",
     ],
 )
@@ -148,6 +158,7 @@ def test_what_is_said_beside_the_heading(write, content):
         (("lat (W)", "lon"), (), "says 'W'"),
         (("LAT [DEGS]", "lon"), (), "says 'DEGS'"),
         (("lat", "lon (O)"), (), "says 'O'"),
+        (("lat", "lon (deg x 100)"), (), "says '100'"),
         (("lat", "lon (hours)"), (), "says 'hours'"),
         (("Y (m)", "X (m)"), (), "says 'm'"),
         (("lat_min", "lon_min"), (), "says 'min'"),

@@ -61,6 +61,7 @@ def test_zones_in_headings(start, heading, utc):
         *("yyyy-mm-ddThh:mm:ssZ", "YYYY-MM-DD HH:MM:SS.sss", "YYYY:MM:DD", "hh:mm:ss", "HMS"),
         *("%Y-%m-%dT%H:%M:%S%z", "yyyy-MM-dd'T'HH:mm:ss", "DD/MM/YYYY", "UTC, 24h", "YMDhms"),
         *("YYYY-DDD", "dd mmm yyyy", "yyyymmddhhmmss", "UTC ISO", "inclusive", "Y-M-D H:M:S"),
+        *("UTC; see note", "UTC only", "UTC(USNO)", "isot", "1"),
         *("UTCISO", "UTC+00:00", "hh:mm", "mm:ss", "YYYY DDD HH MM SS", "ISO8601", "UTC-ISO"),
     ],
 )
@@ -72,7 +73,19 @@ def test_harmless_qualifiers(start, qualifier):
     "name",
     [
         *("SST", "CST", "IST", "BST", "AST", "MT", "DST", "HMT", "MHT", "local", "LCLG"),
-        *("TAI", "GPS", "TT", "TDB", "UT1", "Mountain", "Denver", "MJD", "UTC+99"),
+        *(
+            "TAI",
+            "GPS",
+            "TT",
+            "TDB",
+            "UT1",
+            "Mountain",
+            "Denver",
+            "MJD",
+            "summer",
+            "site",
+            "UTC+99",
+        ),
     ],
 )
 @pytest.mark.parametrize("heading", ["{{}} ({})", "{{}} {}"])
@@ -119,6 +132,8 @@ def test_a_heading_and_its_cell(start, heading, cell, utc):
     [
         ("{} (MST)", f"{NOON}Z", {}, "and MST disagree"),
         ("{} (MST, UTC+2)", NOON, {}, "disagree"),
+        ("{} (UTC minus 7)", NOON, {}, "says 'minus'"),
+        ("{} (GMT summer time)", NOON, {}, "says 'summer'"),
         ("{}", f"{NOON} CST", {}, "'CST', which can stand for several"),
         ("{}", f"{NOON} TAI", {}, "in TAI"),
         ("{}", f"{NOON} XYZ", {}, "zone is not understood"),
@@ -138,6 +153,11 @@ def test_two_digit_years_with_no_pattern(start):
     with pytest.warns(EosdslWarning, match="26/05/31 with the day first.*--date-order ymd"):
         assert start("{}", "26/05/31 12:00") == "2031-05-26 12:00"
     assert start("{}", "26/05/31 12:00", date_order="ymd") == "2026-05-31 12:00"
+
+
+def test_a_pattern_in_the_title(write):
+    path = write("r.csv", "Dates are YY/MM/DD\nname,start,stop\nA,26/05/03 12:00,26/05/03 12:05")
+    assert import_instance(path).start == datetime(2026, 5, 3, 12, tzinfo=UTC)
 
 
 def test_a_winter_zone_in_summer_is_told(start):
@@ -163,6 +183,8 @@ def test_a_winter_zone_in_summer_is_told(start):
         (f"Printed 1 Jan 2026 10:15 (CET)\nname,start,stop\n{ROW}", 12),
         (f"Access times in January (DRAFT), SPOT\nname,start,stop\n{ROW}", 12),
         (f"Times are UTC unless marked\nname,start,stop\n{ROW}", 12),
+        (f"Access times in central Europe\nname,start,stop\n{ROW}", 12),
+        (f"Time zone: Denver\nname,start (UTC),stop (UTC)\n{ROW}", 12),
         (f"Best times in the Pacific\nname,start,stop\n{ROW}", 12),
     ],
 )

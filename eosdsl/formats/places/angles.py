@@ -27,13 +27,14 @@ _SIGNS = _by_word({"+": "plus positive positives pos positiv", "-": "minus negat
 _UNITS = _by_word(
     {
         "degrees": "d dd deg degs degree degrees degre degres grado grados gradi graus graden "
-        "dec decimal decimals decimaux decimales decdeg dezimal dezimalgrad",
+        "dg dec decimal decimals decimaux decimales decimali decimais decdeg dezimal dezimalgrad "
+        "grader stopnie derece град градусы 度",
         "radians": "rad rads radian radians",
         "minutes": "arcmin arcmins arcminute arcminutes minute minutes",
         "seconds": "arcsec arcsecs arcsecond arcseconds second seconds",
         "gons": "gon gons grads gradian gradians",
         "microdegrees": "microdeg microdegrees",
-        "sexagesimal": "dms ddm sexagesimal",
+        "sexagesimal": "dms ddm gms sexagesimal",
     }
 )
 _DEGREES = {
@@ -47,8 +48,17 @@ _DEGREES = {
 _HARMLESS = """
     geodetic geographic geographical geo gps gnss datum earth ground map signed greenwich equator
     center centre centroid central mid mean average avg coord coords coordinate coordinates
-    lat latitude lon long lng longitude x y phi lambda φ λ angle range between iso
-    ns ew ve if when use means google maps osm
+    geod geog gcs ellipsoidal true world global median weighted population midpoint centerpoint ctr
+    lat latitude lon long lng longitude ll breite lange 纬度 经度 x y phi lambda φ λ
+    angle range between iso vertical horizontal hemisphere
+    target site station place city town point location position scene image area aoi roi poi
+    tgt pt loc village capital downtown country region county state airport port harbour harbor
+    summit peak volcano epicenter epicentre antenna tower well building plant farm mine dam lake
+    island ship buoy sensor camera headquarters hq office address nadir sub satellite object event
+    corner ul ur lr start end origin destination
+    observer facility user customer original measured surveyed reference ref increasing a
+    ns ew ve when use means google maps osm openstreetmap open street map nominatim wikipedia
+    wikidata names geonames geocoded geocoder gazetteer gis qgis arcgis survey catalog catalogue
 """
 _HARMLESS_WORDS = FILLER | set(_HARMLESS.split())
 
@@ -56,8 +66,14 @@ _HARMLESS_WORDS = FILLER | set(_HARMLESS.split())
 _SPELLINGS = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
-        (r"\b(?:e\.? ?g\b\.?|example)[^;)\]]*|\b\d+ ?(?:dp|decimals?(?: places)?)\b", " "),
-        (r"\+ ?/? ?-|±|\biso ?6709", " "),
+        (r"\b(?:e\.? ?g\b\.?|example|ex:)[,: ]*[-+\d][-+\d.°'\" ]*(?:[nsew]\b)?", " "),
+        (r"\b\d+ ?(?:d\.?p|decimals?(?: places)?)\b", " "),
+        (r"\b(?:accuracy|precision)[:±~ ]*[\d.]+ ?k?m\b|± ?0\.\d+|\b(?:x+\.x+|0\.0+)\b", " "),
+        (r"\b(?:not dms|no letters|prime meridian|[ns][ew] corner)\b|^\W*; *-\W*$", " "),
+        (r"(\+ \w+) - (?=\w)", r"\1, -"),
+        (r"\b(?:upper|lower|top|bottom)\W(?:left|right)\b", " "),
+        (r"\+ ?/? ?-|±|\b0°? ?(?:=|at|is) ?(?:greenwich|equator)|[(\[]360°?[)\]]", " "),
+        (r"\b(90|180) ?°? ?[nsew] ?(?:\.{2,3}|to|-) ?\1 ?°? ?[nsew]\b", " "),
         (r"\bd+[.,]d+\b", " deg "),
         (r"\bd+[\W_]*m+(?:[.,]m+)?(?:[\W_]*s+(?:[.,]s+)?)?\b['\"′’”]*|° ?['′’][ \"′’”]*", " dms "),
         (r"\bdeg(?:rees?)?\W+(?:and )?(?:decimal )?min(?:ute)?s?(?:\W+(?:and )?sec\w*)?", " dms "),
@@ -72,7 +88,10 @@ _SPELLINGS = [
         (r"-|< ?0", " minus "),
     )
 ]
-_RANGE = re.compile(r"(?<![\w.])([-+]?\d+) ?°? ?(?:\.{2,3}|to|-|,|:|/|and) ?\+?(\d+)|± ?(\d+)")
+_RANGE = re.compile(
+    r"(?<![\w.])(?:min )?([-+]?\d+)(?:\.0+)? ?°? ?(?:\.{2,3}|to|and|[-,;:/~]) ?"
+    r"(?:max )?\+?(\d+)(?:\.0+)?|± ?(\d+)"
+)
 _RANGES = {"NS": {(-90, 90), (0, 90)}, "EW": {(-180, 180), (0, 180), (0, 360), (-180, 360)}}
 
 
@@ -153,10 +172,14 @@ def read_angle(hemispheres: str, heading: str, qualifier: str) -> Angle:
 
 def _local_words(heading: str, hemispheres: str) -> dict[str, str]:
     """The words whose meaning depends on the heading's language or axis."""
-    local = {"geocentric": "geodetic"} if hemispheres == "EW" else {}
+    local = {"geocentric": "geodetic", "est": "east"} if hemispheres == "EW" else {"est": "approx"}
+    if heading_key(heading) not in ("x", "y"):  # where these would be a plane's coordinates
+        local |= dict.fromkeys(("northing", "easting", "cell", "grid", "pixel", "tile"), "point")
     if re.search("breite|lange", heading_key(heading)):
-        return local | {"grad": "deg", "o": "east"}  # elsewhere a gon, and ouest or oeste
-    return local | ({"est": "east"} if hemispheres == "EW" else {})
+        local |= {"grad": "deg", "o": "east"}  # elsewhere a gon, and ouest or oeste
+    elif "Grad" in heading:  # a German noun
+        local["grad"] = "deg"
+    return local
 
 
 def _in_words(qualifier: str, hemispheres: str) -> str:
@@ -167,9 +190,12 @@ def _in_words(qualifier: str, hemispheres: str) -> str:
         return " " if ends in _RANGES[hemispheres] else found[0]
 
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", plain(qualifier)).lower().replace("+/-", "±")
-    text = re.sub(r"(?:epsg\W*)?\b\d{4,5}\b|epsg\d+", _unless_near, text.replace("iso 6709", ""))
+    text = re.sub(
+        r"(?:(?:epsg|srid)\W*)?\b\d{4,5}\b|epsg\d+", _unless_near, text.replace("iso 6709", "")
+    )
     text = _RANGE.sub(unless_usual, NEAR_WGS84_NAME.sub(" ", text))
     text = re.sub(r"epsg\W*(\d+)", r"\1", text)
+    text = re.sub(r"\bn(?:orth)?(?: ?/ ?| and |, ?)\+?e(?:ast)?\b", hemispheres[0].lower(), text)
     for pattern, replacement in _SPELLINGS:
         text = pattern.sub(replacement, text)
     return text

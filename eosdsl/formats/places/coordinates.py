@@ -1,10 +1,10 @@
 """The latitudes and longitudes of a table, with all that the table says about them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from eosdsl.errors import InputError
-from eosdsl.formats.headings import Fit, words
+from eosdsl.formats.headings import Fit, heading_key, words
 from eosdsl.formats.numbers import is_decimal, parse_coordinate
 from eosdsl.formats.places.angles import DIRECTIONS, LATITUDE, LONGITUDE, read_angle
 from eosdsl.formats.tables import Row, quantity_column
@@ -12,9 +12,15 @@ from eosdsl.formats.tables import Row, quantity_column
 _AXES = {"NS": LATITUDE, "EW": LONGITUDE}
 _PARTS = ({"m", "min", "mins", "minute", "minutes"}, {"s", "sec", "secs", "second", "seconds"})
 _HEMISPHERE = re.compile(r"(hem[a-z]*|dir|direction|ref|sign|h|n(or)?s|e(or)?w|we|sn)(ns|ew)?")
-_CONVENTION = re.compile(
-    r"(?:positive|degrees|°)[ _]?(?:to the )?(?:south|west)\b|(?:south|west)[- ](?:is )?positive"
-    r"|\bradians\b",
+# What a title says of the coordinates, as opposed to where the places are.
+_UNIT = re.compile(
+    r"(?<!from )\b(?:(?P<axis>lat|lon)[a-z]*|coordinates|units):? (?:are |is |given )*(?:in )?"
+    r"(?P<unit>(?:deg|°|rad|arc)(?:(?! (?:and )?(?:lat|lon))[^,;.()])*)",
+    re.IGNORECASE,
+)
+_OPPOSITES = (("north", "south"), ("east", "west"))
+_SIGN_PHRASE = re.compile(
+    r"\b(?:(?:(?:posi|nega)tive|north|south|east|west|is|are|and|to|the|for|values)\b[-=:/ ]*)+",
     re.IGNORECASE,
 )
 
@@ -51,6 +57,20 @@ def _is_angle(cell: str, hemispheres: str) -> bool:
     except InputError:
         return False
     return True
+
+
+def _reversed_signs(note: str) -> Iterator[str]:
+    """Phrases such as `positive west`. In `negative west positive east` the words pair in order."""
+    for found in _SIGN_PHRASE.finditer(note):
+        said = words(found[0])
+        signs = [word for word in said if word.endswith("tive")]
+        directions = [word for word in said if word in DIRECTIONS]
+        if len(signs) == 1 and not any({a, b} <= set(said) for a, b in _OPPOSITES):
+            signs *= len(directions)
+        if len(signs) == len(directions):
+            for sign, direction in zip(signs, directions, strict=True):
+                if (sign == "positive") == (direction in ("south", "west")):
+                    yield f"{sign} {direction}"
 
 
 class _Axis:
@@ -103,7 +123,8 @@ class _Axis:
         if not tail or not (is_open or tail[0].startswith(("(", "[")) or self._is_word(tail[0])):
             return heading
         if column + 1 + spare == len(header.cells):
-            return " ".join([heading, *tail])
+            is_ours = not self._is_word(tail[0]) or self._quantity.understands(" ".join(tail))
+            return " ".join([heading, *tail]) if is_ours else heading
         if self._letter(body[0].cell(column + 1) if body else "") or words(tail[0]) == ["deg"]:
             return heading
         cause = f"{tail[0]!r} may be a part of the heading {heading!r}, or a column of its own"
@@ -114,8 +135,15 @@ class _Axis:
 
     def _stated_in(self, notes: Sequence[str]) -> list[str]:
         """What a title such as `Longitudes are positive west` says of this axis."""
-        found = (match[0] for note in notes for match in _CONVENTION.finditer(note))
-        return [phrase for phrase in found if self._quantity.understands(phrase)]
+        units = (
+            phrase
+            for note in notes
+            for found in _UNIT.finditer(note)
+            if (found["axis"] or "").lower() in ("", *self._quantity.names)
+            for phrase in re.split(r" (?=deg|and )", found["unit"])
+        )
+        signs = (phrase for note in notes for phrase in _reversed_signs(note))
+        return [phrase for phrase in (*units, *signs) if self._quantity.understands(phrase)]
 
     def _find_parts(self, column: int, header: Row, body: Sequence[Row]) -> list[int]:
         """The column, and those after it if they hold its minutes and seconds."""
@@ -125,7 +153,7 @@ class _Axis:
             return parts
         for names in _PARTS:
             heading = header.cell(parts[-1] + 1)
-            said = words(self._quantity.qualifier(heading) or heading)
+            said = self._said(heading, header)
             if len(said) != 1 or said[0] not in names:
                 break
             whole = all(re.fullmatch(r"\W?\d+", row.cell(parts[-1])) for row in body)
@@ -136,17 +164,30 @@ class _Axis:
 
     def _find_letters(self, header: Row, body: Sequence[Row]) -> int | None:
         for column, heading in enumerate(header.cells):
-            qualifier = self._quantity.qualifier(heading)
-            said = "".join(words(heading if qualifier is None else qualifier))
-            # A bare `direction` or `ref` elsewhere in the row may be that of something else.
-            is_ours = qualifier is not None or column == self._parts[-1] + 1
-            is_ours |= said.startswith(("hem", self._hemispheres.lower()))
-            if is_ours and column not in self._parts and (_HEMISPHERE.fullmatch(said) or not said):
+            said = "".join(self._said(heading, header))
+            is_ours = self._quantity.qualifier(heading) is not None or column == self._parts[-1] + 1
+            is_ours = is_ours and bool(_HEMISPHERE.fullmatch(said) or not heading)
+            if is_ours or self._names_hemisphere(heading):
                 cells = [cell for row in body if (cell := row.cell(column))]
                 if cells and all(map(self._letter, cells)):
                     return column
         return None
 
+    def _said(self, heading: str, header: Row) -> list[str]:
+        """The words of a column that goes with ours. A bare `min` does only if both have one."""
+        qualifier = self._quantity.qualifier(heading)
+        if qualifier is None and header.cells.count(heading) > 1:
+            return words(heading)
+        return words(qualifier or "")
+
+    def _names_hemisphere(self, heading: str) -> bool:
+        one, other = self._hemispheres[0].lower(), self._hemispheres[1].lower()
+        return bool(
+            re.fullmatch(rf"hem(i\w*)?|{one}(or)?{other}|{other}{one}", heading_key(heading))
+        )
+
     def _letter(self, cell: str) -> str:
+        if re.fullmatch("[NS][EW]", cell):
+            return cell[self._hemispheres == "EW"]
         letter = DIRECTIONS.get(cell.casefold(), "")
         return letter if letter in self._hemispheres else ""

@@ -28,7 +28,8 @@ _CODES = frozenset(_EPSG.split())
 
 # Their usual names, in lower case.
 NEAR_WGS84_NAME = re.compile(
-    r"(?<![a-z])(?:wgs[-_ ]*(?:19)?84|wgs(?![-_ ]*\d)|crs[: ]*8[34]h?|nad[-_ ]*(?:19)?83|grs ?80"
+    r"(?<![a-z])(?:wgs[-_ ]*(?:19)?84(?: ?\(g\d+\))?|wgs[-_ ]*72|wgs(?![-_ ]*\d)"
+    r"|crs[: ]*8[34]h?|nad[-_ ]*(?:19)?83|grs ?80"
     r"|(?:etr[sf]|itr[sf]|gda|sirgas|nzgd|jgd|cgcs|rgf|sweref)[-_ ]*\d*)(?!\d)"
 )
 

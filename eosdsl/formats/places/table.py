@@ -19,14 +19,8 @@ from eosdsl.formats.numbers import decimal_mark, parse_number
 from eosdsl.formats.places.angles import LATITUDE, LONGITUDE
 from eosdsl.formats.places.coordinates import Coordinates, is_units_row
 from eosdsl.formats.places.crs import NEAR_WGS84_NAME
-from eosdsl.formats.places.target import (
-    HIGHEST,
-    LOWEST,
-    NAME_KEYS,
-    Target,
-    checked,
-    priority_column,
-)
+from eosdsl.formats.places.target import HIGHEST, LOWEST, NAME_KEYS, Target, checked
+from eosdsl.formats.priorities import priority_column
 from eosdsl.formats.tables import Row, find_column
 from eosdsl.model.scalars import name_text
 
@@ -36,7 +30,10 @@ _METRES = {
     **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
 }
 # The geoid is within about 100 m of the ellipsoid, which moves no window.
-_SURFACES = "above mean sea level msl amsl asl s l hae ellipsoid ellipsoidal geoid geodetic ground"
+_SURFACES = """
+    above mean sea level msl amsl asl a s l hae ellipsoid ellipsoidal geoid geodetic
+    ground target site station
+"""
 
 
 def _metres(heading: str, qualifier: str) -> float:
@@ -97,7 +94,7 @@ class _Columns:
             if column is not None
         }
         self.altitude: int | None = None
-        self.metres = 0.0
+        self.metres: float = 0
         if altitude is not None and altitude != self.priority:
             self._use_altitude(altitude, header.cells[altitude], body)
 

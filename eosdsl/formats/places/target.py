@@ -3,9 +3,6 @@
 from dataclasses import dataclass
 
 from eosdsl.errors import InputError
-from eosdsl.formats.headings import check_priority_heading
-from eosdsl.formats.notices import tell
-from eosdsl.formats.tables import Row, find_column, named_column
 
 NAME_KEYS = (
     *("name", "targetname", "target", "taskname", "task", "placename", "place", "cityname", "city"),
@@ -37,14 +34,3 @@ def checked(target: Target, label: str, order: str) -> Target:
             remedy = f"Give {unit} from {low} to {high}, and {order}."
             raise InputError(f"the {what} {label} is {value:.10g}, out of range", remedy)
     return target
-
-
-def priority_column(header: Row, priority: str | None) -> int | None:
-    """The column that --priority names."""
-    if priority is None:
-        if unused := header.cell(find_column(header, ["priority"])):
-            tell(f"every priority is 1: to use the column {unused!r}, name it with --priority")
-        return None
-    column = named_column(header, priority)
-    check_priority_heading(header.cells[column])
-    return column

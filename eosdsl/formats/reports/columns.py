@@ -1,17 +1,16 @@
 """What the columns of a report mean, and the window in one of its rows."""
 
 import re
-from collections.abc import Sequence
 from datetime import datetime
 
 from eosdsl.errors import InputError
 from eosdsl.formats.clocks import Clock, Times, is_zone, read_clock
-from eosdsl.formats.headings import Fit, Quantity, check_priority_heading, have_columns
+from eosdsl.formats.headings import Fit, Quantity, have_columns
 from eosdsl.formats.numbers import decimal_mark, parse_number
 from eosdsl.formats.places.target import NAME_KEYS
-from eosdsl.formats.tables import Row, find_column, named_column, quantity_column
+from eosdsl.formats.priorities import priority_column
+from eosdsl.formats.tables import Row, find_column, quantity_column
 from eosdsl.formats.times import is_time
-from eosdsl.formats.zones import Zone
 
 
 def _times(*stems: str) -> Quantity:
@@ -28,7 +27,7 @@ _START = _times("start", "begin", "aos", "from")
 _STOP = _times("stop", "end", "los", "finish", "to")
 _SAMPLE = Quantity(("time",), (), read_clock)
 _SATELLITE_KEYS = ("satellite", "satellitename", "satelliteid", "spacecraft", "sat", "asset")
-_ZONE_KEYS = ("timezone", "tz", "tzid", "utcoffset", "timesystem", "timescale")
+_ZONE_KEYS = ("timezone", "tz", "tzid", "utcoffset", "timesystem")
 
 
 def is_header(fit: Fit, row: Row) -> bool:
@@ -80,7 +79,7 @@ class Columns:
         rows: list[Row],
         priority: str | None,
         date_order: str | None,
-        noted: Sequence[Zone],
+        noted: Clock,
     ) -> None:
         self.header = header
         quantities, (self.start, self.stop) = _time_columns(header)
@@ -93,11 +92,9 @@ class Columns:
         self.name = find_column(header, NAME_KEYS)
         self.satellite = find_column(header, _SATELLITE_KEYS)
         self.access = find_column(header, ["access"])
-        self.priority = (
-            find_column(header, ["priority"])
-            if priority is None
-            else named_column(header, priority)
-        )
+        if priority is None:
+            priority = header.cell(find_column(header, ["priority"])) or None
+        self.priority = priority_column(header, priority)
         self.duration = self._duration_column()
         # STK names its targets outside the table, or not at all.
         if self.name is None and self.access is None and self.duration is None:
@@ -105,12 +102,12 @@ class Columns:
         times = (row.cell(column) for row in rows for column in (self.start, self.stop))
         self._times = Times(self._clocks, times, date_order, noted)
         self._mark = decimal_mark(row.cell(self.priority) for row in rows)
-        check_priority_heading(header.cell(self.priority))
 
     def _zone_column(self, rows: list[Row]) -> int | None:
         column = find_column(self.header, _ZONE_KEYS)
-        # Under `zone` alone there may be a region or a UTM zone.
-        if column is None and (column := find_column(self.header, ["zone"])) is not None:
+        # Under these there may be a region, a UTM zone or a length of time.
+        vague = find_column(self.header, ["zone", "timescale"])
+        if column is None and (column := vague) is not None:
             cells = {row.cell(column) for row in rows if is_time(row.cell(self.start))}
             if not all(is_zone(cell) for cell in cells):
                 return None

@@ -9,7 +9,7 @@ from functools import partial
 
 from eosdsl.errors import InputError
 from eosdsl.formats import tables
-from eosdsl.formats.clocks import zones_in_notes
+from eosdsl.formats.clocks import clock_in_notes
 from eosdsl.formats.headings import Fit
 from eosdsl.formats.notices import tell
 from eosdsl.formats.reports.columns import (
@@ -111,7 +111,7 @@ class _Listing:
         self._footer_due = self._in_gmat_section = False
         header = next(at for at, row in enumerate(rows) if self._is_header(row))
         notes = [*rows[:header], *(row for row in rows[header:] if _is_note(row))]
-        self._zones = zones_in_notes(notes)
+        self._noted = clock_in_notes(notes)
         self._labels_satellite = any(row.cells[0].lower().startswith("satellite:") for row in rows)
 
     def read(self, row: Row) -> None:
@@ -150,7 +150,7 @@ class _Listing:
 
     def _read_header(self, row: Row) -> None:
         if self._columns is None or self._columns.header.cells != row.cells:
-            self._columns = Columns(row, self._rows, self._priority, self._date_order, self._zones)
+            self._columns = Columns(row, self._rows, self._priority, self._date_order, self._noted)
         self._footer_due = self._in_gmat_section
 
     def _read_label(self, label: str, value: str) -> None:
