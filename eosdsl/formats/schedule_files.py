@@ -152,6 +152,11 @@ def _name(cell: str, what: str) -> str:
 
 
 def _slot(cell: str) -> int:
+    # An exponent must leave every digit shown: 1.2E+03 may have been 1234.
+    if (short := re.fullmatch(r"(?i)([1-9])[.,]?([0-9]*)e\+?([0-9]{1,2})", cell)) and (
+        len(short[2].rstrip("0")) <= int(short[3]) <= len(short[2])
+    ):
+        cell = short[1] + short[2][: int(short[3])]
     # One or two zeros after the mark are decimals; three could be thousands.
     whole = re.fullmatch(r"\+?([0-9]{1,15})(?:[.,]00?)?", cell)
     return as_whole(int(whole[1]) if whole else cell, "a slot")

@@ -22,6 +22,7 @@ _PLACEHOLDERS = (0, 99999)  # numbers for a satellite that has none
 _STAND_IN = re.compile(r"\d+|OBJECT [A-Z]{1,3}|TBA\b.*")  # what catalogues write for no name
 # Two fits of one orbit this close in time agree to these degrees, and to one more in each hour.
 _CLOSE, _DEGREES_APART = timedelta(hours=1), 0.1
+_PLANE_CHANGE = 2  # degrees of inclination, more than an imager's fuel allows
 
 
 @dataclass(frozen=True)
@@ -80,10 +81,13 @@ def _split(group: list[ElementSet]) -> Iterator[list[ElementSet]]:
     """The satellites among the sets that share a number."""
     fits = _fits(group) if len(group) > 1 else []
     is_one_epoch = len({fit.epoch for fit in fits}) == 1
-    names = {name_key(each.name) for each in group if not _STAND_IN.fullmatch(each.name)}
+    proper = [fit for fit in fits if not _STAND_IN.fullmatch(fit.source.name)]
+    names = {name_key(fit.source.name) for fit in proper}
+    inclinations = [fit.angles(fit.epoch)[0] for fit in proper]
     is_several = (
         len({each.designator for each in group} - {None}) > 1
         or (is_one_epoch and (len(names) > 1 or len({fit.elements for fit in fits}) > 1))
+        or (len(names) > 1 and max(inclinations) - min(inclinations) > _PLANE_CHANGE)
         or any(a.source.name != b.source.name and _are_apart(a, b) for a, b in pairwise(fits))
     )
     if not is_several:

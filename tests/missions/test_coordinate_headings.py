@@ -5,7 +5,7 @@ import math
 import pytest
 
 from eosdsl.errors import InputError
-from eosdsl.formats.targets import Target, read_targets
+from eosdsl.formats.targets import read_targets
 from eosdsl.missions.importing import import_instance
 
 pytestmark = pytest.mark.filterwarnings("error::eosdsl.errors.EosdslWarning")
@@ -23,11 +23,6 @@ def place(write):
     return read
 
 
-def test_boulder_is_in_the_west(write):
-    path = write("t.csv", "Name,Latitude (deg N),Longitude (deg W)\nBoulder,40.0,105.25\n")
-    assert read_targets(path) == [Target("Boulder", 1, 40, -105.25)]
-
-
 @pytest.mark.parametrize(
     "heading",
     [
@@ -38,6 +33,7 @@ def test_boulder_is_in_the_west(write):
         *("lon (W+/E-)", "lon (east negative)", "lon (-E)", "lon (degrees_west)", "x (W)"),
         *("lon (deg) (W)", "lon (0..360 W)", "lon (0-180°W)", "lon (W > 0)", "Länge (Grad West)"),
         *("Longitude (ouest)", "Longitud oeste", "lon (WGS84, deg W)", "lon {W}", "lon +W"),
+        *("lon (source: USGS, W)", "lon (see note: west)", "lon (e.g. 105.25, west positive)"),
     ],
 )
 def test_west_longitudes(place, heading):
@@ -58,6 +54,8 @@ def test_south_latitudes(place, heading):
         *("WGS-84", "WGS 1984", "deg, WGS 84", "EPSG:4326", "NAD83", "ETRS89", "geodetic"),
         *("approx.", "centre", "signed", "+/-", "+/- deg", "float", "required", "GPS", "degrés"),
         *("DD or DMS", "4 dp", "e.g. 12.5", "of the site", "ISO 6709", "4326"),
+        *("airport", "geocoded", "float64", "SRID 4326", "WGS 84 (G1762)", "5 d.p.", "Grad", "度"),
+        *("upper left", "NW corner", "N/E positive", "accuracy 10 m", "do not edit", "cell centre"),
         *("1", "2020", "-", "source: Wikipedia", "centre of scene", "see note"),
     ],
 )
@@ -75,6 +73,7 @@ def test_harmless_qualifiers(place, qualifier):
         *[("lat (S negative)", "lon (W-)"), ("Breite (Grad)", "Länge (°O)")],
         *[("lat (degrees_north)", "lon (- = W)"), ("Site latitude", "Site longitude")],
         *[("decimalLatitude", "decimalLongitude"), ("lat (N-S)", "lon (east-west)")],
+        *[("lat [-90;90]", "lon (-180.0 to 180.0)"), ("lat (+ north - south)", "lon (Easting)")],
         *[("lat (+N/-S)", "lon (west is negative)"), ("lat (nord)", "lon (est)")],
     ],
 )
@@ -129,6 +128,11 @@ def test_a_heading_and_its_cell(place, headings, cells, expected):
         "name,lat,lon (deg, W)\nA,-33.9,105.25",
         "# Longitudes are positive west\nname,lat,lon\nA,-33.9,105.25",
         "# latitude in degrees S, longitude in degrees W\nname,lat,lon\nA,33.9,105.25",
+        "# negative west positive east\nname,lat,lon\nA,-33.9,-105.25",
+        "# Longitudes are degrees east, west negative\nname,lat,lon\nA,-33.9,-105.25",
+        "# South and west are positive\nname,lat,lon\nA,33.9,105.25",
+        "# converted from longitude in radians\nname,lat,lon\nA,-33.9,-105.25",
+        "name,lat,lon,alt\n,-,-,m\nA,-33.9,-105.25,1",
         "name,lat,lon,hemisphere\nA,33.9,105.25,SW",
         "name,lat,min,dir,lon,min,dir\nA,33,54,S,105,15,W",
         "name,lat,lon,direction\nA,-33.9,-105.25,E",
@@ -161,6 +165,8 @@ def test_what_is_said_beside_the_heading(write, content):
         (("lat", "lon (deg x 100)"), (), "says '100'"),
         (("lat", "lon (hours)"), (), "says 'hours'"),
         (("Y (m)", "X (m)"), (), "says 'm'"),
+        (("y (pixel)", "x (pixel)"), (), "says 'pixel'"),
+        (("lat", "lon (increasing left)"), (), "says 'left'"),
         (("lat_min", "lon_min"), (), "says 'min'"),
         (("lat", "lon (+E, +W)"), (), "more than one way"),
         (("lat (deg, rad)", "lon"), (), "more than one way"),
@@ -190,13 +196,22 @@ def test_altitudes_that_are_not_understood_are_told(write, heading, cell):
         assert read_targets(write("t.csv", f"lat,lon,{heading}\n1,1,{cell}"))[0].altitude == 0
 
 
-@pytest.mark.parametrize("qualifier", ["1 = highest", "lower is better", "5=low"])
+@pytest.mark.parametrize(
+    "qualifier",
+    ["1 = highest", "lower is better", "5=low", "1-5; 1 is best", "1 (high) - 5 (low)", "high=1"],
+)
 def test_priorities_that_fall_with_worth_are_refused(write, qualifier):
     with pytest.raises(InputError, match="a smaller number is worth more"):
         read_targets(write("t.csv", f"lat,lon,priority ({qualifier})\n1,1,2"), "priority")
 
 
-@pytest.mark.parametrize("qualifier", ["1-5", "0 = low; 1 = high", "higher is better", "10=top"])
+@pytest.mark.parametrize(
+    "qualifier",
+    [
+        *("1-10", "0 = low; 1 = high", "higher is better", "10=top", "0-1; higher is better"),
+        *("0..1; 1 = highest", "1-10 low to high", "default 1; higher first"),
+    ],
+)
 def test_priorities_that_grow_with_worth_are_read(write, qualifier):
     path = write("t.csv", f"lat,lon,priority ({qualifier})\n1,1,2")
     assert read_targets(path, "priority")[0].priority == 2

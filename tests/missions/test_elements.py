@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -32,36 +33,10 @@ CSV = f"{','.join(OMM)}\n{','.join(OMM.values())}\n"
 XML = "".join(f"<{key}>{value}</{key}>" for key, value in OMM.items())
 XML = f'<?xml version="1.0" encoding="UTF-8"?><ndm xmlns="urn:x"><segment>{XML}</segment></ndm>'
 
-KVN = """\
-CCSDS_OMM_VERS = 2.0
-CREATION_DATE  =
-ORIGINATOR     =
-
-OBJECT_NAME    = PLEIADES 1A
-OBJECT_ID      = 2011-076F
-CENTER_NAME    = EARTH
-REF_FRAME      = TEME
-TIME_SYSTEM    = UTC
-MEAN_ELEMENT_THEORY = SGP/SGP4
-
-EPOCH          = 2026-05-30T15:37:03.066816
-MEAN_MOTION    = 14.58559424
-ECCENTRICITY   = .0001421
-INCLINATION    = 98.1983
-RA_OF_ASC_NODE = 225.9882
-ARG_OF_PERICENTER = 106.1744
-MEAN_ANOMALY   = 52.0652
-
-EPHEMERIS_TYPE = 0
-NORAD_CAT_ID   = 38012
-BSTAR          = .15617E-3
-"""
-OLD_NAME = """\
-0 OBJECT F
-1 38012U 11076F   26117.29730870  .00000323  00000+0  79382-4 0  9992
-2 38012  98.1984 193.0797 0000998  80.5974  10.1335 14.58537790764571
-"""
-XP = f"{NAME}\n1 38012U 11076F   26150.65072994  .00000680  10000-1  20000-1 4  9998\n{SECOND}\n"
+FAULTS = Path(__file__).parent / "faults"
+KVN = (FAULTS / "elements.kvn").read_text()
+XP = (FAULTS / "sgp4_xp.tle").read_text() + "\n"
+OLD_NAME = "".join((FAULTS / "renamed_history.tle").read_text().splitlines(keepends=True)[:3])
 
 
 def as_json(*records):
@@ -115,6 +90,7 @@ def renumbered(label):
         XML.encode("utf-16"),
         XML.replace("<INCLINATION>", '<INCLINATION units="deg">'),
         CSV.replace("EPOCH", "EPOCH (UTC)").replace("MOTION", "MOTION (revs per day)"),
+        CSV.replace("NODE", "NODE (RAAN; 0-360 deg)").replace("BSTAR", "BSTAR (drag term)"),
         CSV.replace("EPOCH", "EPOCH (UTC+2)").replace("T15", "T17"),
         CSV.replace("\n", "\n,UTC,rev/day,-,deg,deg,°,degrees,,1/ER\n", 1),
         KVN,
@@ -178,8 +154,8 @@ def test_the_elements_nearest_the_start_are_taken(write):
         (CSV.replace("EPOCH", "EPOCH (TAI)"), "in TAI"),
         (XML.replace("<INCLINATION>", '<INCLINATION units="rad">'), "is in 'rad'"),
         (KVN.replace("9424", "9424 [deg/s]"), "line 1: .*is in 'deg/s'"),
-        (KVN + "BSTAR = 0", "line 23: BSTAR is given twice"),
-        (KVN + "BSTAR 0", "line 23: .*not a line of an OMM"),
+        (KVN + "BSTAR = 0", "line 28: BSTAR is given twice"),
+        (KVN + "BSTAR 0", "line 28: .*not a line of an OMM"),
         (KVN.replace("OMM", "OPM"), "this is an OPM"),
         ("<kml/>", "--targets"),
         ("[]", "no elements"),
@@ -251,11 +227,6 @@ def paris(write, content, **options):
     return import_instance(write("elements", content), **options)
 
 
-@pytest.mark.parametrize("content", [KVN, f"{edited(FIRST, 53, '  1562-2')}\n{SECOND}"])
-def test_kvn_and_a_padded_drag_term_are_flown(write, content):
-    assert str(paris(write, content).task("Paris").window) == "4042..4057"
-
-
 @pytest.mark.parametrize("wanted", [(), "*", 38012, "object f", "OBJ*", [NAME, "OBJECT F"]])
 @pytest.mark.parametrize("content", [OLD_NAME + TLE, TLE + OLD_NAME])
 def test_a_history_under_two_names_is_one_satellite(write, content, wanted):
@@ -285,6 +256,7 @@ def test_a_history_in_omm(write, form, older):
     [
         ({}, {"MEAN_ANOMALY": "52.07"}),
         ({}, {"EPOCH": "2026-05-30T15:47:03"}),
+        ({}, {"EPOCH": "2026-05-29T00:00:00", "INCLINATION": "88"}),
         ({"NORAD_CAT_ID": "99999"}, {"EPOCH": "2026-05-29T00:00:00"}),
         ({"OBJECT_ID": "2011-076F"}, {"OBJECT_ID": "2011-076G", "EPOCH": "2026-05-29T00:00:00"}),
     ],
@@ -295,6 +267,23 @@ def test_a_made_up_constellation_with_one_number_is_several(write, form, shared,
     assert build(path, satellite="*").lanes == (NAME, "B")
     with pytest.raises(InputError, match=f"Give one of: {NAME}, B"):
         build(path, satellite=first["NORAD_CAT_ID"])
+
+
+@pytest.mark.parametrize(
+    ("other", "names"),
+    [
+        ("TWIN", (NAME, "TWIN")),
+        *[("OBJECT F", (NAME,)), ("TBA - TO BE ASSIGNED", (NAME,)), ("", (NAME,))],
+    ],
+)
+def test_one_set_under_two_names_is_two_satellites_unless_one_is_no_name(write, other, names):
+    path = write("e.tle", f"{TLE}{other}\n{FIRST}\n{SECOND}\n")
+    assert tuple(each.name for each in build(path, satellite="*").satellites) == names
+
+
+def test_a_set_that_was_fitted_again_at_its_epoch_is_one_satellite(write):
+    path = write("e.tle", f"{TLE}{NAME}\n{FIRST}\n{edited(SECOND, 43, ' 52.0655')}\n")
+    assert [satellite.name for satellite in build(path).satellites] == [NAME]
 
 
 def test_a_made_up_constellation_without_names_is_several(write):

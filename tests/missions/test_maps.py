@@ -122,6 +122,7 @@ def test_what_is_not_a_point_is_told(places, other, message):
             "properties": {"href": "http://spatialreference.org/ref/epsg/4326/proj4/"},
         },
         "EPSG:4326",
+        {"wkid": 4326},
         None,
     ],
 )

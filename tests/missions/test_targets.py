@@ -80,6 +80,17 @@ def test_altitudes_are_in_the_unit_of_their_heading(write):
     assert read_targets(write("t.csv", "lat,lon,Alt (km)\n1,2,1.5"))[0].altitude == 1500
 
 
+@pytest.mark.parametrize("last", ["Total,30.5,3", "Total:,,", "Sum,30.5,3\nAverage,15.25,1.5"])
+def test_a_spreadsheet_s_total_is_left_out_and_told(write, last):
+    with pytest.warns(EosdslWarning, match="left out row"):
+        targets = read_targets(write("t.csv", f"name,lat,lon\nA,10,1\nB,20.5,2\n{last}"))
+    assert [target.name for target in targets] == ["A", "B"]
+
+
+def test_a_place_may_be_named_total(write):
+    assert len(read_targets(write("t.csv", "name,lat,lon\nA,10,1\nTotal,48.9,2.2"))) == 2
+
+
 def test_repeated_names_are_made_unique_and_told(write):
     path = write("t.csv", "name,lat,lon\nA,1,1\nA,2,2\nA (2),3,3\nA,4,4\n")
     with pytest.warns(EosdslWarning, match="renamed 2 targets"):

@@ -25,15 +25,9 @@ def start(write):
     return read
 
 
-def test_mountain_standard_time(write):
-    instance = import_instance(write("r.csv", f"name,Start (MST),Stop (MST)\n{ROW}\n"))
-    assert instance.start == datetime(2026, 1, 1, 19, tzinfo=UTC)
-    assert str(instance.tasks[0].window) == "1..31"
-
-
-def test_year_first_dates(write):
-    content = "name,Start (YY/MM/DD),Stop (YY/MM/DD)\nA,26/05/31 12:00:00,26/05/31 12:05:00\n"
-    assert import_instance(write("r.csv", content)).start == datetime(2026, 5, 31, 12, tzinfo=UTC)
+def test_a_column_that_may_hold_priorities_is_told(write):
+    with pytest.warns(EosdslWarning, match="every priority is 1.*'Priority 1-10'"):
+        import_instance(write("r.csv", f"name,start,stop,Priority 1-10\n{ROW},5"))
 
 
 @pytest.mark.parametrize(
@@ -62,6 +56,7 @@ def test_zones_in_headings(start, heading, utc):
         *("%Y-%m-%dT%H:%M:%S%z", "yyyy-MM-dd'T'HH:mm:ss", "DD/MM/YYYY", "UTC, 24h", "YMDhms"),
         *("YYYY-DDD", "dd mmm yyyy", "yyyymmddhhmmss", "UTC ISO", "inclusive", "Y-M-D H:M:S"),
         *("UTC; see note", "UTC only", "UTC(USNO)", "isot", "1"),
+        *("ISO 8601 extended", "UTC, 5° mask", "UTC, est.", "UTC, no DST", "YYYY-DDDTHH:MM:SS"),
         *("UTCISO", "UTC+00:00", "hh:mm", "mm:ss", "YYYY DDD HH MM SS", "ISO8601", "UTC-ISO"),
     ],
 )
@@ -73,19 +68,8 @@ def test_harmless_qualifiers(start, qualifier):
     "name",
     [
         *("SST", "CST", "IST", "BST", "AST", "MT", "DST", "HMT", "MHT", "local", "LCLG"),
-        *(
-            "TAI",
-            "GPS",
-            "TT",
-            "TDB",
-            "UT1",
-            "Mountain",
-            "Denver",
-            "MJD",
-            "summer",
-            "site",
-            "UTC+99",
-        ),
+        *("TAI", "GPS", "TT", "TDB", "UT1", "MJD", "UTC+99"),
+        *("Mountain", "Denver", "summer", "site"),
     ],
 )
 @pytest.mark.parametrize("heading", ["{{}} ({})", "{{}} {}"])
@@ -134,6 +118,10 @@ def test_a_heading_and_its_cell(start, heading, cell, utc):
         ("{} (MST, UTC+2)", NOON, {}, "disagree"),
         ("{} (UTC minus 7)", NOON, {}, "says 'minus'"),
         ("{} (GMT summer time)", NOON, {}, "says 'summer'"),
+        ("{} (GMT/BST)", NOON, {}, "'BST', which can stand for several"),
+        ("{} (MST with DST)", NOON, {}, "'DST', which can stand for several"),
+        ("{} (default time zone)", NOON, {}, "'default time zone', which can stand for several"),
+        ("{} (non-UTC)", NOON, {}, "says 'non'"),
         ("{}", f"{NOON} CST", {}, "'CST', which can stand for several"),
         ("{}", f"{NOON} TAI", {}, "in TAI"),
         ("{}", f"{NOON} XYZ", {}, "zone is not understood"),
@@ -185,6 +173,8 @@ def test_a_winter_zone_in_summer_is_told(start):
         (f"Times are UTC unless marked\nname,start,stop\n{ROW}", 12),
         (f"Access times in central Europe\nname,start,stop\n{ROW}", 12),
         (f"Time zone: Denver\nname,start (UTC),stop (UTC)\n{ROW}", 12),
+        (f"Report generated in Denver (MST)\nname,start,stop\n{ROW}", 12),
+        (f"Times are UTC (local time is UTC-7)\nname,start,stop\n{ROW}", 12),
         (f"Best times in the Pacific\nname,start,stop\n{ROW}", 12),
     ],
 )

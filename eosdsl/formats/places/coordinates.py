@@ -48,6 +48,8 @@ def is_units_row(header: Row, row: Row) -> bool:
     # Between spaces an empty cell does not show, so one unit alone may be under the wrong heading.
     if not (all(cells.values()) or (any(cells.values()) and not row.cells[0])):
         return False
+    if set(cells.values()) == {"-"}:  # no unit, or else a place that lacks its coordinates
+        return row.cells[0] in ("", "-") and not re.search(r"\d", "".join(row.cells))
     return all(_AXES[axis].understands(c) and not _is_angle(c, axis) for axis, c in cells.items())
 
 

@@ -40,6 +40,6 @@ def is_near_wgs84(name: str) -> bool:
     if re.search("proj(cs|crs)|utm|mercator", text):
         return False
     # A compound name has the vertical system last. WKT has the whole after its parts.
-    if re.search(r"epsg|esri|srid|^\d+$", text) and (codes := re.findall(r"\d{4,}", text)):
+    if re.search(r"epsg|esri|srid|wkid|^\d+$", text) and (codes := re.findall(r"\d{4,}", text)):
         return codes[-1 if "[" in text else 0] in _CODES
     return bool(NEAR_WGS84_NAME.search(text)) and " / " not in text

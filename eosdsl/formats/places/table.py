@@ -1,5 +1,6 @@
 """Targets in a table: CSV or xlsx."""
 
+import re
 from functools import partial
 
 from eosdsl.errors import InputError
@@ -15,7 +16,7 @@ from eosdsl.formats.headings import (
     words,
 )
 from eosdsl.formats.notices import tell
-from eosdsl.formats.numbers import decimal_mark, parse_number
+from eosdsl.formats.numbers import decimal_mark, is_decimal, parse_coordinate, parse_number
 from eosdsl.formats.places.angles import LATITUDE, LONGITUDE
 from eosdsl.formats.places.coordinates import Coordinates, is_units_row
 from eosdsl.formats.places.crs import NEAR_WGS84_NAME
@@ -24,6 +25,7 @@ from eosdsl.formats.priorities import priority_column
 from eosdsl.formats.tables import Row, find_column
 from eosdsl.model.scalars import name_text
 
+_SUMMARY = re.compile(r"(?i)(grand |sub)?(total[es]?|sum|summe|gesamt|average|mean):?")
 _METRES = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters", "masl", "mamsl"), 1),
     **dict.fromkeys(("km", "kilometre", "kilometres", "kilometer", "kilometers"), 1000),
@@ -58,6 +60,8 @@ def read_table(content: str | tables.Sheets, priority: str | None) -> list[Targe
     header, body = tables.split_at_header(rows, partial(_is_header, fit))
     if body and is_units_row(header, body[0]):
         header = tables.with_units(header, body.pop(0))
+    while len(body) > 1 and _is_summary(body[-1], body[:-1], header):
+        tell(f"left out row {body.pop().line}: it sums up the rows above it")
     columns = _Columns(header, body, tables.notes(rows, header), priority)
     targets = []
     for row in body:
@@ -71,6 +75,24 @@ def read_table(content: str | tables.Sheets, priority: str | None) -> list[Targe
 
 def _is_header(fit: Fit, row: Row) -> bool:
     return have_columns(row.cells, (LATITUDE, LONGITUDE), fit)
+
+
+def _is_summary(row: Row, above: list[Row], header: Row) -> bool:
+    """Whether a row is a spreadsheet's total or mean. A place may be named Total too."""
+    if not any(map(_SUMMARY.fullmatch, row.cells)):
+        return False
+    places = [each for each in above if not any(map(_SUMMARY.fullmatch, each.cells))]
+    for quantity in (LATITUDE, LONGITUDE):
+        column = quantity.columns(header.cells, Fit.NAMED)[0]
+        if not row.cell(column):
+            continue
+        cells = [each.cell(column) for each in (row, *places)]
+        if not places or not all(map(is_decimal, cells)):
+            return False
+        stated, *values = (parse_coordinate(cell, "a coordinate", "") for cell in cells)
+        if all(abs(stated - sum(values) / count) > 0.01 for count in (1, len(values))):
+            return False
+    return True
 
 
 class _Columns:
