@@ -14,7 +14,7 @@ from eosdsl.errors import (
 from eosdsl.experiments.generator import generate
 from eosdsl.experiments.results import load_results
 from eosdsl.experiments.runner import bench
-from eosdsl.formats.eos_reader import parse
+from eosdsl.formats.eos.reader import parse
 from eosdsl.formats.instances import load, save
 from eosdsl.learning.explain import explain
 from eosdsl.learning.proofs.certificate import save_certificate

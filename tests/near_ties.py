@@ -16,10 +16,10 @@ from multiprocessing import get_context
 from random import Random
 
 import eosdsl
-from eosdsl.solving import runner
 from eosdsl.solving.backends import backend_names
+from eosdsl.solving.mip import runner
+from eosdsl.solving.mip.precision import FLOATING_POINT, Precision
 from eosdsl.solving.options import FORMULATIONS
-from eosdsl.solving.precision import FLOATING_POINT, Precision
 
 
 @dataclass

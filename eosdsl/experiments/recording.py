@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from eosdsl.experiments.rows import Claim
-from eosdsl.formats.eos_reader import parse_rule
+from eosdsl.formats.eos.reader import parse_rule
 from eosdsl.formats.json_documents import check_stamp, json_text, reading, stamp
 from eosdsl.formats.schedule_json import schedule_from_json, schedule_to_json
 from eosdsl.model.instance import Instance

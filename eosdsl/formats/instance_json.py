@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from eosdsl.errors import InputError
-from eosdsl.formats.eos_reader import parse_clause
+from eosdsl.formats.eos.reader import parse_clause
 from eosdsl.formats.json_documents import as_list, check_keys, check_stamp, reading, stamp
 from eosdsl.model.builder import access, assemble
 from eosdsl.model.instance import Instance, as_utc, utc_text

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, get_args
 
 from eosdsl.errors import InputError, suggest
-from eosdsl.formats.eos_reader import parse_rule
+from eosdsl.formats.eos.reader import parse_rule
 from eosdsl.formats.files import PathLike, write_text
 from eosdsl.formats.instances import fingerprint
 from eosdsl.formats.json_documents import as_list, check_stamp, json_text, read_json, reading, stamp

@@ -136,7 +136,7 @@ class LinearModel:
         )
 
 
-class Draft:
+class ModelBuilder:
     """A linear model being written.
 
     `task` says which task each column takes, or holds -1. Numbers past the last task name further

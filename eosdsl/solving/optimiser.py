@@ -12,18 +12,18 @@ from eosdsl.model.instance import Instance
 from eosdsl.model.pointing import Ints
 from eosdsl.model.rules import Budget, Row, Rule
 from eosdsl.model.schedule import Place, satellite_of
-from eosdsl.solving.attempt import Attempt, Goal, Workshop
 from eosdsl.solving.budgets import cover_cuts
 from eosdsl.solving.clock import Clock, OutOfTime
-from eosdsl.solving.exact import NO_SCHEDULE
-from eosdsl.solving.infeasibility import minimal_conflict
 from eosdsl.solving.linear import NOTHING
+from eosdsl.solving.mip.exact import NO_SCHEDULE
+from eosdsl.solving.mip.priorities import Priorities
+from eosdsl.solving.mip.runner import Runner
 from eosdsl.solving.options import SolverOptions, as_time_limit
-from eosdsl.solving.presolve import Presolver
-from eosdsl.solving.priorities import Priorities
+from eosdsl.solving.pipeline.incumbent import Incumbent
+from eosdsl.solving.pipeline.infeasibility import minimal_conflict
+from eosdsl.solving.pipeline.solve_pass import Goal, SolveContext, SolvePass
+from eosdsl.solving.presolve.compiled_rules import Presolver
 from eosdsl.solving.result import Result, Status, Timing
-from eosdsl.solving.runner import Runner
-from eosdsl.solving.standing import Standing
 from eosdsl.solving.watchdog import backstop, finish_by
 
 # From the least work to the most. A result names the most that any part needed.
@@ -51,8 +51,8 @@ class Optimiser:
         return Priorities([task.priority for task in self.instance.tasks])
 
     @cached_property
-    def _shop(self) -> Workshop:
-        return Workshop(Presolver(self.instance.table), self._priorities.worth, self._runner)
+    def _context(self) -> SolveContext:
+        return SolveContext(Presolver(self.instance.table), self._priorities.worth, self._runner)
 
     def solve(
         self,
@@ -68,22 +68,22 @@ class Optimiser:
         clock, runner = Clock(as_time_limit(time_limit)), self._runner
         runner.interrupted, runner.calls, runner.seconds = False, 0, 0.0
         rules = tuple(rules)
-        standing = Standing(self.instance, rules, self._priorities.worth)
+        incumbent = Incumbent(self.instance, rules, self._priorities.worth)
         conflict, minimal = rules, False
         clock.deadline -= _SECONDS_TO_CHECK_A_RULE * len(rules)
         self._backstop = backstop(clock)
         try:
-            if "_shop" not in vars(self):
-                finish_by(self._backstop, lambda: self._shop)
-            self._optimise(standing, self._placements(warm_start or {}), clock)
-            if standing.bound == NO_SCHEDULE:
+            if "_context" not in vars(self):
+                finish_by(self._backstop, lambda: self._context)
+            self._optimise(incumbent, self._placements(warm_start or {}), clock)
+            if incumbent.bound == NO_SCHEDULE:
                 conflict, minimal = minimal_conflict(rules, lambda r: self._is_impossible(r, clock))
         except OutOfTime:
             pass
         except KeyboardInterrupt:
             runner.interrupted = True
-        standing.offer(NOTHING)
-        result = self._result(standing, clock)
+        incumbent.offer(NOTHING)
+        result = self._result(incumbent, clock)
         if result.status != "infeasible":
             return result
         return replace(result, conflict=conflict, notes=() if minimal else (_NOT_MINIMAL,))
@@ -98,33 +98,33 @@ class Optimiser:
         )
         return np.array([placement for placement in found if placement is not None], np.int64)
 
-    def _optimise(self, standing: Standing, warm: Ints, clock: Clock) -> None:
+    def _optimise(self, incumbent: Incumbent, warm: Ints, clock: Clock) -> None:
         # The warm start is offered first, so that only a better schedule replaces it.
         if len(warm):
-            standing.offer(warm)
+            incumbent.offer(warm)
         if not self.options.is_textbook:
-            self._attempt(standing, Goal.BEST, warm, clock)
+            self._attempt(incumbent, Goal.BEST, warm, clock)
             return
-        if standing.schedule:
-            warm = self._placements(standing.schedule)
-        self._attempt(standing, Goal.TEXTBOOK, warm, clock)
-        standing.offer(NOTHING)
-        if standing.schedule is None and not standing.proven:
-            self._attempt(standing, Goal.BEST, warm, Clock(0))
+        if incumbent.schedule:
+            warm = self._placements(incumbent.schedule)
+        self._attempt(incumbent, Goal.TEXTBOOK, warm, clock)
+        incumbent.offer(NOTHING)
+        if incumbent.schedule is None and not incumbent.proven:
+            self._attempt(incumbent, Goal.BEST, warm, Clock(0))
 
-    def _attempt(self, standing: Standing, goal: Goal, warm: Ints, clock: Clock) -> None:
+    def _attempt(self, incumbent: Incumbent, goal: Goal, warm: Ints, clock: Clock) -> None:
         """Solve, and again with more cuts for as long as the answer is over a budget."""
-        budgets = [rule for rule in standing.rules if type(rule) is Budget]
-        while not standing.proven:
+        budgets = [rule for rule in incumbent.rules if type(rule) is Budget]
+        while not incumbent.proven:
             cuts = [cut for budget in budgets for cut in self._cuts.get(budget, ())]
-            attempt = Attempt(self._shop, goal, standing.rules, cuts)
+            attempt = SolvePass(self._context, goal, incumbent.rules, cuts)
             try:
                 with suppress(OutOfTime):
                     finish_by(self._backstop, partial(attempt.run, warm, clock))
-                broken = self._record(standing, attempt)
+                broken = self._record(incumbent, attempt)
             except KeyboardInterrupt:
                 self._runner.interrupted = True
-                broken = self._record(standing, attempt)
+                broken = self._record(incumbent, attempt)
             if not broken or clock.expired or self._runner.interrupted:
                 return
             warm = attempt.chosen
@@ -132,14 +132,14 @@ class Optimiser:
                 new_cuts = cover_cuts(self.instance.table, budget, warm)
                 self._cuts.setdefault(budget, []).extend(new_cuts)
 
-    def _record(self, standing: Standing, attempt: Attempt) -> list[Budget]:
+    def _record(self, incumbent: Incumbent, attempt: SolvePass) -> list[Budget]:
         """Take over what an attempt found. Returns the budgets that its schedule is over."""
-        standing.formulations.update(s.formulation for s in attempt.solvers if s.formulation)
-        standing.obstacles = dict(s.obstacle for s in attempt.solvers if s.obstacle)
-        broken = standing.offer(attempt.chosen)
-        if attempt.bound < standing.value:
+        incumbent.formulations.update(s.formulation for s in attempt.solvers if s.formulation)
+        incumbent.obstacles = dict(s.obstacle for s in attempt.solvers if s.obstacle)
+        broken = incumbent.offer(attempt.chosen)
+        if attempt.bound < incumbent.value:
             raise SolverError("a bound was found that a valid schedule exceeds")
-        standing.bound = min(standing.bound, attempt.bound)
+        incumbent.bound = min(incumbent.bound, attempt.bound)
         for rule in broken:
             if attempt.is_complete and not isinstance(rule, Budget):
                 raise SolverError(f"a schedule that breaks {rule} was found, and withheld")
@@ -150,26 +150,26 @@ class Optimiser:
             return False
         if clock.expired or self._runner.interrupted:
             return None
-        standing = Standing(self.instance, rules, self._priorities.worth)
-        self._attempt(standing, Goal.ANY, NOTHING, clock)
-        if standing.schedule is not None:
+        incumbent = Incumbent(self.instance, rules, self._priorities.worth)
+        self._attempt(incumbent, Goal.ANY, NOTHING, clock)
+        if incumbent.schedule is not None:
             return False
-        return True if standing.bound == NO_SCHEDULE else None
+        return True if incumbent.bound == NO_SCHEDULE else None
 
-    def _result(self, standing: Standing, clock: Clock) -> Result:
-        schedule, runner = standing.schedule, self._runner
+    def _result(self, incumbent: Incumbent, clock: Clock) -> Result:
+        schedule, runner = incumbent.schedule, self._runner
         value = None if schedule is None else self.instance.value(schedule)
         status: Status = "infeasible" if value is None else "optimal"
         bound, stopped = value, "proven"
         notes: list[str] = []
-        if not standing.proven:
+        if not incumbent.proven:
             status = "unknown" if value is None else "feasible"
-            bound = max(self._priorities.ceiling(standing.bound), value or 0)
+            bound = max(self._priorities.ceiling(incumbent.bound), value or 0)
             stopped = (
-                "time_limit" if clock.expired else min(standing.obstacles, default="time_limit")
+                "time_limit" if clock.expired else min(incumbent.obstacles, default="time_limit")
             )
-            notes += standing.obstacles.values()
-        if self.options.formulation == "intervals" and "cliques" in standing.formulations:
+            notes += incumbent.obstacles.values()
+        if self.options.formulation == "intervals" and "cliques" in incumbent.formulations:
             notes.append(_NO_INTERVALS)
         least = "textbook" if self.options.is_textbook else "heuristic"
         return Result(
@@ -179,7 +179,7 @@ class Optimiser:
             schedule=schedule,
             stopped="interrupted" if runner.interrupted else stopped,
             backend=self.options.backend,
-            formulation=max({least, *standing.formulations}, key=_EFFORTS.index),
+            formulation=max({least, *incumbent.formulations}, key=_EFFORTS.index),
             solver_calls=runner.calls,
             time=self._account(clock.elapsed),
             notes=tuple(notes),

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from eosdsl.model.basis_size import basis_size
+from eosdsl.model.checks.basis_size import basis_size
 from eosdsl.model.instance import Instance, utc_text
 from eosdsl.model.rules import Rule
 from eosdsl.model.scalars import name_text, number_text

@@ -1,6 +1,6 @@
 """Learned rules as a `known` block, to reuse in another instance."""
 
-from eosdsl.formats.eos_writer import comment_lines
+from eosdsl.formats.eos.writer import comment_lines
 from eosdsl.learning.result import LearnResult
 
 

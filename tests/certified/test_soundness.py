@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import eosdsl
 from eosdsl import ANY, cap, sep, span
-from eosdsl.learning.certified.language import Language
+from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.proofs.checker import _implies, culprits, follows
 from eosdsl.model.rules import Cap, Sep
 from strategies import instances
@@ -148,7 +148,7 @@ def test_far_pairs_left_out_of_long_schedules_are_not_forgotten(instance, by_ang
     language = (*instance.language, *[BY_ANGLE] * by_angle)
     with pytest.MonkeyPatch.context() as patch:
         # Treat every schedule as long, so that brute force can check the abridgement.
-        patch.setattr("eosdsl.learning.certified.language._neighbours", lambda _: 1)
+        patch.setattr("eosdsl.learning.certified.inference.language._neighbours", lambda _: 1)
         check_run(replace(instance, hidden=hidden, language=language), folder)
 
 

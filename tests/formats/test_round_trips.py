@@ -8,7 +8,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from eosdsl import InputError, Model, access, budget, forbid, load, parse, require, save, sep
-from eosdsl.formats.eos_writer import to_eos
+from eosdsl.formats.eos.writer import to_eos
 from eosdsl.formats.instances import fingerprint
 from eosdsl.formats.schedule_files import load_schedule, save_schedule_csv
 from strategies import instances

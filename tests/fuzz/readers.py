@@ -4,8 +4,8 @@ import runpy
 from pathlib import Path
 
 from eosdsl.formats.elements import find_elements
-from eosdsl.formats.eos_reader import parse
-from eosdsl.formats.eos_writer import to_eos
+from eosdsl.formats.eos.reader import parse
+from eosdsl.formats.eos.writer import to_eos
 from eosdsl.formats.files import read_text
 from eosdsl.formats.instance_json import instance_from_json, instance_to_json
 from eosdsl.formats.json_documents import json_text, read_json

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eosdsl import ANY, Model, cap, load, parse, sep, span
-from eosdsl.model.basis_size import basis_size
-from eosdsl.model.misfits import misfits
+from eosdsl.model.checks.basis_size import basis_size
+from eosdsl.model.checks.misfits import misfits
 from support import EXAMPLES
 
 NAMES = "ABCD"

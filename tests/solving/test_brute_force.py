@@ -8,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from eosdsl import ANY, Model, access, budget, cap, forbid, require, sep, span
-from eosdsl.solving import strategy, trimming
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import FORMULATIONS, SolverOptions
+from eosdsl.solving.pipeline import part_solver as strategy
+from eosdsl.solving.presolve import trimming
 from eosdsl.solving.reference import solve
 from strategies import instances, models, rules
 from support import BACKENDS, brute_force

@@ -9,8 +9,8 @@ from eosdsl.model.rules import Row
 from eosdsl.solving.backends import Job, backend_names, describe_backend, load_backend
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.linear import LinearModel, Rows
+from eosdsl.solving.mip.runner import Runner
 from eosdsl.solving.options import SolverOptions
-from eosdsl.solving.runner import Runner
 
 pytestmark = pytest.mark.parametrize("backend", backend_names())
 

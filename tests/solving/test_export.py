@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 from eosdsl import Model
 from eosdsl.errors import InputError, LimitError
-from eosdsl.solving.export import export_model
+from eosdsl.solving.mip.export import export_model
 from strategies import instances
 from support import brute_force
 

@@ -13,7 +13,7 @@ from eosdsl.errors import InputError, LimitError
 from eosdsl.experiments.generator import generate
 from eosdsl.model import limits
 from eosdsl.model.rules import Row, Rule
-from eosdsl.solving import exact
+from eosdsl.solving.mip import exact
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import SolverOptions
 from eosdsl.solving.reference import solve

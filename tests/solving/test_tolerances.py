@@ -13,11 +13,11 @@ import eosdsl
 import near_ties
 from eosdsl.learning.proofs import verification
 from eosdsl.model.rules import Row
-from eosdsl.solving import runner
 from eosdsl.solving.backends import Outcome, load_backend
 from eosdsl.solving.linear import LinearModel, Rows
+from eosdsl.solving.mip import runner
+from eosdsl.solving.mip.precision import FLOATING_POINT, Precision, with_small_rows
 from eosdsl.solving.options import FORMULATIONS
-from eosdsl.solving.precision import FLOATING_POINT, Precision, with_small_rows
 from support import BACKENDS, run
 
 FAULTS = Path(__file__).with_name("faults")

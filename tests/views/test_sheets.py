@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from eosdsl import cap, load, parse, sep
-from eosdsl.formats.eos_writer import to_eos
+from eosdsl.formats.eos.writer import to_eos
 from eosdsl.learning.events import Drift, Lesson
 from eosdsl.learning.run import learn
 from eosdsl.solving.reference import solve

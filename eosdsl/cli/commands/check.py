@@ -10,10 +10,10 @@ from eosdsl.cli.output import FAILED, print_json
 from eosdsl.formats.instances import load
 from eosdsl.formats.json_documents import stamp
 from eosdsl.formats.schedule_files import load_schedule
-from eosdsl.model.basis_size import basis_size
-from eosdsl.model.breaches import Breach, breaches
+from eosdsl.model.checks.basis_size import basis_size
+from eosdsl.model.checks.breaches import Breach, breaches
+from eosdsl.model.checks.misfits import misfits
 from eosdsl.model.instance import Instance
-from eosdsl.model.misfits import misfits
 from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Schedule
 from eosdsl.views.instance_sheet import instance_facts

@@ -10,7 +10,7 @@ from eosdsl.cli.output import check_outputs, print_json
 from eosdsl.errors import InputError
 from eosdsl.formats.instances import load, save
 from eosdsl.formats.json_documents import stamp
-from eosdsl.solving.export import export_model
+from eosdsl.solving.mip.export import export_model
 from eosdsl.views.terminal import say
 
 _WRITERS = {"lp": export_model, "mps": export_model, "eos": save, "json": save}

@@ -7,7 +7,7 @@ import typer
 
 from eosdsl.cli import options
 from eosdsl.experiments import generator
-from eosdsl.formats.eos_writer import to_eos
+from eosdsl.formats.eos.writer import to_eos
 from eosdsl.formats.instances import save
 from eosdsl.views.terminal import say
 

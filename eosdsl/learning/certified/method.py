@@ -2,19 +2,19 @@
 
 from dataclasses import replace
 
-from eosdsl.learning.certified.audit import audit_question
-from eosdsl.learning.certified.beliefs import Beliefs
-from eosdsl.learning.certified.bounds import Bounds
-from eosdsl.learning.certified.contradictions import is_minimal, shrink
-from eosdsl.learning.certified.drift import drift, recollect, retrace
-from eosdsl.learning.certified.hunt import NEARLY_SURE, Hunt
-from eosdsl.learning.certified.improvisation import Improvisation, rolls_mislead
-from eosdsl.learning.certified.inquiry import Inquiry, TooNoisyError
-from eosdsl.learning.certified.knowledge import Knowledge
-from eosdsl.learning.certified.opening import opening
-from eosdsl.learning.certified.probes import probe
-from eosdsl.learning.certified.scout import Challenger
-from eosdsl.learning.certified.survey import cap_question
+from eosdsl.learning.certified.inference.version_space import VersionSpace
+from eosdsl.learning.certified.probability.posterior import Posterior
+from eosdsl.learning.certified.proposals.bounds import Bounds
+from eosdsl.learning.certified.proposals.local_proposer import Proposal
+from eosdsl.learning.certified.proposals.opening import opening
+from eosdsl.learning.certified.proposals.proposer import NEARLY_SURE, Proposer
+from eosdsl.learning.certified.queries.cap_search import cap_question
+from eosdsl.learning.certified.queries.probes import probe
+from eosdsl.learning.certified.query_log import QueryLog, TooNoisyError
+from eosdsl.learning.certified.robustness.audit import audit_question
+from eosdsl.learning.certified.robustness.contradictions import is_minimal, shrink
+from eosdsl.learning.certified.robustness.drift import drift, recollect, retrace
+from eosdsl.learning.certified.robustness.slew_search import SlewSearch, rolls_mislead
 from eosdsl.learning.events import (
     CERTIFIED,
     Belief,
@@ -26,7 +26,7 @@ from eosdsl.learning.events import (
     Steps,
 )
 
-_WORTH_ASKING = 0.2  # a challenger that is less likely than this is probed in parts
+_WORTH_ASKING = 0.2  # a proposal that is less likely than this is probed in parts
 _PASSING_BOUND_SECONDS = 0.5
 _LAST_BOUND_SECONDS = 10.0
 _CONFLICTS_TRACED = 2  # where rolls mislead there is no end to them
@@ -48,125 +48,125 @@ def certified(setting: Setting) -> Steps[str]:
 class _Run:
     def __init__(self, setting: Setting) -> None:
         self.setting, self.options = setting, setting.options
-        self.inquiry = Inquiry(setting)
-        self.bounds = Bounds(self.inquiry)
-        self.hunt = Hunt(self.inquiry, self.bounds)
-        self.improvisation = Improvisation(self.inquiry)
-        self.old = recollect(self.inquiry)
-        self.hints: Knowledge | None = None
+        self.log = QueryLog(setting)
+        self.bounds = Bounds(self.log)
+        self.proposer = Proposer(self.log, self.bounds)
+        self.slew_search = SlewSearch(self.log)
+        self.old = recollect(self.log)
+        self.hints: VersionSpace | None = None
         self.conflicts_seen: set[frozenset[int]] = set()
 
     def run(self) -> Steps[str]:
-        yield from self.inquiry.news()
+        yield from self.log.news()
         yield from self.bounds.start()
-        if self.old and (yield from retrace(self.inquiry, self.old)):
+        if self.old and (yield from retrace(self.log, self.old)):
             self.hints = self.old
         stopped = None
         while stopped is None:
             if self.old:
-                yield drift(self.inquiry.knowledge, self.old)
+                yield drift(self.log.space, self.old)
             if not (yield from self._face_contradictions()):
                 stopped = (yield from self._reason_to_stop()) or (yield from self._step())
-            if stopped != CERTIFIED and self.inquiry.pace.is_time_to_insert:
+            if stopped != CERTIFIED and self.log.pace.is_time_to_insert:
                 # The step was cut short, so its reason to stop does not count.
                 stopped = None
-                yield from self.inquiry.insert_tasks()
+                yield from self.log.insert_tasks()
         return stopped
 
     def _step(self) -> Steps[str | None]:
-        if not (yield from self.inquiry.confirm_shared_rules()):
+        if not (yield from self.log.confirm_shared_rules()):
             return None
-        if rolls_mislead(self.inquiry.knowledge):
-            return None if (yield from self.improvisation.step()) else "outside_language"
-        beliefs = Beliefs(self.inquiry.knowledge, self.hints)
+        if rolls_mislead(self.log.space):
+            return None if (yield from self.slew_search.step()) else "outside_language"
+        posterior = Posterior(self.log.space, self.hints)
         if self.bounds.is_reached:
-            return (yield from self._conclude(beliefs))
-        if challengers := (yield from self.hunt.challengers(beliefs)):
-            yield from self._examine(challengers, beliefs)
-        elif self.hunt.reserve is not None:
-            yield from self.inquiry.ask(self.hunt.reserve, "main", NEARLY_SURE)
+            return (yield from self._conclude(posterior))
+        if proposals := (yield from self.proposer.proposals(posterior)):
+            yield from self._examine(proposals, posterior)
+        elif self.proposer.reserve is not None:
+            yield from self.log.ask(self.proposer.reserve, "main", NEARLY_SURE)
         else:
-            return (yield from self._conclude(beliefs))
+            return (yield from self._conclude(posterior))
         return None
 
-    def _examine(self, challengers: list[Challenger], beliefs: Beliefs) -> Steps[None]:
-        inquiry, first = self.inquiry, challengers[0]
-        question = cap_question(self.hunt.hopes(challengers), beliefs, inquiry.scout)
+    def _examine(self, proposals: list[Proposal], posterior: Posterior) -> Steps[None]:
+        log, first = self.log, proposals[0]
+        question = cap_question(self.proposer.hopes(proposals), posterior, log.local)
         if question is None:
-            likely = first.chance >= (0.01 if self.hunt.is_last_call() else _WORTH_ASKING)
-            prediction = inquiry.knowledge.predict(first.chosen)
+            likely = first.chance >= (0.01 if self.proposer.is_last_call() else _WORTH_ASKING)
+            prediction = log.space.predict(first.chosen)
             whole = likely if prediction is None else prediction
-            question = first.chosen if whole else probe(first.chosen, beliefs, inquiry.scout)
+            question = first.chosen if whole else probe(first.chosen, posterior, log.local)
         if question is None:
-            yield from inquiry.rule_out(first.chosen)
+            yield from log.rule_out(first.chosen)
         else:
-            proposes = any(question is challenger.chosen for challenger in challengers)
-            yield from inquiry.ask(
-                question, "main" if proposes else "partial", beliefs.chance(question)
+            proposes = any(question is proposal.chosen for proposal in proposals)
+            yield from log.ask(
+                question, "main" if proposes else "partial", posterior.chance(question)
             )
 
-    def _conclude(self, beliefs: Beliefs) -> Steps[str | None]:
-        """No challenger is left: make sure of the answers, audit the rules, and stop."""
-        inquiry, conflict = self.inquiry, self.bounds.conflict
-        outside = bool(inquiry.knowledge.unexplained())
+    def _conclude(self, posterior: Posterior) -> Steps[str | None]:
+        """No proposal is left: make sure of the answers, audit the rules, and stop."""
+        log, conflict = self.log, self.bounds.conflict
+        outside = bool(log.space.unexplained())
         if not (outside or conflict or self.bounds.is_reached):
             return "solver_limit"
-        if not outside and not (yield from inquiry.confirm(inquiry.proof())):
+        if not outside and not (yield from log.confirm(log.proof())):
             return None
-        audits = inquiry.knowledge.audits_passed
+        audits = log.space.audits_passed
         if audits < (_PATIENCE if outside else self.options.audit):
-            question = audit_question(beliefs, inquiry.scout, inquiry.best, audits)
+            question = audit_question(posterior, log.local, log.best, audits)
             if question is not None:
-                yield from inquiry.ask(question, "partial", beliefs.chance(question))
+                yield from log.ask(question, "partial", posterior.chance(question))
                 return None
         if outside:
             return "outside_language"
         if conflict:
             yield Infeasible(conflict)
             return "infeasible"
-        if inquiry.noise:
-            yield inquiry.belief(inquiry.proof())
+        if log.noise:
+            yield log.belief(log.proof())
             return "confident"
         return CERTIFIED
 
     def _face_contradictions(self) -> Steps[bool]:
         """Report and shrink a rejection that the language cannot explain. True if it asked."""
-        inquiry, calls = self.inquiry, self.inquiry.calls
-        if len(self.conflicts_seen) >= _CONFLICTS_TRACED and rolls_mislead(inquiry.knowledge):
+        log, calls = self.log, self.log.calls
+        if len(self.conflicts_seen) >= _CONFLICTS_TRACED and rolls_mislead(log.space):
             return False
-        for case in inquiry.knowledge.unexplained():
+        for case in log.space.unexplained():
             if case.members in self.conflicts_seen:
                 continue
-            answers = inquiry.knowledge.evidence(case)
-            if not (yield from inquiry.confirm(answers, _ERROR_IN_CONTRADICTION)):
+            answers = log.space.evidence(case)
+            if not (yield from log.confirm(answers, _ERROR_IN_CONTRADICTION)):
                 return True
             if not any(case.members < seen for seen in self.conflicts_seen):
                 yield Contradiction(answers)
             self.conflicts_seen.add(case.members)
-            if not is_minimal(case, inquiry.knowledge):
-                yield from shrink(inquiry, case)
+            if not is_minimal(case, log.space):
+                yield from shrink(log, case)
                 return True
-        return inquiry.calls > calls
+        return log.calls > calls
 
     def _reason_to_stop(self) -> Steps[str | None]:
-        inquiry, bounds, gap = self.inquiry, self.bounds, self.options.gap
+        log, bounds, gap = self.log, self.bounds, self.options.gap
         out_of_calls = self.setting.queries_left() == 0
         if self.setting.seconds_left() == 0:
             return "time_limit"
-        if inquiry.knowledge.unexplained():
-            tired = inquiry.questions_since_best > _PATIENCE + len(inquiry.best)
+        if log.space.unexplained():
+            tired = log.questions_since_best > _PATIENCE + len(log.best)
             if tired and self.options.max_queries is None:
                 return "outside_language"
             return "max_queries" if out_of_calls else None
         # A bound now and then shows progress, and is what Ctrl-C leaves the user with.
-        due = inquiry.calls >= bounds.calls_at_last * (1.1 if gap else 2) + (0 if gap else 8)
+        due = log.calls >= bounds.calls_at_last * (1.1 if gap else 2) + (0 if gap else 8)
         if out_of_calls:
-            yield from bounds.solve(inquiry.best, _LAST_BOUND_SECONDS)
+            yield from bounds.solve(log.best, _LAST_BOUND_SECONDS)
         elif due and not bounds.is_current:
-            yield from bounds.solve(inquiry.best, _PASSING_BOUND_SECONDS)
+            yield from bounds.solve(log.best, _PASSING_BOUND_SECONDS)
         if bounds.is_reached or bounds.conflict:
             return None
-        value = inquiry.value_of(inquiry.best)
+        value = log.value_of(log.best)
         if (
             gap
             and value is not None

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from eosdsl.errors import InputError
-from eosdsl.formats.eos_reader import parse_rule
+from eosdsl.formats.eos.reader import parse_rule
 from eosdsl.formats.files import PathLike, write_text
 from eosdsl.formats.instance_json import instance_from_json, instance_to_json
 from eosdsl.formats.json_documents import as_list, check_stamp, json_text, read_json, reading, stamp

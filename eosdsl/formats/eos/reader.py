@@ -1,0 +1,275 @@
+"""Read the .eos language."""
+
+import json
+import re
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+from functools import cache, wraps
+from importlib.resources import files
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedInput
+
+from eosdsl.errors import InputError
+from eosdsl.formats.eos.errors import syntax_error
+from eosdsl.formats.files import PathLike, tidy
+from eosdsl.model import limits
+from eosdsl.model.builder import access, assemble, cap, sep
+from eosdsl.model.instance import Instance, as_utc
+from eosdsl.model.rules import Clause, Rule, Sep
+from eosdsl.model.rules.budget import budget
+from eosdsl.model.rules.forbid import forbid
+from eosdsl.model.rules.require import require
+from eosdsl.model.scalars import ANY, as_name, as_whole, name_text, printable
+from eosdsl.model.task import Satellite, Task
+from eosdsl.model.templates import as_template
+from eosdsl.model.window import Window, span
+
+# What a statement, attribute or clause is parsed to: its keyword, line and value.
+Part = tuple[str, int, Any]
+
+_PLAIN_NAME = r'(\w+|"[^"]+")'
+_PLAIN_SEP = re.compile(rf"{_PLAIN_NAME}, {_PLAIN_NAME}, (\d+)")
+_PLAIN_PLACEMENT = re.compile(rf"{_PLAIN_NAME} at (\d+)(?: on {_PLAIN_NAME})?")
+_QUOTED_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*+"|“[^”\n]{0,200}”|#.*')
+
+
+def parse(text: str, file: PathLike | None = None) -> Instance:
+    """The instance that .eos text describes. `file` names the source in errors."""
+    try:
+        _check_size(text)
+        return _instance(_parsed(text, "file"))
+    except InputError as error:
+        raise error.at(file) from None
+
+
+def parse_clause(text: str) -> Clause:
+    """One rule or template, from the text that `str` gives it."""
+    try:
+        clause: Clause = _parsed(text, "clause")[2]
+    except InputError as error:
+        raise InputError(f"in {text!r}, {error.cause}", error.remedy) from None
+    return clause
+
+
+def parse_rule(text: str) -> Rule:
+    rule = parse_clause(text)
+    if not isinstance(rule, Rule):
+        raise InputError(f"{rule} is not a rule", "Give it exact numbers.")
+    return rule
+
+
+def _check_size(text: str) -> None:
+    """Refuse too many tasks or rules at once, since parsing them would take minutes."""
+    if text.count("(") <= limits.MAX_RULES and text.lower().count("task") <= limits.MAX_TASKS:
+        return
+    bare = _QUOTED_OR_COMMENT.sub("_", text.replace("\r", "\n"))
+    limits.check_limit("the number of rules", bare.count("("), limits.MAX_RULES)
+    tasks = sum(1 for _ in re.finditer(r"task(?<![\w(]task)\s+(?!at\s+\d)\S", bare.lower()))
+    limits.check_limit("the number of tasks", tasks, limits.MAX_TASKS)
+
+
+def _parsed(text: str, start: str) -> Any:
+    text = tidy(text)
+    try:
+        return _parser().parse(text, start=start)
+    except UnexpectedInput as error:
+        raise syntax_error(error, text) from None
+
+
+@cache
+def _parser() -> Lark:
+    grammar = files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
+    return Lark(grammar, parser="lalr", start=["file", "clause"], transformer=_Parts())
+
+
+def _instance(statements: list[Part]) -> Instance:
+    header = _once([part for part in statements if part[0] in ("horizon", "start", "slot")])
+    if "horizon" not in header:
+        raise InputError("the horizon is missing", "Begin with, for example: horizon 100", line=1)
+    blocks: dict[str, list[Clause]] = {}
+    located = list(statements)
+    for keyword, _, clauses in statements:
+        if keyword in ("known", "language", "hidden"):
+            blocks.setdefault(keyword, []).extend(clause for _, _, clause in clauses)
+            located += clauses
+    try:
+        return assemble(
+            header["horizon"],
+            [value for keyword, _, value in statements if keyword == "satellite"],
+            [value for keyword, _, value in statements if keyword == "task"],
+            blocks,
+            header.get("start"),
+            header.get("slot"),
+        )
+    except InputError as error:
+        lines = (n for key, n, value in located if value is error.subject or key == error.subject)
+        raise error.at(None, next(lines, None)) from None
+
+
+def _once(parts: list[Part]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for keyword, line, value in parts:
+        if keyword in values:
+            raise InputError(f"'{keyword}' is given twice", "Keep one.", line=line)
+        values[keyword] = value
+    return values
+
+
+def _number(token: Token) -> Decimal:
+    try:
+        return Decimal(token.replace("−", "-").replace("–", "-"))
+    except InvalidOperation:
+        raise InputError("a number is out of range", "Check it.", line=token.line) from None
+
+
+def _whole(token: Token) -> int:
+    if token.isdigit() and len(token) < 16:
+        return int(token)
+    remedy = "Give a whole number from 1 up, of 15 digits at most."
+    raise InputError(f"{token[:30]} cannot be used here", remedy, line=token.line)
+
+
+def _part(build: Callable[..., Any]) -> Callable[[Any, list[Any]], Part]:
+    """Turn a function of what follows a keyword into a callback that keeps the line."""
+
+    @wraps(build)
+    def callback(_: Any, children: list[Any]) -> Part:
+        keyword, *rest = children
+        try:
+            return keyword.type.lower(), keyword.line, build(*rest)
+        except InputError as error:
+            raise error.at(None, keyword.line) from None
+
+    return callback
+
+
+def _plain(build: Callable[[str], Clause]) -> Callable[[Any, list[Token]], Part]:
+    """Turn a function of a whole rule's text into a callback that keeps the line."""
+
+    def callback(_: Any, children: list[Any]) -> Part:
+        try:
+            return "rule", children[0].line, build(children[0])
+        except InputError as error:
+            raise error.at(None, children[0].line) from None
+
+    return callback
+
+
+def _plain_sep(text: str) -> Clause:
+    first, second, gap = _PLAIN_SEP.findall(text, len("sep("))[0]
+    return Sep(first.strip('"'), second.strip('"'), int(gap))
+
+
+def _plain_forbid(text: str) -> Clause:
+    return _forbid(
+        *(
+            (name.strip('"'), (satellite.strip('"'), int(slot)) if satellite else int(slot))
+            for name, slot, satellite in _PLAIN_PLACEMENT.findall(text, len("forbid("))
+        )
+    )
+
+
+def _task(name: str, *attributes: Part) -> Task:
+    # Angle, pitch and satellite belong to the window before them, or else to the first.
+    groups: list[list[Part]] = [[]]
+    for attribute in attributes:
+        if attribute[0] == "window" and any(part[0] == "window" for part in groups[-1]):
+            groups.append([])
+        if attribute[0] in ("window", "angle", "pitch", "on"):
+            groups[-1].append(attribute)
+    if len(groups) > 1 and groups[0][0][0] != "window":
+        cause = f"'{groups[0][0][0]}' comes before the windows of task {name_text(name)}"
+        raise InputError(cause, "Put it after the window that it belongs to.")
+    accesses = tuple(access(**group) for group in map(_once, groups) if "window" in group)
+    own = _once([attribute for attribute in attributes if attribute[0] in ("priority", "at")])
+    uses = tuple(value for keyword, _, value in attributes if keyword == "uses")
+    return Task(name, own.get("priority", 1), accesses, own.get("at"), uses)
+
+
+def _sep(first: Any, second: Any, gap: Any, angle: Part | None, on: Part | None) -> Clause:
+    by_angle = angle is not None and angle[0] == "by"
+    from_angle = angle[2] if angle else None
+    return sep(first, second, gap, by_angle=by_angle, from_angle=from_angle, on=on[2] if on else ())
+
+
+def _forbid(*placements: tuple[str, Any]) -> Clause:
+    if len(dict(placements)) < len(placements):
+        raise InputError("forbid names a task twice", "A task has one place; keep one.")
+    return forbid(dict(placements))
+
+
+def _horizon(token: Token) -> int:
+    horizon = as_whole(_whole(token), "the horizon")
+    limits.check_limit("the horizon", horizon, limits.MAX_HORIZON)
+    return horizon
+
+
+class _Parts(Transformer[Token, Any]):
+    """One callback for each rule of eos.lark."""
+
+    horizon = _part(_horizon)
+    start = _part(lambda token: as_utc(str(token)))
+    slot = priority = angle = _part(_number)
+    satellite = _part(lambda name, *attributes: Satellite(name, **_once(list(attributes))))
+    design = on_one = _part(str)
+    orbit = on = _part(lambda *names: names)
+    task = _part(_task)
+    window = _part(lambda *values: Window.of(values))
+    pitch = location = _part(lambda *tokens: tuple(map(_number, tokens)))
+    uses = _part(lambda name, amount: (name, _number(amount)))
+    sep = _part(_sep)
+    by_angle = _part(lambda _: None)
+    from_angle = _part(lambda _, angle: _number(angle))
+    cap = _part(lambda limit, width, on: cap(limit, width, on=on[2] if on else ()))
+    forbid = _part(_forbid)
+    plain_sep = _plain(_plain_sep)
+    plain_forbid = _plain(_plain_forbid)
+    require = _part(require)
+    budget = _part(lambda name, limit, on: budget(name, _number(limit), on=on[2] if on else ()))
+
+    def file(self, statements: list[Part]) -> list[Part]:
+        return statements
+
+    def block(self, children: list[Any]) -> Part:
+        keyword, *clauses = children
+        if keyword.type == "LANGUAGE":
+            for index, (kind, line, clause) in enumerate(clauses):
+                try:
+                    clauses[index] = kind, line, as_template(clause)
+                except InputError as error:
+                    raise error.at(None, line) from None
+        return keyword.type.lower(), keyword.line, clauses
+
+    def placement(self, children: list[Any]) -> tuple[str, Any]:
+        name, _, slot, _, satellite = children
+        return name, _whole(slot) if satellite is None else (satellite, _whole(slot))
+
+    def whole(self, children: list[Token]) -> int:
+        return _whole(children[0])
+
+    def span(self, children: list[Any]) -> Any:
+        try:
+            return span(_whole(children[0]), children[1])
+        except InputError as error:
+            raise error.at(None, children[0].line) from None
+
+    def any(self, _: list[Token]) -> Any:
+        return ANY
+
+    def name(self, children: list[Token]) -> str:
+        token = children[0]
+        if token.type == "NAME":
+            if token.isidentifier():
+                return str(token)
+            cause = f"{printable(token[:60])} is not an identifier"
+            quoted = printable(json.dumps(token[:60].strip("'‘’"), ensure_ascii=False))
+            raise InputError(cause, f"Put it in double quotes: {quoted}", line=token.line)
+        try:
+            return as_name(json.loads(f'"{token[1:-1]}"', strict=False), "a name")
+        except InputError as error:
+            raise error.at(None, token.line) from None
+        except ValueError:
+            remedy = "Use JSON's escapes, and write a backslash twice."
+            cause = f"{printable(token[:60])} has a bad escape"
+            raise InputError(cause, remedy, line=token.line) from None

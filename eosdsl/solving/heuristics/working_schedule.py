@@ -1,0 +1,108 @@
+"""A schedule being changed one placement at a time, which never breaks a prohibition."""
+
+from bisect import bisect_left, insort
+
+import numpy as np
+
+from eosdsl.model.pointing import Ints
+from eosdsl.solving.linear import NOTHING
+from eosdsl.solving.presolve.conflicts import Conflicts
+
+
+class WorkingSchedule:
+    """`chosen` is sorted, and `times` are its times. `weight` ranks tasks, required ones first."""
+
+    def __init__(self, conflicts: Conflicts) -> None:
+        self.conflicts = conflicts
+        self.part = part = conflicts.part
+        largest = max(part.worth)
+        self.priority = np.array([max(worth / largest, 1e-200) for worth in part.worth])
+        self.weight = self.priority + 2 * len(part.tasks) * part.required
+        self.chosen: list[int] = []
+        self.times: list[int] = []
+        self.total = 0.0
+        self.taken = np.zeros(len(part.tasks), dtype=bool)
+        self._hits = np.zeros(len(part), dtype=np.int32)
+        self._caps = {lane: [c for c in caps if c[0] > 1] for lane, caps in part.caps.items()}
+        rows = conflicts.rows
+        order = np.argsort(rows.columns, kind="stable")
+        self._row, self._amount = rows.owners[order], rows.weights[order]
+        self._entries = rows.columns[order].searchsorted(np.arange(len(part) + 1))
+        self._room = rows.limits.copy()
+
+    def snapshot(self) -> Ints:
+        return np.array(self.chosen, dtype=np.int64)
+
+    def add(self, placement: int) -> None:
+        insort(self.chosen, placement)
+        insort(self.times, int(self.part.time[placement]))
+        self._count(placement, 1)
+
+    def remove(self, placement: int) -> None:
+        position = bisect_left(self.chosen, placement)
+        del self.chosen[position], self.times[position]
+        self._count(placement, -1)
+
+    def _count(self, placement: int, sign: int) -> None:
+        task = self.part.task[placement]
+        self.taken[task] = sign > 0
+        self.total += sign * self.weight[task]
+        self._hits[self.conflicts.neighbours(placement)] += sign
+        if len(self._room):
+            own = self._own_entries(placement)
+            self._room[self._row[own]] -= sign * self._amount[own]
+
+    def _own_entries(self, placement: int) -> slice:
+        return slice(self._entries[placement], self._entries[placement + 1])
+
+    def rows_of(self, placement: int) -> Ints:
+        return self._row[self._own_entries(placement)]
+
+    def clear(self) -> None:
+        for placement in self.chosen[::-1]:
+            self.remove(placement)
+
+    def open_among(self, candidates: Ints) -> Ints:
+        """Those whose task is not taken, and that are in conflict with nothing chosen."""
+        candidates = candidates[self._hits[candidates] == 0]
+        return np.asarray(candidates[~self.taken[self.part.task[candidates]]])
+
+    def fill(self, candidates: Ints) -> list[int]:
+        """Add every candidate that fits, in the order given. Returns those added."""
+        added = []
+        candidates = self.open_among(candidates)
+        while len(candidates):
+            placement = int(candidates[0])
+            if full := self._full_stretch(placement):
+                times = self.part.time[candidates]
+                candidates = candidates[(times <= full[0]) | (times >= full[1])]
+            elif len(self._room) and len(excluded := self._without_room(placement)):
+                candidates = candidates[~np.isin(candidates, excluded, kind="table")]
+            else:
+                self.add(placement)
+                added.append(placement)
+                candidates = self.open_among(candidates)
+        return added
+
+    def _without_room(self, placement: int) -> Ints:
+        """If some row has no room for this placement, all those that it has no room for."""
+        own, rows = self._own_entries(placement), self.conflicts.rows
+        full = self._row[own][self._amount[own] > np.maximum(self._room[self._row[own]], 0)]
+        if not len(full):
+            return NOTHING
+        entries = slice(rows.starts[full[0]], rows.starts[full[0] + 1])
+        return rows.columns[entries].compress(rows.weights[entries] > max(self._room[full[0]], 0))
+
+    def _full_stretch(self, placement: int) -> tuple[int, int] | None:
+        """Times on either side of this placement, between which a cap admits no more."""
+        caps = self._caps[int(self.part.lane[placement])]
+        if not caps:
+            return None
+        time, times = int(self.part.time[placement]), self.times
+        position = bisect_left(times, time)
+        for limit, width in caps:
+            for start in range(max(position - limit, 0), min(position, len(times) - limit) + 1):
+                first, last = times[start], times[start + limit - 1]
+                if last - first < width and last - width < time < first + width:
+                    return last - width, first + width
+        return None

@@ -1,0 +1,115 @@
+"""Models of a part. Each has a column for every placement, and those come first."""
+
+import numpy as np
+
+from eosdsl.model.placements import ranges
+from eosdsl.model.pointing import Ints
+from eosdsl.solving.clock import Clock
+from eosdsl.solving.intervals import IntervalModel
+from eosdsl.solving.linear import ENTRIES_PER_COLUMN, ModelBuilder, Rows, check_entries
+from eosdsl.solving.mip.cliques import strong_rows
+from eosdsl.solving.presolve.compiled_rules import Caps
+from eosdsl.solving.presolve.conflicts import Conflicts
+from eosdsl.solving.presolve.part import Part
+
+# Up to this many entries for each placement, a cap's rows name the placements themselves.
+DIRECT_ENTRIES = 6
+
+
+def textbook(part: Part, start: Ints) -> ModelBuilder:
+    """A binary for each placement, with the part's rows as they are."""
+    builder = ModelBuilder()
+    columns = builder.columns(part.mask(start), task=part.task)
+    once = np.ones(len(part.tasks), dtype=np.int64)
+    builder.at_most += [Rows.of_terms(once, (part.task, columns, 1)), part.rows]
+    return builder
+
+
+def cliques(conflicts: Conflicts, start: Ints, clock: Clock) -> ModelBuilder:
+    """A binary for each placement and each task, maximal cliques, and running counts for caps."""
+    part = conflicts.part
+    check_entries(ENTRIES_PER_COLUMN * len(part))
+    builder = ModelBuilder()
+    columns = builder.columns(part.mask(start))
+    link_tasks(builder, part.task, columns, task_columns(builder, part, start))
+    builder.at_most.append(strong_rows(conflicts, clock) if conflicts.has_edges else conflicts.rows)
+    for lane, first, stop in part.on_lanes():
+        caps = tuple(cap for cap in part.caps[lane] if cap[0] > 1 or not conflicts.has_edges)
+        if caps:
+            _add_caps(builder, part.time[first:stop], columns[first:stop], caps)
+    return builder
+
+
+def task_columns(builder: ModelBuilder, part: Part, start: Ints) -> Ints:
+    """Add a binary for each task, which is 1 where the task is required."""
+    tasks = np.arange(len(part.tasks))
+    columns = builder.columns(np.isin(tasks, part.task[start]), task=tasks)
+    required = columns[part.required]
+    rows = np.arange(len(required))
+    builder.at_most.append(Rows.of_terms(np.full(len(rows), -1), (rows, required, -1)))
+    return columns
+
+
+def link_tasks(builder: ModelBuilder, owners: Ints, placements: Ints, taken: Ints) -> None:
+    """Each task that owns some of these placements is taken just when one of them is."""
+    tasks, rows = np.unique(owners, return_inverse=True)
+    terms = (rows, placements, 1), (np.arange(len(tasks)), taken[tasks], -1)
+    builder.exactly.append(Rows.of_terms(np.zeros_like(tasks), *terms))
+
+
+def stretches(times: Ints, width: int) -> tuple[Ints, Ints]:
+    """Starts and stops of the maximal runs of these sorted times that fit in `width` slots."""
+    stops = times.searchsorted(times + width)
+    starts = np.flatnonzero(np.diff(stops, prepend=0) > 0)
+    return starts, stops[starts]
+
+
+def _add_caps(builder: ModelBuilder, times: Ints, columns: Ints, caps: Caps) -> None:
+    runs = [stretches(times, width) for _, width in caps]
+    if sum((stops - starts).sum() for starts, stops in runs) <= DIRECT_ENTRIES * len(times):
+        for (limit, _), (starts, stops) in zip(caps, runs, strict=True):
+            rows, members = ranges(starts, stops)
+            terms = rows, columns[members], 1
+            builder.at_most.append(Rows.of_terms(np.full(len(starts), limit), terms))
+        return
+    slots, slot = np.unique(times, return_inverse=True)
+    counts = running_counts(builder, slots, times[builder.start[columns] > 0], caps)
+    steps = np.arange(len(slots))
+    terms_of_steps = (slot, columns, 1), (steps, counts[:-1], 1), (steps, counts[1:], -1)
+    builder.exactly.append(Rows.of_terms(np.zeros_like(steps), *terms_of_steps))
+
+
+def running_counts(builder: ModelBuilder, slots: Ints, start_times: Ints, caps: Caps) -> Ints:
+    """Add columns that obey the caps: column i counts the tasks before `slots[i]`, the last all."""
+    most = np.min([limit * ((slots - slots[0]) // width + 1) for limit, width in caps], axis=0)
+    so_far = start_times.searchsorted(slots, "right")
+    counts = builder.columns(np.append(0, so_far), np.append(0, most))
+    for limit, width in caps:
+        starts, stops = stretches(slots, width)
+        rows = np.arange(len(starts))
+        terms = (rows, counts[stops], 1), (rows, counts[starts], -1)
+        builder.at_most.append(Rows.of_terms(np.full(len(rows), limit), *terms))
+    return counts
+
+
+def has_interval_form(part: Part) -> bool:
+    return part.task_gaps is not None and not len(part.rows)
+
+
+def intervals(part: Part, start: Ints) -> IntervalModel:
+    """Optional intervals of fixed size, in the table's times."""
+    assert part.task_gaps is not None
+    lane = part.lanes[0]
+    binding = np.triu(part.task_gaps > np.maximum(part.distances, part.spacing(lane)))
+    one, other = binding.nonzero()
+    gaps = part.task_gaps[binding]
+    times = np.zeros(len(part.tasks), dtype=np.int64)
+    times[part.task[start]] = part.time[start]
+    return IntervalModel(
+        np.array(part.worth),
+        [part.time[own] for own in part.by_task],
+        np.flatnonzero(part.required).tolist(),
+        list(zip(one.tolist(), other.tolist(), gaps.tolist(), strict=True)),
+        list(part.caps[lane]),
+        times if part.completes(start) else None,
+    )

@@ -1,0 +1,81 @@
+"""Calls to the back end: each in a thread, so that Ctrl-C and the deadline always get through."""
+
+import math
+from collections.abc import Callable
+
+from eosdsl.errors import EosdslError, SolverError
+from eosdsl.solving.backends import IntervalBackend, Job, Outcome, is_exact, load_backend
+from eosdsl.solving.background import POLL, Background
+from eosdsl.solving.clock import Clock, OutOfTime
+from eosdsl.solving.intervals import IntervalModel
+from eosdsl.solving.linear import LinearModel
+from eosdsl.solving.mip.precision import FLOATING_POINT, WHOLE_NUMBERS, Precision
+from eosdsl.solving.options import SolverOptions
+
+# How long a solver that was told to stop may take to hand over its best solution.
+_GRACE = 0.8
+
+
+class Runner:
+    """`calls` and `seconds` add up. After Ctrl-C `interrupted` is set, for the caller to clear."""
+
+    def __init__(self, options: SolverOptions) -> None:
+        self.options = options
+        self._backend = load_backend(options.backend)
+        self.calls = 0
+        self.seconds = 0.0
+        self.interrupted = False
+
+    @property
+    def precision(self) -> Precision:
+        return WHOLE_NUMBERS if is_exact(self._backend) else FLOATING_POINT
+
+    @property
+    def reads_intervals(self) -> bool:
+        return isinstance(self._backend, IntervalBackend)
+
+    def run(self, model: LinearModel | IntervalModel, clock: Clock) -> Outcome:
+        clock.check()
+        options, backend = self.options, self._backend
+        job = Job(Clock(clock.left), options.threads, options.seed, options.is_textbook)
+
+        def solve() -> Outcome:
+            if isinstance(model, LinearModel):
+                return backend.solve(model, job)
+            assert isinstance(backend, IntervalBackend)
+            return backend.solve_intervals(model, job)
+
+        self.calls += 1
+        try:
+            return self._supervise(solve, job)
+        finally:
+            self.seconds += job.clock.elapsed
+
+    def _supervise(self, solve: Callable[[], Outcome], job: Job) -> Outcome:
+        solver = Background(solve, "eosdsl-solver")
+        try:
+            solver.start()
+            solver.wait(job.clock)
+        except KeyboardInterrupt:
+            self.interrupted = True
+        finally:
+            self._halt(job, solver)
+        answer = (solver.error or solver.result) if solver.done else Outcome()
+        # Ctrl-C at a terminal also reaches a solver's process, which may stop short or die of it.
+        if isinstance(answer, Outcome):
+            return Outcome(answer.values, answer.bound) if self.interrupted else answer
+        if isinstance(answer, OutOfTime) or self.interrupted:
+            return Outcome()
+        if isinstance(answer, EosdslError):
+            raise answer
+        raise SolverError(f"the back end {self.options.backend} failed: {answer!r}") from answer
+
+    def _halt(self, job: Job, solver: Background[Outcome]) -> None:
+        job.clock.deadline = -math.inf
+        grace = Clock(_GRACE)
+        while not solver.done and not grace.expired:
+            try:
+                job.stop()
+                solver.wait(Clock(POLL))
+            except KeyboardInterrupt:
+                self.interrupted = True

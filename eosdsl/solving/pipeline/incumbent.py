@@ -1,0 +1,61 @@
+"""The best schedule of a call, checked against the rules themselves, and what is proven."""
+
+from collections.abc import Sequence
+
+from eosdsl.model.instance import Instance
+from eosdsl.model.pointing import Ints
+from eosdsl.model.rules import Require, Rule
+from eosdsl.model.schedule import Schedule
+from eosdsl.solving.mip.exact import NO_SCHEDULE
+
+
+class Incumbent:
+    """`value` and `bound` are totals of `worth`. `obstacles` maps each reason to its note."""
+
+    def __init__(self, instance: Instance, rules: Sequence[Rule], worth: list[int]) -> None:
+        self.instance = instance
+        self.rules = rules
+        self._worth = worth
+        self.schedule: Schedule | None = None
+        self.value = NO_SCHEDULE
+        self.bound = sum(worth)
+        self.formulations: set[str] = set()
+        self.obstacles: dict[str, str] = {}
+
+    @property
+    def proven(self) -> bool:
+        return self.value >= self.bound
+
+    def offer(self, chosen: Ints) -> list[Rule]:
+        """Keep what is valid of a schedule, if it beats the best. Returns the rules it broke."""
+        schedule = self.instance.table.decode(chosen.tolist()) if len(chosen) else Schedule()
+        if self._total(schedule) <= self.value:
+            return []
+        broken = self.instance.broken(schedule, self.rules)
+        valid = self._repaired(schedule, broken)
+        if valid is not None and self._total(valid) > self.value:
+            self.schedule, self.value = valid, self._total(valid)
+        return list(broken)
+
+    def _repaired(self, schedule: Schedule, broken: dict[Rule, tuple[str, ...]]) -> Schedule | None:
+        """Without the cheapest task of each breach, until none is left."""
+        if not broken:
+            return schedule
+        required = {rule.task for rule in self.rules if isinstance(rule, Require)}
+        kept = dict(schedule)
+        while broken:
+            for tasks in broken.values():
+                spare = [name for name in tasks if name not in required and name in schedule]
+                if not spare:
+                    return None
+                if all(name in kept for name in spare):
+                    del kept[min(spare, key=lambda name: self.instance.task(name).priority)]
+            schedule = Schedule(kept)
+            broken = self.instance.broken(schedule, broken) or self.instance.broken(
+                schedule, self.rules
+            )
+        return schedule
+
+    def _total(self, schedule: Schedule) -> int:
+        numbers = self.instance.task_numbers
+        return sum(self._worth[numbers[name]] for name in schedule)

@@ -1,0 +1,223 @@
+"""The way through one part: from cheap steps to dear ones, until schedule and bound meet."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from random import Random
+
+import numpy as np
+
+from eosdsl.errors import LimitError
+from eosdsl.model.pointing import Ints
+from eosdsl.solving.clock import Clock
+from eosdsl.solving.heuristics.local_search import LocalSearch
+from eosdsl.solving.heuristics.sequencing import Sequencer
+from eosdsl.solving.linear import NOTHING, ModelBuilder
+from eosdsl.solving.mip import formulations
+from eosdsl.solving.mip.exact import NO_SCHEDULE, Solution, maximise, maximise_intervals
+from eosdsl.solving.mip.runner import Runner
+from eosdsl.solving.presolve.conflicts import Conflicts
+from eosdsl.solving.presolve.part import Part
+from eosdsl.solving.relaxations.counting import best_by_blocks
+from eosdsl.solving.relaxations.selection import Selection
+
+# Efforts are counted in steps and not in seconds, so that runs repeat. These are for each task.
+QUICK_ORDERS = 5
+THOROUGH_ORDERS = 30
+SEARCH_STEPS = 4
+
+MOST_SELECTIONS = 5
+MOST_SELECTED = 300
+MOST_PRESSURE = 0.6
+SHORT_OF_TIME = 0.25
+
+
+class PartSolver:
+    """Holds the best schedule and bound of a part, so that work may stop at any moment.
+
+    `formulation` names the last model that was solved. `obstacle` says why no more time
+    would bring a proof.
+    """
+
+    def __init__(self, part: Part, runner: Runner) -> None:
+        self.part = part
+        self.runner = runner
+        self.best: Ints | None = None
+        self.value = NO_SCHEDULE
+        self.bound = sum(part.worth)
+        self.formulation: str | None = None
+        self.obstacle: tuple[str, str] | None = None
+        self._random = Random(runner.options.seed)
+        self._selected = False
+        self.offer(NOTHING)
+
+    @property
+    def proven(self) -> bool:
+        return self.value >= self.bound
+
+    def offer(self, chosen: Ints) -> bool:
+        """Keep these placements if they are the best yet. Returns `proven`."""
+        value = self.part.value(chosen)
+        if value > self.value and self.part.completes(chosen):
+            self.best, self.value = chosen, value
+        return self.proven
+
+    def limit(self, bound: float) -> None:
+        if bound < self.bound:
+            self.bound = int(bound)
+
+    @property
+    def start(self) -> Ints:
+        return NOTHING if self.best is None else self.best
+
+    @cached_property
+    def conflicts(self) -> Conflicts:
+        return Conflicts(self.part)
+
+    @cached_property
+    def search(self) -> LocalSearch:
+        return LocalSearch(self.conflicts, self._random, self.offer)
+
+    @cached_property
+    def sequencer(self) -> Sequencer:
+        return Sequencer(self.part, self._random)
+
+    def construct(self, starts: Iterable[Ints], clock: Clock) -> None:
+        """A first schedule, from earlier ones where there are any."""
+        for start in starts:
+            if self.proven or self.search.repair(start, clock):
+                return
+
+    def estimate(self, earlier: Ints, clock: Clock) -> None:
+        """Try for a proof with no solver: a bound by counting, and a schedule that reaches it."""
+        part = self.part
+        sequenced = part.task_gaps is not None
+        if sequenced and part.value(earlier) >= self.bound:
+            self._arrange(part.task[earlier].tolist(), THOROUGH_ORDERS // 2, clock)
+        if self.proven:
+            return
+        tasks = best_by_blocks(part, clock)
+        self.limit(sum(part.worth[task] for task in tasks))
+        if not self.proven and sequenced and self._caps_decide:
+            self._arrange(tasks, QUICK_ORDERS, clock)
+        if not self.proven and not self.search.sweep(clock):
+            self.search.rank_by_use(clock)
+
+    def prove(self, clock: Clock) -> None:
+        """Hand the part to the back end or, if it is too large for that, search on."""
+        try:
+            for stage in (
+                self._improve_if_late,
+                self._select_then_place,
+                self._improve,
+                self._solve_whole,
+            ):
+                if self.proven or self.runner.interrupted:
+                    return
+                stage(clock)
+        except LimitError as error:
+            self.obstacle = "size_limit", f"A part was searched with no solver: {error.cause}."
+            self.search.search_on(self.start, clock)
+
+    def _improve_if_late(self, clock: Clock) -> None:
+        if clock.left < SHORT_OF_TIME:
+            self._improve(clock)
+
+    def _improve(self, clock: Clock) -> None:
+        """The larger the part, the less a solver can be relied on to find a good schedule."""
+        effort = min(max(SEARCH_STEPS, len(self.part) // 500), 40)
+        self.search.improve(self.start, effort * len(self.part.tasks), clock.share(0.3))
+
+    def _arrange(self, order: list[int], effort: int, clock: Clock) -> set[int]:
+        order, blocking = self.sequencer.arrange(order, effort * len(order), clock)
+        placements = self.sequencer.placements(order)
+        if not self.offer(placements):
+            self.search.repair(placements, clock)
+        return blocking
+
+    @cached_property
+    def _caps_decide(self) -> bool:
+        """Whether separations block little of the time that the caps leave free."""
+        part, gaps = self.part, self.part.task_gaps
+        if gaps is None:
+            return False
+        lane = part.lanes[0]
+        close = part.distances < max(part.reach, 1)
+        excess = np.maximum(gaps[close] - part.spacing(lane), 0)
+        crowding = len(part.tasks) / (part.time[-1] - part.time[0] + 1)
+        density = min([crowding, *(limit / width for limit, width in part.caps[lane])])
+        return not len(excess) or bool(2 * excess.mean() * density < MOST_PRESSURE)
+
+    @property
+    def _suits_two_steps(self) -> bool:
+        part, wanted = self.part, self.runner.options.formulation
+        if (
+            part.task_gaps is None
+            or not part.caps[part.lanes[0]]
+            or len(part.tasks) > MOST_SELECTED
+        ):
+            return False
+        suits = self._caps_decide and not len(part.rows)
+        return wanted == "two-step" or (wanted == "auto" and suits)
+
+    def _select_then_place(self, clock: Clock) -> None:
+        """Choose tasks under the caps alone and place them; failing that, choose more finely."""
+        if self._selected or not self._suits_two_steps:
+            return
+        detailed: set[int] = set()
+        for _ in range(MOST_SELECTIONS):
+            selection = Selection(self.conflicts, sorted(detailed), self.start, clock)
+            self.formulation = "two-step"
+            hard: set[int] = set()
+            for found in maximise(selection.builder, self.part.worth, self.runner, clock):
+                self.limit(found.bound)
+                if not self.proven and found.values is not None and not self.runner.interrupted:
+                    times = selection.times(found.values)
+                    blocking = self._arrange(list(times), THOROUGH_ORDERS, clock)
+                    blocking |= selection.substitutes(blocking, list(times))
+                    hard |= blocking - detailed or selection.crowded(times) - detailed
+                if self.proven or self.runner.interrupted:
+                    return
+            clock.check()
+            detailed |= hard
+            if not hard or len(detailed) > len(self.part.tasks) / 2:
+                break
+        self._selected = True
+
+    def _solve_whole(self, clock: Clock) -> None:
+        part = self.part
+        if self.runner.options.formulation == "intervals" and self._has_intervals:
+            self.formulation = "intervals"
+            seconds = clock.left
+            found = maximise_intervals(formulations.intervals(part, self.start), self.runner, clock)
+            if found.values is not None:
+                self.offer(np.flatnonzero(found.values[part.task] == part.time))
+            self.limit(found.bound)
+            self._explain(found, clock.left >= seconds / 2)
+        else:
+            self.solve(formulations.cliques(self.conflicts, self.start, clock), "cliques", clock)
+
+    @property
+    def _has_intervals(self) -> bool:
+        exact = self.runner.precision.fits(self.part.worth)
+        return exact and formulations.has_interval_form(self.part) and self.runner.reads_intervals
+
+    def solve(self, builder: ModelBuilder, formulation: str, clock: Clock) -> None:
+        """Solve a model whose first columns are the placements."""
+        self.formulation = formulation
+        seconds = clock.left
+        for found in maximise(builder, self.part.worth, self.runner, clock):
+            if found.values is not None:
+                self.offer(np.flatnonzero(found.values[: len(self.part)]))
+            self.limit(found.bound)
+            if self.proven:
+                return
+        self._explain(found, clock.left >= seconds / 2)
+
+    def _explain(self, found: Solution, time_to_spare: bool) -> None:
+        if self.proven or self.runner.interrupted:
+            return
+        if found.finished:
+            note = "The numbers were rounded for the solver, and the bound allows for that."
+            self.obstacle = "precision", note
+        elif time_to_spare:
+            self.obstacle = "solver_stopped", "The back end stopped early, with no proof."

@@ -1,0 +1,162 @@
+"""An independent part of the problem: some tasks, their placements and their rules."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from eosdsl.model.pointing import Ints
+from eosdsl.solving.linear import NOTHING, Bools, Rows
+from eosdsl.solving.presolve.compiled_rules import Caps, CompiledRules, spacing_of, strongest
+
+_LARGEST_GAP_MATRIX = 1_000
+
+
+class Part:
+    """Placements are numbered from 0 in order of time, and tasks from 0 in the instance's order.
+
+    `placements` and `tasks` give their numbers in the whole table. A set of chosen placements
+    is a sorted array.
+    """
+
+    def __init__(
+        self, rules: CompiledRules, tasks: Ints, placements: Ints, rows: Rows, worth: list[int]
+    ) -> None:
+        table = rules.table
+        self.table = table
+        self.tasks = tasks
+        self.placements = placements
+        self.task: Ints = tasks.searchsorted(table.task[placements])
+        self.time: Ints = table.time[placements]
+        self.lane: Ints = table.lane[placements]
+        self.worth = [worth[task] for task in tasks.tolist()]
+        self.required: Bools = rules.required[tasks]
+        self.lanes: list[int] = self.lane[np.diff(self.lane, prepend=-1) > 0].tolist()
+        self.separations = rules.separations.among(tasks, self.lanes)
+        self.rows = rows.renumbered(self.local(rows.columns)) if len(rows) else rows
+        self._given_caps = {
+            lane: tuple(cap for cap in rules.caps.get(lane, ()) if cap[0] < len(tasks))
+            for lane in self.lanes
+        }
+
+    def __len__(self) -> int:
+        return len(self.placements)
+
+    @cached_property
+    def fingerprint(self) -> tuple[object, ...]:
+        """Equal for two parts only if they are the same problem."""
+        rows = self.rows
+        arrays = (
+            self.placements,
+            self.required,
+            rows.starts,
+            rows.columns,
+            rows.weights,
+            rows.limits,
+        )
+        caps = tuple(self._given_caps.items())
+        return caps, self.separations.fingerprint(), *(array.tobytes() for array in arrays)
+
+    @cached_property
+    def by_task(self) -> list[Ints]:
+        """Each task's placements."""
+        order = np.argsort(self.task, kind="stable")
+        starts = self.task[order].searchsorted(np.arange(len(self.tasks) + 1))
+        return [order[start:stop] for start, stop in pairwise(starts.tolist())]
+
+    def local(self, placements: Ints) -> Ints:
+        """The numbers here of those placements of the table that are in this part."""
+        order, in_order = self._in_table_order
+        if not len(order):
+            return NOTHING
+        found = np.minimum(in_order.searchsorted(placements), len(order) - 1)
+        return np.asarray(order[found[in_order[found] == placements]])
+
+    @cached_property
+    def _in_table_order(self) -> tuple[Ints, Ints]:
+        order = np.argsort(self.placements)
+        return order, self.placements[order]
+
+    def value(self, chosen: Ints) -> int:
+        return sum(map(self.worth.__getitem__, self.task[chosen].tolist()))
+
+    def on_lanes(self) -> Iterator[tuple[int, int, int]]:
+        """Each lane, with the start and the stop of its placements."""
+        for lane in self.lanes:
+            start, stop = self.lane.searchsorted([lane, lane + 1]).tolist()
+            yield lane, start, stop
+
+    @cached_property
+    def hulls(self) -> tuple[Ints, Ints]:
+        """Each task's first and last time."""
+        first, last = np.array([(own[0], own[-1]) for own in self.by_task]).T
+        return self.time[first], self.time[last]
+
+    @cached_property
+    def task_gaps(self) -> Ints | None:
+        """The gap for each pair of tasks, if there is one lane and it does not depend on slots."""
+        if len(self.lanes) != 1 or len(self.tasks) > _LARGEST_GAP_MATRIX:
+            return None
+        one_each = self.placements[[own[0] for own in self.by_task]]
+        if self.separations.angles:
+            rolls = self.table.pointings.rolls
+            steady = (rolls[self.placements] == rolls[one_each][self.task]).all()
+            if not steady or self.table.pointings.directions is not None:
+                return None
+        gaps = self.separations.between(self.lanes[0], one_each[:, None], one_each[None, :])
+        np.fill_diagonal(gaps, 0)
+        return gaps
+
+    @cached_property
+    def distances(self) -> Ints:
+        """For each pair of tasks, a distance that their windows never let them come within."""
+        first, last = self.hulls
+        ahead = first[:, None] - last[None, :]
+        distances: Ints = np.maximum(np.maximum(ahead, ahead.T), 0)
+        np.fill_diagonal(distances, self.table.instance.horizon)
+        return distances
+
+    @cached_property
+    def caps(self) -> dict[int, Caps]:
+        """The caps by lane, with the one that a gap between all pairs amounts to."""
+        if self.separations and self.task_gaps is not None:
+            least = int(np.maximum(self.task_gaps, self.distances).min())
+            if least:
+                lane = self.lanes[0]
+                return {lane: strongest([(1, least), *self._given_caps[lane]])}
+        return self._given_caps
+
+    def spacing(self, lane: int) -> int:
+        """The gap that any two tasks on this lane keep."""
+        return spacing_of(self.caps[lane])
+
+    @cached_property
+    def reach(self) -> int:
+        """Two placements this far apart are in conflict only through a row."""
+        return max([int(self.separations.gaps.max(initial=0)), *map(self.spacing, self.lanes)])
+
+    def too_close(self, lane: int, these: Ints | int, those: Ints | slice) -> Bools:
+        """Whether placements of different tasks, on this lane, break a separation."""
+        gaps: Ints | int
+        if not self.separations:
+            gaps = 0
+        elif self.task_gaps is not None:
+            gaps = self.task_gaps[self.task[these], self.task[those]]
+        else:
+            gaps = self.separations.between(lane, self.placements[these], self.placements[those])
+        apart = np.abs(self.time[those] - self.time[these])
+        return np.asarray(apart < np.maximum(gaps, self.spacing(lane)))
+
+    def mask(self, chosen: Ints) -> Bools:
+        mask = np.zeros(len(self), dtype=bool)
+        mask[chosen] = True
+        return mask
+
+    def completes(self, chosen: Ints) -> bool:
+        """Whether placements that keep the separations and caps obey the other rules too."""
+        if self.required[self.task[chosen]].sum() < self.required.sum():
+            return False
+        return not len(self.rows) or bool(
+            (self.rows.at(self.mask(chosen)) <= self.rows.limits).all()
+        )

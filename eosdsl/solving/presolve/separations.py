@@ -1,0 +1,117 @@
+"""All separations, held so that the gap between any two placements is one look-up."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from eosdsl.model.placements import PlacementTable, ranges
+from eosdsl.model.pointing import Ints
+from eosdsl.solving.linear import NOTHING
+
+EVERY_LANE = -1
+
+
+@dataclass(frozen=True, eq=False)
+class GapTable:
+    """Sorted keys, each with a gap."""
+
+    keys: Ints
+    gaps: Ints
+
+    @classmethod
+    def widest(cls, keys: Ints, gaps: Ints) -> "GapTable":
+        """Each key once, with its widest gap."""
+        order = np.lexsort((-gaps, keys))
+        first = order[np.diff(keys[order], prepend=-1) > 0]
+        return cls(keys[first], gaps[first])
+
+    @classmethod
+    def rising(cls, keys: Ints, gaps: Ints) -> "GapTable":
+        """For gaps that hold from a key upwards: only those wider than all before them."""
+        steps = cls.widest(keys, gaps)
+        wider = np.diff(np.maximum.accumulate(steps.gaps), prepend=0) > 0
+        return cls(steps.keys[wider], steps.gaps[wider])
+
+    def at(self, keys: Ints) -> Ints:
+        found = np.minimum(self.keys.searchsorted(keys), len(self.keys) - 1)
+        return np.where(self.keys[found] == keys, self.gaps[found], 0)
+
+    def up_to(self, keys: Ints) -> Ints:
+        return np.append(0, self.gaps)[self.keys.searchsorted(keys, side="right")]
+
+
+@dataclass(frozen=True, eq=False)
+class Separations:
+    """By lane: gaps for `pairs` of tasks, gaps `around` one task, and gaps from `angles` up.
+
+    The key of tasks i < j is i * (number of tasks) + j. Angles are held for single lanes only.
+    """
+
+    table: PlacementTable
+    pairs: dict[int, GapTable]
+    around: dict[int, GapTable]
+    angles: dict[int, GapTable]
+
+    def __bool__(self) -> bool:
+        return bool(self.pairs or self.around or self.angles)
+
+    def _all(self) -> Iterable[GapTable]:
+        return (*self.pairs.values(), *self.around.values(), *self.angles.values())
+
+    @property
+    def gaps(self) -> Ints:
+        return np.concatenate([NOTHING, *(steps.gaps for steps in self._all())])
+
+    def between(self, lane: int, these: Ints | int, those: Ints) -> Ints:
+        """The gaps that placements of different tasks on this lane must keep."""
+        gaps = np.zeros(np.broadcast(these, those).shape, dtype=np.int64)
+        if lane in self.angles:
+            gaps = self.angles[lane].up_to(self.table.pointings.between(these, those))
+        if not (self.pairs or self.around):
+            return gaps
+        first, second = self.table.task[these], self.table.task[those]
+        keys = np.minimum(first, second) * len(self.table.instance.tasks) + np.maximum(
+            first, second
+        )
+        for scope in (lane, EVERY_LANE):
+            if scope in self.pairs:
+                gaps = np.maximum(gaps, self.pairs[scope].at(keys))
+            if scope in self.around:
+                around = self.around[scope]
+                gaps = np.maximum(gaps, np.maximum(around.at(np.asarray(first)), around.at(second)))
+        return gaps
+
+    def among(self, tasks: Ints, lanes: list[int]) -> "Separations":
+        """Those that concern an independent part."""
+
+        def select(by_lane: dict[int, GapTable], spacing: int) -> dict[int, GapTable]:
+            selected = {}
+            for lane in (EVERY_LANE, *lanes):
+                if steps := by_lane.get(lane):
+                    first, stop = steps.keys.searchsorted([tasks * spacing, (tasks + 1) * spacing])
+                    if len(kept := ranges(first, stop)[1]):
+                        selected[lane] = GapTable(steps.keys[kept], steps.gaps[kept])
+            return selected
+
+        pairs = select(self.pairs, len(self.table.instance.tasks))
+        angles = {lane: self.angles[lane] for lane in lanes if lane in self.angles}
+        return Separations(self.table, pairs, select(self.around, 1), angles)
+
+    def implies(self, other: "Separations") -> bool:
+        def covers(mine: dict[int, GapTable], theirs: dict[int, GapTable], upwards: bool) -> bool:
+            look_up = GapTable.up_to if upwards else GapTable.at
+            return all(
+                lane in mine and (look_up(mine[lane], steps.keys) >= steps.gaps).all()
+                for lane, steps in theirs.items()
+            )
+
+        return (
+            covers(self.pairs, other.pairs, False)
+            and covers(self.around, other.around, False)
+            and covers(self.angles, other.angles, True)
+        )
+
+    def fingerprint(self) -> tuple[object, ...]:
+        lanes = tuple(self.pairs), tuple(self.around), tuple(self.angles)
+        return lanes, *((steps.keys.tobytes(), steps.gaps.tobytes()) for steps in self._all())

@@ -1,0 +1,78 @@
+"""Slots that no best schedule needs.
+
+Push every task as early as it will go. It ends at the opening of a window, or exactly one gap
+or cap width after another task. Where windows are long and tasks few, that leaves few slots.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from eosdsl.model.placements import ranges
+from eosdsl.model.pointing import Ints
+from eosdsl.solving.linear import NOTHING, Bools
+from eosdsl.solving.presolve.compiled_rules import CompiledRules, binding_rows
+
+_WORTH_TRYING = 5_000
+_LONG_WINDOW = 30
+_EFFORT = 2  # for each placement
+
+
+def trimmed(rules: CompiledRules, wanted: Ints) -> CompiledRules:
+    """The compile with fewer usable placements and the same optimum. `wanted` ones stay."""
+    table = rules.table
+    if len(table) < _WORTH_TRYING or not rules.is_familiar:
+        return rules
+    # With a pitch, the gaps change from slot to slot.
+    if rules.separations.angles and table.pointings.directions is not None:
+        return rules
+    first = np.flatnonzero(_openings(rules))
+    if len(table) < _LONG_WINDOW * len(first):
+        return rules
+    last = np.append(first[1:], len(table)) - 1
+    pushed = _pushed_times(rules, table.time[first], table.time[last])
+    if pushed is None:
+        return rules
+    stretch, found = ranges(
+        pushed.searchsorted(table.time[first]), pushed.searchsorted(table.time[last], "right")
+    )
+    needed = np.zeros(len(table), dtype=bool)
+    needed[first] = needed[wanted] = True
+    needed[first[stretch] + pushed[found] - table.time[first[stretch]]] = True
+    usable = rules.usable & needed
+    return replace(rules, usable=usable, rows=binding_rows(rules.rows, usable))
+
+
+def _openings(rules: CompiledRules) -> Bools:
+    """The placements that cannot simply move one slot earlier."""
+    table, rows = rules.table, rules.rows
+    opens = np.ones(len(table), dtype=bool)
+    opens[1:] = (np.diff(table.time) != 1) | ~rules.usable[:-1]
+    opens[table.starts[:-1]] = True
+    if rules.separations.angles:
+        opens[1:] |= np.diff(table.pointings.rolls) != 0
+    # A row can stop the move if it holds the earlier placement and not this one.
+    followed = (np.diff(rows.columns, append=-1) == 1) & (np.diff(rows.owners, append=-1) == 0)
+    after = rows.columns[~followed] + 1
+    opens[after[after < len(table)]] = True
+    return opens
+
+
+def _pushed_times(rules: CompiledRules, first: Ints, last: Ints) -> Ints | None:
+    """The times that lie one gap after a possible task; None if they are too many to help."""
+    widths = [width for caps in rules.caps.values() for _, width in caps]
+    gaps = np.unique(np.append(rules.separations.gaps, np.array(widths, dtype=np.int64)))
+    order = np.argsort(first)
+    first, reach = first[order], np.maximum.accumulate(last[order])
+    pushed, frontier, work = NOTHING, np.unique(first), 0
+    for _ in range(len(rules.required) - 1):
+        work += len(frontier) * len(gaps) + len(pushed) // 10 + 100
+        if work > _EFFORT * len(rules.table):
+            return None
+        later = np.unique(frontier[:, None] + gaps)
+        later = later[later <= reach[first.searchsorted(later, "right") - 1]]
+        frontier = np.setdiff1d(later, pushed, assume_unique=True)
+        if not len(frontier):
+            break
+        pushed = np.insert(pushed, pushed.searchsorted(frontier), frontier)
+    return pushed
