@@ -20,7 +20,7 @@ import numpy as np
 
 import eosdsl
 from eosdsl.missions.importing import import_instance
-from eosdsl.model.pointing import UNITS_PER_DEGREE
+from eosdsl.model.angles import UNITS_PER_DEGREE
 from eosdsl.solving.reference import solve
 
 CITIES = 10_000

@@ -13,7 +13,7 @@ import numpy as np
 
 from eosdsl.missions.geometry import Orbit, degrees_between, ground_sites
 from eosdsl.missions.importing import import_instance
-from eosdsl.model.pointing import UNITS_PER_DEGREE
+from eosdsl.model.angles import UNITS_PER_DEGREE
 
 PAIRS = 1_000_000
 CLOSE_SLOTS = 6

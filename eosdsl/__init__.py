@@ -25,12 +25,14 @@ from eosdsl.learning.run import learn
 from eosdsl.learning.study import Study
 from eosdsl.missions.importing import import_instance
 from eosdsl.missions.physics import physics_oracle
-from eosdsl.model.builder import Model, access, cap, sep
+from eosdsl.model.builder import Model, access
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import AngleSep, Budget, Cap, Forbid, Require, Sep
 from eosdsl.model.rules.budget import budget
+from eosdsl.model.rules.capacity import cap
 from eosdsl.model.rules.forbid import forbid
 from eosdsl.model.rules.require import require
+from eosdsl.model.rules.separation import sep
 from eosdsl.model.scalars import ANY
 from eosdsl.model.schedule import Placement, Schedule
 from eosdsl.model.task import Task
@@ -42,7 +44,10 @@ from eosdsl.solving.intervals import IntervalModel
 from eosdsl.solving.linear import LinearModel
 from eosdsl.solving.reference import solve
 from eosdsl.solving.result import Result
+from eosdsl.views.display import register_views
 from eosdsl.views.known_block import known_block_text
+
+register_views()
 
 __all__ = [
     "ANY",

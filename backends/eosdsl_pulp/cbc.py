@@ -26,6 +26,8 @@ from eosdsl_pulp.translation import to_problem
 PROGRAM = os.path.abspath(pulp_cbc_path) + (".exe" if os.name == "nt" else "")
 # Seconds that CBC gets to write its best solution before it is killed.
 _PATIENCE = 0.4
+# On weighted rows, preprocessing can cut off the best solution, and Gomory cuts can hang CBC.
+_CAREFUL = ["-preprocess", "off", "-gomory", "off"]
 
 
 class Cbc:
@@ -44,9 +46,11 @@ class Cbc:
                 lines = (f"{n} x{n:09} {value}\n" for n, value in enumerate(model.start.tolist()))
                 (folder / "start.txt").write_text("Feasible\n" + "".join(lines))
                 arguments += ["-mips", "start.txt"]
+            if model.at_most.is_weighted.any():
+                arguments += _CAREFUL
             outcome = _run(folder, arguments, len(model.objective), job)
             if outcome is None or (outcome.proven and outcome.values is None):
-                # Preprocessing says Infeasible when it runs out of time, and can crash.
+                # Preprocessing says Infeasible when it runs out of time, and a start can crash it.
                 return _run_without_preprocessing(folder, len(model.objective), job)
             return outcome
 
@@ -60,7 +64,7 @@ def options(job: Job) -> list[str]:
 
 
 def _run_without_preprocessing(folder: Path, columns: int, job: Job) -> Outcome:
-    arguments = [*options(job), "-preprocess", "off"]
+    arguments = [*options(job), *_CAREFUL]
     if outcome := _run(folder, arguments, columns, job):
         return outcome
     # Where bounds alone show that there is no solution, CBC now crashes on writing one.

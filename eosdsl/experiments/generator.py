@@ -4,9 +4,11 @@ from itertools import combinations
 
 import numpy as np
 
-from eosdsl.model.builder import Model, cap, sep
+from eosdsl.model.builder import Model
 from eosdsl.model.instance import Instance
 from eosdsl.model.limits import MAX_RULES, check_limit
+from eosdsl.model.rules.capacity import cap
+from eosdsl.model.rules.separation import sep
 from eosdsl.model.scalars import ANY, as_whole
 from eosdsl.model.window import span
 

@@ -4,7 +4,7 @@ import hashlib
 from pathlib import Path
 
 from eosdsl.errors import InputError
-from eosdsl.formats.eos.reader import parse
+from eosdsl.formats.eos.reader import check_readable, parse
 from eosdsl.formats.eos.writer import to_eos
 from eosdsl.formats.files import PathLike, read_text, write_text
 from eosdsl.formats.instance_json import instance_from_json, instance_to_json
@@ -27,6 +27,7 @@ def load(path: PathLike) -> Instance:
 def save(instance: Model | Instance, path: PathLike, *, comment: str = "") -> None:
     """Write an instance atomically: as JSON if the name ends in .json, else as .eos text."""
     instance = as_instance(instance)
+    check_readable((*instance.known, *(instance.hidden or ()), *instance.language))
     if Path(path).suffix.lower() == ".json":
         write_text(path, json_text(instance_to_json(instance), indent=1) + "\n")
     else:

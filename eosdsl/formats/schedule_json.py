@@ -6,10 +6,10 @@ from typing import Any
 from eosdsl.errors import InputError
 from eosdsl.formats.json_documents import reading
 from eosdsl.model.instance import Instance, utc_text
-from eosdsl.model.rules.base import as_task_name
-from eosdsl.model.rules.forbid import as_place
+from eosdsl.model.rules.arguments import as_place
 from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Place, Placement, Schedule, slot_of
+from eosdsl.model.task import as_task_name
 
 
 def schedule_to_json(schedule: Mapping[str, Place]) -> dict[str, Any]:

@@ -125,7 +125,7 @@ def _with_obstacles(
 ) -> Explanation:
     """Add the task to the schedule at each of its places, and see what breaks."""
     instance, task = found.result.instance, found.task
-    relevant = [rule for rule in sources if task in rule.task_names() or len(rule.task_names()) < 2]
+    relevant = [rule for rule in sources if task in (rule.scope() or [task])]
     relevant = _kept_by(instance, schedule, relevant)
     placements = instance.table.of_task(task)
     if len(placements) > _MOST_PLACES:

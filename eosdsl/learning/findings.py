@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 from eosdsl.learning.events import (
     CERTIFIED,
@@ -17,8 +16,7 @@ from eosdsl.learning.events import (
 )
 from eosdsl.learning.proofs.checker import follows
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Rule, Sep
-from eosdsl.model.scalars import name_text
+from eosdsl.model.rules import Gap, Rule
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 from eosdsl.solving.result import Status
@@ -144,7 +142,8 @@ def share_learned(hidden: Iterable[Rule] | None, lessons: Iterable[Lesson]) -> f
     return len(truth & learned) / len(truth) if truth else None
 
 
-def _in_one_spelling(rule: Rule) -> Rule:
-    if isinstance(rule, Sep) and name_text(rule.first) > name_text(rule.second):
-        return replace(rule, first=rule.second, second=rule.first)
+def _in_one_spelling(rule: Rule) -> object:
+    match rule.forms():
+        case [Gap(tasks, slots, satellites)]:
+            return frozenset(tasks), slots, satellites
     return rule

@@ -8,8 +8,7 @@ import numpy as np
 from eosdsl.errors import InputError
 from eosdsl.missions.geometry import Orbit, degrees_between, unit
 from eosdsl.missions.visibility import Stretches
-from eosdsl.model.placements import ranges
-from eosdsl.model.pointing import Floats
+from eosdsl.model.arrays import Floats, ranges
 from eosdsl.model.task import Access
 from eosdsl.model.window import Window
 

@@ -19,9 +19,10 @@ from eosdsl.missions.slewing import slew_rules
 from eosdsl.missions.visibility import find_stretches
 from eosdsl.model.instance import Instance
 from eosdsl.model.limits import MAX_PLACEMENTS, MAX_SATELLITES, check_limit
+from eosdsl.model.rules import CapTemplate, SepTemplate
+from eosdsl.model.rules.arguments import EVERY_VALUE
 from eosdsl.model.scalars import ANY
 from eosdsl.model.task import Access, Satellite, Task
-from eosdsl.model.templates import EVERY_VALUE, CapTemplate, SepTemplate
 
 STALE_DAYS = 14
 

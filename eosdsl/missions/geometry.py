@@ -16,8 +16,8 @@ from numpy.typing import ArrayLike
 
 from eosdsl.errors import InputError, MissingExtraError, suggest
 from eosdsl.formats.tle import check_tle
+from eosdsl.model.arrays import Floats
 from eosdsl.model.instance import Instance, utc_text
-from eosdsl.model.pointing import Floats
 from eosdsl.model.scalars import name_text
 from eosdsl.model.task import Satellite
 

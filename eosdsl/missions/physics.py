@@ -9,9 +9,9 @@ from eosdsl.errors import InputError
 from eosdsl.formats.files import PathLike
 from eosdsl.missions.geometry import Orbit, degrees_between, ground_sites
 from eosdsl.missions.spacecraft import Spacecraft, read_spacecraft
+from eosdsl.model.arrays import Floats, Ints
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
-from eosdsl.model.pointing import Floats, Ints
 from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Place
 

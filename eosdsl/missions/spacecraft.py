@@ -11,7 +11,7 @@ import numpy as np
 
 from eosdsl.errors import InputError, suggest
 from eosdsl.formats.files import PathLike, read_text
-from eosdsl.model.pointing import Floats
+from eosdsl.model.arrays import Floats
 
 _STRAIGHT = str.maketrans("“”„‘’−", '"""\'\'-')
 _POSITIVE = ("max_rate_deg_s", "max_acceleration_deg_s2", "capacity_wh", "capacity_gb")

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from eosdsl.missions.geometry import Orbit, Track, degrees_between, dot, unit
 from eosdsl.missions.options import ImportOptions
+from eosdsl.model.arrays import Floats, Ints
 from eosdsl.model.limits import MAX_PLACEMENTS, check_limit
-from eosdsl.model.pointing import Floats, Ints
 
 _BLOCK_SECONDS = 80
 _MOST_SLOTS_IN_BLOCK = 64

@@ -4,15 +4,12 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 
 from eosdsl.errors import InputError
-from eosdsl.model.instance import Instance, as_utc
-from eosdsl.model.rules import AngleSep, Cap, Clause, Sep
-from eosdsl.model.rules.base import SatellitesLike, TaskLike, as_satellite_names, as_task_or_any
-from eosdsl.model.scalars import ANY, Number, Wildcard, as_decimal, as_priority, as_whole
+from eosdsl.model.instance import DEFAULT_LANGUAGE, Instance, as_utc
+from eosdsl.model.rules import Clause
+from eosdsl.model.rules.arguments import as_satellite_names
+from eosdsl.model.scalars import Number, as_decimal, as_priority, as_whole
 from eosdsl.model.task import Access, Satellite, Task
-from eosdsl.model.templates import DEFAULT_LANGUAGE, EVERY_VALUE, CapTemplate, SepTemplate
-from eosdsl.model.window import Span, Window, WindowLike
-
-Values = int | Span | Wildcard
+from eosdsl.model.window import Window, WindowLike
 
 
 class Model:
@@ -74,6 +71,7 @@ class Model:
         self._blocks.setdefault("hidden", []).extend(rules)
 
     def build(self) -> Instance:
+        """The instance so far. Raises InputError if it is not valid."""
         return assemble(
             self._horizon,
             self._satellites,
@@ -125,44 +123,3 @@ def access(
     """Slots in which one satellite sees a task, with the pointing there."""
     satellite = None if on is None else as_satellite_names([on])[0]
     return Access(Window.of(window), satellite, angle, pitch)  # type: ignore[arg-type]
-
-
-def sep(
-    first: TaskLike | Wildcard,
-    second: TaskLike | Wildcard,
-    gap: Values,
-    *,
-    by_angle: bool = False,
-    from_angle: Number | None = None,
-    on: SatellitesLike = (),
-) -> Sep | AngleSep | SepTemplate:
-    """A separation; a template if `gap` is a span or ANY, or with `by_angle`.
-
-    With `from_angle` it binds the pairs whose angles differ by that many degrees or more.
-    """
-    pair, satellites = (as_task_or_any(first), as_task_or_any(second)), as_satellite_names(on)
-    open_ended = by_angle or isinstance(gap, Span | Wildcard)
-    if from_angle is not None:
-        if open_ended or pair != (ANY, ANY):
-            cause = "'from angle' covers every pair, with one gap"
-            raise InputError(cause, "Write, for example, sep(*, *, 3) from angle 15.")
-        angle = as_decimal(from_angle, "a difference of angles")
-        return AngleSep(as_whole(gap, "a separation"), angle, satellites)
-    if open_ended:
-        return SepTemplate(*pair, _as_span(gap, "a separation"), by_angle, satellites)
-    return Sep(*pair, as_whole(gap, "a separation"), satellites)
-
-
-def cap(limit: Values, width: Values, *, on: SatellitesLike = ()) -> Cap | CapTemplate:
-    """At most `limit` tasks in any `width` consecutive slots; a template with a span or ANY."""
-    satellites = as_satellite_names(on)
-    if isinstance(limit, Span | Wildcard) or isinstance(width, Span | Wildcard):
-        limits, widths = _as_span(limit, "a cap's limit"), _as_span(width, "a cap's width")
-        return CapTemplate(limits, widths, satellites)
-    return Cap(limit, width, satellites)
-
-
-def _as_span(values: Values, what: str) -> Span:
-    if isinstance(values, Span):
-        return values
-    return EVERY_VALUE if values is ANY else Span(as_whole(values, what), values)

@@ -3,25 +3,31 @@
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, fields
-from datetime import UTC, datetime, timedelta
-from decimal import Decimal, localcontext
+from datetime import UTC, datetime
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from eosdsl.errors import InputError, suggest
+from eosdsl.errors import InputError
+from eosdsl.model.display import VIEWS
 from eosdsl.model.placements import PlacementTable
-from eosdsl.model.rules import Layout, Require, Rule
-from eosdsl.model.rules.base import as_task_name
-from eosdsl.model.rules.forbid import as_place
-from eosdsl.model.scalars import EXACT, as_decimal, as_whole, name_text, plain_number
-from eosdsl.model.schedule import Place, Schedule, satellite_of, slot_of
-from eosdsl.model.task import Access, Satellite, Task
-from eosdsl.model.templates import DEFAULT_LANGUAGE, Template, as_template
+from eosdsl.model.rules import CapTemplate, Layout, Required, Rule, SepTemplate, Template
+from eosdsl.model.rules.arguments import EVERY_VALUE, as_place
+from eosdsl.model.rules.base import as_template
+from eosdsl.model.scalars import ANY, as_decimal, as_whole
+from eosdsl.model.scenario import Scenario
+from eosdsl.model.schedule import Place, Schedule
+from eosdsl.model.task import Satellite, Task
 from eosdsl.model.validation import validate
+
+DEFAULT_LANGUAGE: tuple[Template, ...] = (
+    SepTemplate(ANY, ANY, EVERY_VALUE),
+    CapTemplate(EVERY_VALUE, EVERY_VALUE),
+)
 
 
 @dataclass(frozen=True, repr=False)
-class Instance:
+class Instance(Scenario):
     """An immutable, checked problem. Build one with `Model` or `load`.
 
     `hidden` is None without a hidden block. Slot s is `start + (s - 1) * slot_seconds`.
@@ -47,42 +53,16 @@ class Instance:
             object.__setattr__(self, "start", as_utc(self.start))
         if self.slot_seconds is not None:
             object.__setattr__(self, "slot_seconds", as_decimal(self.slot_seconds, "a slot"))
-        validate(self)
+        validate(self, self.known, self.hidden or (), self.language)
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.tasks)} tasks, horizon {self.horizon}>"
 
     def _repr_html_(self) -> str:
-        from eosdsl.views.notebook import instance_html
-
-        return instance_html(self)
+        return str(VIEWS["instance_html"](self))
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
-
-    @cached_property
-    def task_numbers(self) -> Mapping[str, int]:
-        return {task.name: number for number, task in enumerate(self.tasks)}
-
-    @cached_property
-    def lanes(self) -> tuple[str | None, ...]:
-        """The satellites' names; just None where there is one, whose schedules are plain slots."""
-        return tuple(s.name for s in self.satellites) if len(self.satellites) > 1 else (None,)
-
-    @cached_property
-    def designs(self) -> tuple[tuple[str | None, ...], ...]:
-        """The lanes, in groups that obey the same hidden rules."""
-        if len(self.lanes) == 1:
-            return (self.lanes,)
-        groups: dict[object, list[str]] = {}
-        for satellite in self.satellites:
-            groups.setdefault(satellite.design or satellite, []).append(satellite.name)
-        return tuple(map(tuple, groups.values()))
-
-    @cached_property
-    def placement_count(self) -> int:
-        """The slots in all windows, counted without building the table."""
-        return sum(len(access.window) for task in self.tasks for access in task.accesses)
 
     @cached_property
     def table(self) -> PlacementTable:
@@ -90,18 +70,21 @@ class Instance:
 
     @cached_property
     def prohibitions(self) -> tuple[Rule, ...]:
-        """The known rules that every query obeys: all but the requirements."""
-        return tuple(rule for rule in self.known if not isinstance(rule, Require))
+        """The known rules that dropping a task keeps true. Every query obeys them."""
+        return tuple(rule for rule in self.known if rule.is_prohibition)
+
+    @cached_property
+    def requirements(self) -> tuple[Rule, ...]:
+        """The other known rules. A result obeys them, but a query need not."""
+        return tuple(rule for rule in self.known if not rule.is_prohibition)
 
     @cached_property
     def required(self) -> tuple[str, ...]:
-        return tuple(rule.task for rule in self.known if isinstance(rule, Require))
-
-    @cached_property
-    def resources(self) -> frozenset[str]:
-        return frozenset(resource for task in self.tasks for resource, _ in task.uses)
+        """The tasks that every result must hold."""
+        return required_tasks(self.requirements)
 
     def without_hidden(self) -> "Instance":
+        """The instance as a method may see it."""
         if self.hidden is None:
             return self
         # What is left is valid, and checking a large instance again takes seconds.
@@ -109,45 +92,12 @@ class Instance:
         object.__setattr__(visible, "hidden", None)
         return visible
 
-    def task(self, name: str) -> Task:
-        number = self.task_numbers.get(name)
-        if number is None:
-            name = as_task_name(name)
-            number = self.task_numbers.get(name)
-        if number is None:
-            remedy = suggest(name_text(name), map(name_text, self.task_numbers))
-            raise InputError(f"there is no task {name_text(name)}", remedy)
-        return self.tasks[number]
-
-    def access(self, name: str, place: Place) -> Access:
-        """The access that lets this task be at this place. Raises InputError without one."""
-        task, satellite = self.task(name), satellite_of(place)
-        access = task.access_at(satellite, slot_of(place))
-        if access is not None:
-            return access
-        label = f"task {name_text(name)}"
-        if satellite is None and len(self.lanes) > 1:
-            raise InputError(f"{label} is placed on no satellite", "Give its satellite and slot.")
-        where = "" if satellite is None else f" on {name_text(satellite)}"
-        windows = ", ".join(str(a.window) for a in task.accesses if a.satellite == satellite)
-        remedy = f"Its window{where} is {windows}." if windows else f"It has no window{where}."
-        raise InputError(f"slot {slot_of(place)}{where} is outside the window of {label}", remedy)
-
     def schedule(self, places: Mapping[str, object]) -> Schedule:
         """A user's mapping as a Schedule, checked against the tasks and their windows."""
         schedule = Schedule((self.task(name).name, as_place(at)) for name, at in places.items())
         for name, place in schedule.items():
             self.access(name, place)
         return schedule
-
-    def value(self, names: Iterable[str]) -> int | float:
-        """The total priority of these tasks, added as the decimals that the user wrote."""
-        return plain_number(self.exact_value(names))
-
-    def exact_value(self, names: Iterable[str]) -> Decimal:
-        """The total before it is rounded to a float, which can make two totals look equal."""
-        with localcontext(EXACT):
-            return sum((Decimal(repr(self.task(name).priority)) for name in names), Decimal())
 
     def broken(
         self, schedule: Mapping[str, Place], rules: Iterable[Rule]
@@ -157,14 +107,14 @@ class Instance:
         return {rule: tasks for rule in rules if (tasks := rule.breach(layout)) is not None}
 
     def obeys(self, schedule: Mapping[str, Place], rules: Iterable[Rule]) -> bool:
+        """Whether the schedule breaks none of these rules."""
         layout = Layout(self, schedule)
         return all(rule.breach(layout) is None for rule in rules)
 
-    def time_of(self, slot: int) -> datetime | None:
-        """The instant of a slot in UTC, where the instance has real time."""
-        if self.start is None or self.slot_seconds is None:
-            return None
-        return self.start + timedelta(microseconds=int((slot - 1) * self.slot_seconds * 10**6))
+
+def required_tasks(rules: Iterable[Rule]) -> tuple[str, ...]:
+    forms = (form for rule in rules if not rule.is_prohibition for form in rule.forms())
+    return tuple(form.task for form in forms if isinstance(form, Required))
 
 
 def as_utc(moment: datetime | str) -> datetime:

@@ -2,23 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from eosdsl.model.pointing import Ints, Pointings
+from eosdsl.model.arrays import Ints, ranges
+from eosdsl.model.pointing import Pointings
+from eosdsl.model.scenario import Scenario
 from eosdsl.model.schedule import Place, Schedule, place_at, satellite_of, slot_of
-
-if TYPE_CHECKING:
-    from eosdsl.model.instance import Instance
-
-
-def ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
-    """Join the ranges `starts[i]:stops[i]`. Returns each value's i, and the values."""
-    lengths = np.maximum(stops - starts, 0)
-    owners = np.repeat(np.arange(len(starts)), lengths)
-    offsets = starts - (np.cumsum(lengths) - lengths)
-    return owners, np.arange(len(owners)) + offsets[owners]
 
 
 class PlacementTable:
@@ -29,11 +19,11 @@ class PlacementTable:
     `starts[t + 1]`, in order of time.
     """
 
-    def __init__(self, instance: "Instance") -> None:
-        self.instance = instance
-        self.lane_numbers = {name: number for number, name in enumerate(instance.lanes)}
-        self._accesses = [access for task in instance.tasks for access in task.accesses]
-        owners = [number for number, task in enumerate(instance.tasks) for _ in task.accesses]
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.lane_numbers = {name: number for number, name in enumerate(scenario.lanes)}
+        self._accesses = [access for task in scenario.tasks for access in task.accesses]
+        owners = [number for number, task in enumerate(scenario.tasks) for _ in task.accesses]
         stretches = sorted(
             (owners[number], self.lane_numbers[access.satellite], first, last, number)
             for number, access in enumerate(self._accesses)
@@ -44,9 +34,9 @@ class PlacementTable:
         self.task: Ints = task[stretch]
         self.lane: Ints = lane[stretch]
         self._access: Ints = access[stretch]
-        self.stride = 2 * instance.horizon + 1
+        self.stride = 2 * scenario.horizon + 1
         self.time: Ints = self.lane * self.stride + self.slot
-        self.starts: Ints = np.searchsorted(self.task, np.arange(len(instance.tasks) + 1))
+        self.starts: Ints = np.searchsorted(self.task, np.arange(len(scenario.tasks) + 1))
 
     def __len__(self) -> int:
         return len(self.task)
@@ -61,16 +51,16 @@ class PlacementTable:
         return np.argsort(self.time, kind="stable")
 
     def of_task(self, name: str) -> Ints:
-        number = self.instance.task_numbers[name]
+        number = self.scenario.task_numbers[name]
         return np.arange(self.starts[number], self.starts[number + 1])
 
     def lanes_named(self, satellites: tuple[str, ...]) -> list[int]:
         """The lanes of these satellites; with none named, every lane."""
-        return [self.lane_numbers[name] for name in satellites or self.instance.lanes]
+        return [self.lane_numbers[name] for name in satellites or self.scenario.lanes]
 
     def find(self, name: str, place: Place) -> int | None:
         """The placement that puts this task at this place, if its window allows it."""
-        number = self.instance.task_numbers[name]
+        number = self.scenario.task_numbers[name]
         start, stop = self.starts[number], self.starts[number + 1]
         time = self.lane_numbers[satellite_of(place)] * self.stride + slot_of(place)
         found = int(start + self.time[start:stop].searchsorted(time))
@@ -86,7 +76,7 @@ class PlacementTable:
         return chosen[np.lexsort((chosen, self.time[chosen]))]
 
     def decode(self, chosen: Iterable[int]) -> Schedule:
-        tasks, lanes = self.instance.tasks, self.instance.lanes
+        tasks, lanes = self.scenario.tasks, self.scenario.lanes
         return Schedule(
             (tasks[self.task[p]].name, place_at(lanes[self.lane[p]], int(self.slot[p])))
             for p in chosen

@@ -1,43 +1,14 @@
-"""Where the satellite points for an image, and the angle between two such pointings.
-
-Angles are held as whole numbers of a tiny unit, so that differences of decimals are exact.
-"""
+"""Where the satellite points for an image, and the angle between two such pointings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from eosdsl.errors import InputError
-from eosdsl.model.scalars import EXACT, as_decimal
-
-if TYPE_CHECKING:
-    from eosdsl.model.task import Access
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-
-_DECIMALS = 15
-UNITS_PER_DEGREE = 10**_DECIMALS
-
-
-def as_angle(value: object, what: str, largest: int = 360) -> Decimal:
-    angle = as_decimal(value, what)
-    if angle.copy_abs() > largest:
-        raise InputError(f"{what} is {angle}", f"Give degrees from -{largest} to {largest}.")
-    rounded = angle.quantize(Decimal(1).scaleb(-_DECIMALS), context=EXACT)
-    return angle if rounded == angle else rounded
-
-
-def to_units(angle: Decimal) -> int:
-    return int(angle.scaleb(_DECIMALS, EXACT))
-
-
-def to_degrees(units: int) -> Decimal:
-    return Decimal(f"{Decimal(units).scaleb(-_DECIMALS, EXACT).normalize(EXACT):f}")
+from eosdsl.model.angles import UNITS_PER_DEGREE, to_units
+from eosdsl.model.arrays import Floats, Ints
+from eosdsl.model.task import Access
 
 
 @dataclass(frozen=True)
@@ -48,7 +19,7 @@ class Pointings:
     directions: Floats | None  # unit vectors, where the tasks have a pitch
 
     @classmethod
-    def of(cls, accesses: Sequence["Access"], owners: Ints, slots: Ints) -> "Pointings":
+    def of(cls, accesses: Sequence[Access], owners: Ints, slots: Ints) -> "Pointings":
         """Placement i uses `accesses[owners[i]]` at `slots[i]`. A missing angle counts as 0."""
         rolls = np.array([to_units(a.angle or Decimal()) for a in accesses], dtype=np.int64)[owners]
         if not any(access.pitch for access in accesses):

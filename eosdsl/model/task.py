@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import groupby
 
 from eosdsl.errors import InputError
-from eosdsl.model.pointing import as_angle
+from eosdsl.model.angles import as_angle
 from eosdsl.model.scalars import as_decimal, as_name, as_priority, name_text
 from eosdsl.model.window import Window
 
@@ -89,6 +89,10 @@ class Task:
 
     def amount(self, resource: str) -> Decimal:
         return dict(self.uses).get(resource, Decimal())
+
+
+def as_task_name(task: object) -> str:
+    return task.name if isinstance(task, Task) else as_name(task, "a task's name")
 
 
 def _two(value: object, what: str, parts: str) -> tuple[object, object]:

@@ -1,54 +1,54 @@
 """The checks that need a whole instance. Each error's subject is the part at fault."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from eosdsl.errors import InputError, suggest
 from eosdsl.model import limits
 from eosdsl.model.limits import check_limit
-from eosdsl.model.rules import Clause, Require, Rule
+from eosdsl.model.rules import Clause, Rule, Template
 from eosdsl.model.scalars import name_text
+from eosdsl.model.scenario import Scenario
 from eosdsl.model.task import Satellite, Task
 
-if TYPE_CHECKING:
-    from eosdsl.model.instance import Instance
 
-
-def validate(instance: "Instance") -> None:
-    rules = (*instance.known, *(instance.hidden or ()))
-    check_limit("the horizon", instance.horizon, limits.MAX_HORIZON, subject="horizon")
-    check_limit("the number of tasks", len(instance.tasks), limits.MAX_TASKS)
-    check_limit("the number of satellites", len(instance.satellites), limits.MAX_SATELLITES)
-    check_limit("the number of rules", len(rules) + len(instance.language), limits.MAX_RULES)
-    _check_clock(instance)
-    _check_unique(instance.satellites, "satellite")
-    _check_unique(instance.tasks, "task")
-    for task in instance.tasks:
-        _check_task(instance, task)
+def validate(
+    scenario: Scenario, known: Sequence[Rule], hidden: Sequence[Rule], language: Sequence[Template]
+) -> None:
+    """Raise InputError at the first fault."""
+    rules = (*known, *hidden)
+    check_limit("the horizon", scenario.horizon, limits.MAX_HORIZON, subject="horizon")
+    check_limit("the number of tasks", len(scenario.tasks), limits.MAX_TASKS)
+    check_limit("the number of satellites", len(scenario.satellites), limits.MAX_SATELLITES)
+    check_limit("the number of rules", len(rules) + len(language), limits.MAX_RULES)
+    _check_clock(scenario)
+    _check_unique(scenario.satellites, "satellite")
+    _check_unique(scenario.tasks, "task")
+    for task in scenario.tasks:
+        _check_task(scenario, task)
     check_limit(
-        "the number of slots in all windows", instance.placement_count, limits.MAX_PLACEMENTS
+        "the number of slots in all windows", scenario.placement_count, limits.MAX_PLACEMENTS
     )
     for rule in rules:
         if not isinstance(rule, Rule):
             remedy = "Give it exact numbers, or move it to the language block."
             raise InputError(f"{rule} is not a rule", remedy, subject=rule)
-    for rule in instance.hidden or ():
-        if isinstance(rule, Require):
+    for rule in hidden:
+        if not rule.is_prohibition:
             raise InputError(f"{rule} is hidden", "Move it to the known block.", subject=rule)
-    for clause in (*rules, *instance.language):
-        check_clause(instance, clause)
-    _check_angles(instance, [c for c in (*rules, *instance.language) if c.needs_angles()])
+    for clause in (*rules, *language):
+        check_clause(scenario, clause)
+    _check_angles(scenario, [c for c in (*rules, *language) if c.needs_angles()])
 
 
-def _check_clock(instance: "Instance") -> None:
-    if instance.slot_seconds is not None and instance.slot_seconds <= 0:
-        cause = f"a slot lasts {instance.slot_seconds} seconds"
+def _check_clock(scenario: Scenario) -> None:
+    if scenario.slot_seconds is not None and scenario.slot_seconds <= 0:
+        cause = f"a slot lasts {scenario.slot_seconds} seconds"
         raise InputError(cause, "Give a number above 0.", subject="slot")
-    if instance.start is not None and instance.slot_seconds is None:
+    if scenario.start is not None and scenario.slot_seconds is None:
         remedy = "Give the length of a slot in seconds too, such as: slot 10"
         raise InputError("there is a start but no slot", remedy, subject="start")
     try:
-        instance.time_of(instance.horizon + 1)
+        scenario.time_of(scenario.horizon + 1)
     except OverflowError:
         cause = "the horizon ends after the year 9999"
         raise InputError(cause, "Check the start and the slot.", subject="slot") from None
@@ -63,23 +63,23 @@ def _check_unique(parts: Sequence[Task | Satellite], kind: str) -> None:
         seen.add(part.name)
 
 
-def _check_task(instance: "Instance", task: Task) -> None:
+def _check_task(scenario: Scenario, task: Task) -> None:
     label = f"task {name_text(task.name)}"
-    if task.window.last > instance.horizon:
+    if task.window.last > scenario.horizon:
         cause = f"the window of {label} ends at {task.window.last}, past the horizon"
-        raise InputError(cause, f"Keep it within 1..{instance.horizon}.", subject=task)
+        raise InputError(cause, f"Keep it within 1..{scenario.horizon}.", subject=task)
     for access in task.accesses:
         if access.satellite is not None:
-            _check_satellite(instance, access.satellite, task)
-        elif len(instance.lanes) > 1:
-            remedy = f"Add one, such as: on {name_text(instance.satellites[0].name)}"
+            _check_satellite(scenario, access.satellite, task)
+        elif len(scenario.lanes) > 1:
+            remedy = f"Add one, such as: on {name_text(scenario.satellites[0].name)}"
             raise InputError(f"a window of {label} names no satellite", remedy, subject=task)
 
 
-def _check_satellite(instance: "Instance", name: str, subject: object) -> None:
-    if name in instance.lanes:
+def _check_satellite(scenario: Scenario, name: str, subject: object) -> None:
+    if name in scenario.lanes:
         return
-    declared = [satellite.name for satellite in instance.satellites]
+    declared = [satellite.name for satellite in scenario.satellites]
     if name in declared:
         cause = f"{name_text(name)} is the only satellite"
         raise InputError(cause, "Leave out 'on'.", subject=subject)
@@ -89,24 +89,25 @@ def _check_satellite(instance: "Instance", name: str, subject: object) -> None:
     raise InputError(f"there is no satellite {name_text(name)}", remedy, subject=subject)
 
 
-def check_clause(instance: "Instance", clause: Clause) -> None:
+def check_clause(scenario: Scenario, clause: Clause) -> None:
+    """Raise InputError unless all that the clause names exists."""
     try:
         for name in clause.task_names():
-            instance.task(name)
+            scenario.task(name)
         for name in clause.satellite_names():
-            _check_satellite(instance, name, clause)
-        clause.check(instance)
+            _check_satellite(scenario, name, clause)
+        clause.check(scenario)
     except InputError as error:
         error.subject = clause
         raise
 
 
-def _check_angles(instance: "Instance", clauses: list[Clause]) -> None:
+def _check_angles(scenario: Scenario, clauses: list[Clause]) -> None:
     needed_on = {
-        lane: clause for clause in clauses for lane in clause.satellite_names() or instance.lanes
+        lane: clause for clause in clauses for lane in clause.satellite_names() or scenario.lanes
     }
-    pitched = any(access.pitch for task in instance.tasks for access in task.accesses)
-    for task in instance.tasks:
+    pitched = any(access.pitch for task in scenario.tasks for access in task.accesses)
+    for task in scenario.tasks:
         for access in task.accesses:
             if access.angle is None and access.satellite in needed_on:
                 clause = needed_on[access.satellite]

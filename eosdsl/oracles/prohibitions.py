@@ -3,27 +3,23 @@
 from collections.abc import Iterable, Mapping
 
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Rule, Sep
+from eosdsl.model.rules import Rule
 from eosdsl.model.schedule import Place
 
 
 class Prohibitions:
-    """Rules filed by the tasks that they name: without those tasks a prohibition holds."""
+    """Rules filed by the tasks in their scope: without any of those a prohibition holds."""
 
     def __init__(self, instance: Instance, rules: Iterable[Rule]) -> None:
         self._instance = instance
-        self._by_first_task: dict[str | None, list[Rule]] = {}
         self._by_task: dict[str | None, list[Rule]] = {}
         for rule in rules:
-            names = rule.task_names() or (None,)
-            self._by_first_task.setdefault(names[0], []).append(rule)
-            # sep(A, *) bears on whichever task is added.
-            for name in (None,) if isinstance(rule, Sep) and len(names) == 1 else names:
+            for name in rule.scope() or (None,):
                 self._by_task.setdefault(name, []).append(rule)
 
     def allow(self, schedule: Mapping[str, Place]) -> bool:
-        rules = (rule for key in (None, *schedule) for rule in self._by_first_task.get(key, ()))
-        return self._instance.obeys(schedule, rules)
+        filed = (rule for key in (None, *schedule) for rule in self._by_task.get(key, ()))
+        return self._instance.obeys(schedule, {id(rule): rule for rule in filed}.values())
 
     def allow_adding(self, schedule: Mapping[str, Place], name: str, place: Place) -> bool:
         """Whether a schedule that they allow stays allowed with one more task."""

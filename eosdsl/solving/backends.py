@@ -7,7 +7,7 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Protocol, runtime_checkable
 
 from eosdsl.errors import InputError, SolverError, suggest
-from eosdsl.model.pointing import Floats
+from eosdsl.model.arrays import Floats
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.intervals import IntervalModel
 from eosdsl.solving.linear import LinearModel

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)

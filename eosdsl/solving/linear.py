@@ -6,15 +6,11 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eosdsl.model import limits
-from eosdsl.model.placements import ranges
-from eosdsl.model.pointing import Ints
-from eosdsl.model.rules import Row
+from eosdsl.model.arrays import NOTHING, Bools, Ints, ranges
+from eosdsl.model.rules import LinearRow
 
-Bools = NDArray[np.bool_]
-NOTHING: Ints = np.zeros(0, dtype=np.int64)
 # A solver's own objects for one column take about as much memory as this many entries.
 ENTRIES_PER_COLUMN = 50
 
@@ -33,18 +29,18 @@ class Rows:
     limits: Ints
 
     @classmethod
-    def of(cls, rows: Iterable[Row]) -> "Rows":
+    def of(cls, rows: Iterable[LinearRow]) -> "Rows":
         """Collect rows, and raise LimitError as soon as they are too many."""
         kept, starts = [], [0]
         for row in rows:
             kept.append(row)
-            starts.append(starts[-1] + len(row.placements))
+            starts.append(starts[-1] + len(row.columns))
             check_entries(starts[-1])
         weights = np.ones(starts[-1], dtype=np.int64)
         for row, (start, stop) in zip(kept, pairwise(starts), strict=True):
             if row.weights is not None:
                 weights[start:stop] = row.weights
-        columns = np.concatenate([NOTHING, *(row.placements for row in kept)])
+        columns = np.concatenate([NOTHING, *(row.columns for row in kept)])
         return cls(np.array(starts), columns, weights, np.array([r.limit for r in kept], np.int64))
 
     @classmethod
@@ -73,9 +69,9 @@ class Rows:
         ):
             yield self.columns[start:stop].tolist(), self.weights[start:stop].tolist(), limit
 
-    def row(self, number: int) -> Row:
+    def row(self, number: int) -> LinearRow:
         entries = slice(self.starts[number], self.starts[number + 1])
-        return Row(self.columns[entries], int(self.limits[number]), self.weights[entries])
+        return LinearRow(self.columns[entries], int(self.limits[number]), self.weights[entries])
 
     @cached_property
     def owners(self) -> Ints:
@@ -134,38 +130,3 @@ class LinearModel:
             and (self.at_most.at(values) <= self.at_most.limits).all()
             and (self.exactly.at(values) == self.exactly.limits).all()
         )
-
-
-class ModelBuilder:
-    """A linear model being written.
-
-    `task` says which task each column takes, or holds -1. Numbers past the last task name further
-    terms of the objective.
-    """
-
-    def __init__(self) -> None:
-        self.upper = self.task = self.start = NOTHING
-        self.at_most: list[Rows] = []
-        self.exactly: list[Rows] = []
-
-    def columns(self, start: Ints | Bools, upper: Ints | int = 1, task: Ints | int = -1) -> Ints:
-        """Add one column for each value in `start`, and return their numbers."""
-        count = len(start)
-        self.start = np.append(self.start, start)
-        self.upper = np.append(self.upper, np.broadcast_to(upper, count))
-        self.task = np.append(self.task, np.broadcast_to(task, count))
-        return np.arange(len(self.start) - count, len(self.start))
-
-    def model(self, priorities: Ints) -> LinearModel | None:
-        """The model with these priorities for the tasks; None if an empty row is broken."""
-        at_most, exactly = Rows.join(self.at_most), Rows.join(self.exactly)
-        check_entries(len(at_most.columns) + len(exactly.columns))
-        filled = np.diff(at_most.starts) > 0
-        if (at_most.limits[~filled] < 0).any():
-            return None
-        at_most = at_most.take(np.flatnonzero(filled))
-        objective = np.append(priorities, 0)[self.task]
-        started = LinearModel(objective, self.upper, at_most, exactly, self.start)
-        if started.admits(self.start):
-            return started
-        return LinearModel(objective, self.upper, at_most, exactly)

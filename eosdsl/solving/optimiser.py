@@ -8,13 +8,11 @@ from functools import cached_property, partial
 import numpy as np
 
 from eosdsl.errors import SolverError
+from eosdsl.model.arrays import NOTHING, Placements
 from eosdsl.model.instance import Instance
-from eosdsl.model.pointing import Ints
-from eosdsl.model.rules import Budget, Row, Rule
+from eosdsl.model.rules import LinearRow, Rule
 from eosdsl.model.schedule import Place, satellite_of
-from eosdsl.solving.budgets import cover_cuts
 from eosdsl.solving.clock import Clock, OutOfTime
-from eosdsl.solving.linear import NOTHING
 from eosdsl.solving.mip.exact import NO_SCHEDULE
 from eosdsl.solving.mip.priorities import Priorities
 from eosdsl.solving.mip.runner import Runner
@@ -22,7 +20,7 @@ from eosdsl.solving.options import SolverOptions, as_time_limit
 from eosdsl.solving.pipeline.incumbent import Incumbent
 from eosdsl.solving.pipeline.infeasibility import minimal_conflict
 from eosdsl.solving.pipeline.solve_pass import Goal, SolveContext, SolvePass
-from eosdsl.solving.presolve.compiled_rules import Presolver
+from eosdsl.solving.presolve.presolver import Presolver
 from eosdsl.solving.result import Result, Status, Timing
 from eosdsl.solving.watchdog import backstop, finish_by
 
@@ -35,7 +33,10 @@ _NO_INTERVALS = "The back end or some rule has no interval form, so a linear mod
 
 
 class Optimiser:
-    """`spent` and `solver_calls` add up over all calls."""
+    """Solves one instance many times, and learns from each call.
+
+    `spent` and `solver_calls` add up over all calls.
+    """
 
     def __init__(self, instance: Instance, options: SolverOptions) -> None:
         self.instance = instance
@@ -44,7 +45,7 @@ class Optimiser:
         self.solver_calls = 0
         self._runner = Runner(options)
         self._backstop = Clock(None)
-        self._cuts: dict[Rule, list[Row]] = {}
+        self._cuts: dict[Rule, list[LinearRow]] = {}
 
     @cached_property
     def _priorities(self) -> Priorities:
@@ -88,7 +89,7 @@ class Optimiser:
             return result
         return replace(result, conflict=conflict, notes=() if minimal else (_NOT_MINIMAL,))
 
-    def _placements(self, schedule: Mapping[str, Place]) -> Ints:
+    def _placements(self, schedule: Mapping[str, Place]) -> Placements:
         """A warm start's placements, without any that the instance does not have."""
         table = self.instance.table
         found = (
@@ -98,52 +99,54 @@ class Optimiser:
         )
         return np.array([placement for placement in found if placement is not None], np.int64)
 
-    def _optimise(self, incumbent: Incumbent, warm: Ints, clock: Clock) -> None:
+    def _optimise(self, incumbent: Incumbent, warm: Placements, clock: Clock) -> None:
         # The warm start is offered first, so that only a better schedule replaces it.
         if len(warm):
             incumbent.offer(warm)
         if not self.options.is_textbook:
-            self._attempt(incumbent, Goal.BEST, warm, clock)
+            self._pursue(incumbent, Goal.BEST, warm, clock)
             return
         if incumbent.schedule:
             warm = self._placements(incumbent.schedule)
-        self._attempt(incumbent, Goal.TEXTBOOK, warm, clock)
+        self._pursue(incumbent, Goal.TEXTBOOK, warm, clock)
         incumbent.offer(NOTHING)
         if incumbent.schedule is None and not incumbent.proven:
-            self._attempt(incumbent, Goal.BEST, warm, Clock(0))
+            self._pursue(incumbent, Goal.BEST, warm, Clock(0))
 
-    def _attempt(self, incumbent: Incumbent, goal: Goal, warm: Ints, clock: Clock) -> None:
-        """Solve, and again with more cuts for as long as the answer is over a budget."""
-        budgets = [rule for rule in incumbent.rules if type(rule) is Budget]
+    def _pursue(self, incumbent: Incumbent, goal: Goal, warm: Placements, clock: Clock) -> None:
+        """Solve, and again with more cuts for as long as inexact rows let a breach pass."""
+        inexact = [rule for rule in incumbent.rules if not rule.has_exact_rows]
         while not incumbent.proven:
-            cuts = [cut for budget in budgets for cut in self._cuts.get(budget, ())]
-            attempt = SolvePass(self._context, goal, incumbent.rules, cuts)
+            cuts = [cut for rule in inexact for cut in self._cuts.get(rule, ())]
+            solve = SolvePass(self._context, goal, incumbent.rules, cuts)
             try:
                 with suppress(OutOfTime):
-                    finish_by(self._backstop, partial(attempt.run, warm, clock))
-                broken = self._record(incumbent, attempt)
+                    finish_by(self._backstop, partial(solve.run, warm, clock))
+                broken = self._record(incumbent, solve)
             except KeyboardInterrupt:
                 self._runner.interrupted = True
-                broken = self._record(incumbent, attempt)
+                broken = self._record(incumbent, solve)
             if not broken or clock.expired or self._runner.interrupted:
                 return
-            warm = attempt.chosen
-            for budget in broken:
-                new_cuts = cover_cuts(self.instance.table, budget, warm)
-                self._cuts.setdefault(budget, []).extend(new_cuts)
+            warm = solve.chosen
+            for rule in broken:
+                new_cuts = list(rule.cuts(self.instance.table, warm))
+                if not new_cuts:
+                    raise SolverError(f"{rule} gives no cut for a schedule that breaks it")
+                self._cuts.setdefault(rule, []).extend(new_cuts)
 
-    def _record(self, incumbent: Incumbent, attempt: SolvePass) -> list[Budget]:
-        """Take over what an attempt found. Returns the budgets that its schedule is over."""
-        incumbent.formulations.update(s.formulation for s in attempt.solvers if s.formulation)
-        incumbent.obstacles = dict(s.obstacle for s in attempt.solvers if s.obstacle)
-        broken = incumbent.offer(attempt.chosen)
-        if attempt.bound < incumbent.value:
+    def _record(self, incumbent: Incumbent, solve: SolvePass) -> list[Rule]:
+        """Take over what a pass found. Returns the rules with inexact rows that it broke."""
+        incumbent.formulations.update(s.formulation for s in solve.solvers if s.formulation)
+        incumbent.obstacles = dict(s.obstacle for s in solve.solvers if s.obstacle)
+        broken = incumbent.offer(solve.chosen)
+        if solve.bound < incumbent.value:
             raise SolverError("a bound was found that a valid schedule exceeds")
-        incumbent.bound = min(incumbent.bound, attempt.bound)
+        incumbent.bound = min(incumbent.bound, solve.bound)
         for rule in broken:
-            if attempt.is_complete and not isinstance(rule, Budget):
+            if solve.is_complete and rule.has_exact_rows:
                 raise SolverError(f"a schedule that breaks {rule} was found, and withheld")
-        return [rule for rule in broken if isinstance(rule, Budget)]
+        return [rule for rule in broken if not rule.has_exact_rows]
 
     def _is_impossible(self, rules: Sequence[Rule], clock: Clock) -> bool | None:
         if self.instance.obeys({}, rules):
@@ -151,7 +154,7 @@ class Optimiser:
         if clock.expired or self._runner.interrupted:
             return None
         incumbent = Incumbent(self.instance, rules, self._priorities.worth)
-        self._attempt(incumbent, Goal.ANY, NOTHING, clock)
+        self._pursue(incumbent, Goal.ANY, NOTHING, clock)
         if incumbent.schedule is not None:
             return False
         return True if incumbent.bound == NO_SCHEDULE else None

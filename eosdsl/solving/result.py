@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from eosdsl.formats.files import PathLike
+from eosdsl.model.display import VIEWS
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Rule
 from eosdsl.model.schedule import Schedule
@@ -48,11 +49,8 @@ class Result:
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """Draw the result, and save the picture if a path is given. Needs the `plot` extra."""
-        from eosdsl.views.plots import plot_result
-
-        return plot_result(self, path)
+        figure: Figure = VIEWS["result_plot"](self, path)
+        return figure
 
     def _repr_html_(self) -> str:
-        from eosdsl.views.notebook import result_html
-
-        return result_html(self)
+        return str(VIEWS["result_html"](self))

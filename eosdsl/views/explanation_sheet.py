@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from eosdsl.learning.explain import Explanation, Obstacle
 from eosdsl.learning.result import LearnResult
 from eosdsl.model.instance import utc_text
-from eosdsl.model.rules.base import on_text
+from eosdsl.model.rules.arguments import on_text
 from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Place, Schedule, satellite_of, slot_of
 from eosdsl.model.window import Window

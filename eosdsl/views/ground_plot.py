@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from eosdsl.errors import InputError
+from eosdsl.model.arrays import Floats
 from eosdsl.model.instance import Instance
-from eosdsl.model.pointing import Floats
 from eosdsl.solving.result import Result
 from eosdsl.views.figures import PALETTE, plain_label
 from eosdsl.views.time_axis import busy_stretches

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from eosdsl.model.arrays import Floats
 from eosdsl.model.instance import Instance
-from eosdsl.model.pointing import Floats
 from eosdsl.model.window import Span, Window
 
 if TYPE_CHECKING:

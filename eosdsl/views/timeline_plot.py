@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from eosdsl.learning.result import LearnResult
-from eosdsl.model.pointing import Ints
-from eosdsl.model.rules import Cap
+from eosdsl.model.arrays import Ints
+from eosdsl.model.rules import Cap, Capacity
 from eosdsl.model.schedule import satellite_of, slot_of
 from eosdsl.model.window import Window
 from eosdsl.solving.result import Result
@@ -133,9 +133,10 @@ class _Lane:
         self.chosen = {task: slot_of(at) for task, at in places if satellite_of(at) == name}
         unsure = result.learned if isinstance(result, LearnResult) else result.instance.hidden
         caps = dict.fromkeys(
-            Cap(rule.limit, rule.width)
+            Cap(form.limit, form.width)
             for rule in (*result.instance.known, *(unsure or ()))
-            if isinstance(rule, Cap) and name in (rule.satellites or [name])
+            for form in rule.forms()
+            if isinstance(form, Capacity) and name in (form.satellites or [name])
         )
         self.caps = sorted(caps, key=lambda cap: (-self.load(cap)[1].max() / cap.limit, -cap.width))
 

@@ -14,7 +14,7 @@ from eosdsl.errors import EosdslWarning, InputError, LimitError
 from eosdsl.missions.aiming import PITCH_TOLERANCE
 from eosdsl.missions.geometry import Orbit, degrees_between, ground_sites, ground_track
 from eosdsl.missions.importing import import_instance
-from eosdsl.model.pointing import UNITS_PER_DEGREE
+from eosdsl.model.angles import UNITS_PER_DEGREE
 from support import EXAMPLES, SHARED, needs_shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::eosdsl.errors.EosdslWarning")

@@ -8,7 +8,7 @@ from eosdsl.errors import InputError
 from eosdsl.missions.importing import import_instance
 from eosdsl.missions.physics import physics_oracle
 from eosdsl.missions.spacecraft import Slew, Spacecraft, read_spacecraft
-from eosdsl.model.pointing import UNITS_PER_DEGREE
+from eosdsl.model.angles import UNITS_PER_DEGREE
 from support import EXAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::eosdsl.errors.EosdslWarning")

@@ -138,7 +138,7 @@ def test_trimming_long_windows_keeps_the_optimum(monkeypatch):
         instance = long_windows(seed)
         optimiser = Optimiser(instance, SolverOptions(BACKENDS[seed % 4]))
         check(optimiser.solve(instance.known), instance, instance.known, brute_force(instance))
-        trimmed += (~optimiser._shop.memory.solves[-1].book.usable).sum() > 3
+        trimmed += (~optimiser._context.history.solves[-1].rules.usable).sum() > 3
     assert trimmed > 10
 
 

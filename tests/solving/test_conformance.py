@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pytest
 
-from eosdsl.model.rules import Row
+from eosdsl.model.rules import LinearRow
 from eosdsl.solving.backends import Job, backend_names, describe_backend, load_backend
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.linear import LinearModel, Rows
@@ -18,7 +18,7 @@ pytestmark = pytest.mark.parametrize("backend", backend_names())
 def rows(*dense):
     """Rows from lists of weights that end with the limit."""
     arrays = [np.array(row) for row in dense]
-    return Rows.of(Row(np.flatnonzero(a[:-1]), a[-1], a[:-1][a[:-1] != 0]) for a in arrays)
+    return Rows.of(LinearRow(np.flatnonzero(a[:-1]), a[-1], a[:-1][a[:-1] != 0]) for a in arrays)
 
 
 def knapsack(start=None):

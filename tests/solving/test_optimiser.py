@@ -12,7 +12,7 @@ from eosdsl import ANY, Model, access, budget, cap, forbid, require, sep, span
 from eosdsl.errors import InputError, LimitError
 from eosdsl.experiments.generator import generate
 from eosdsl.model import limits
-from eosdsl.model.rules import Row, Rule
+from eosdsl.model.rules import LinearRow, Rule
 from eosdsl.solving.mip import exact
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import SolverOptions
@@ -167,6 +167,8 @@ class Needs(Rule):
     task: str
     other: str
 
+    is_prohibition = False
+
     def __str__(self):
         return f"needs({self.task}, {self.other})"
 
@@ -177,7 +179,7 @@ class Needs(Rule):
 
     def rows(self, table):
         own, others = table.of_task(self.task), table.of_task(self.other)
-        yield Row(np.append(own, others), 0, np.repeat([1, -1], [len(own), len(others)]))
+        yield LinearRow(np.append(own, others), 0, np.repeat([1, -1], [len(own), len(others)]))
 
 
 @every_backend

@@ -12,7 +12,7 @@ import pytest
 import eosdsl
 import near_ties
 from eosdsl.learning.proofs import verification
-from eosdsl.model.rules import Row
+from eosdsl.model.rules import LinearRow
 from eosdsl.solving.backends import Outcome, load_backend
 from eosdsl.solving.linear import LinearModel, Rows
 from eosdsl.solving.mip import runner
@@ -43,6 +43,11 @@ def test_instances_at_the_edge_of_the_tolerances(name, optimum, backend):
 def test_near_ties_against_enumeration(first):
     found = [one for seed in range(first, first + 20) for one in near_ties.verdicts(seed)]
     assert [one for one in found if one[-1] != "proven"] == []
+
+
+@pytest.mark.parametrize("seed", [134, 188, 1280])
+def test_cases_that_mislead_cbc_with_its_default_settings(seed):
+    assert {said for *_, said in near_ties.verdicts(seed)} == {"proven"}
 
 
 def test_a_solver_that_rounds_its_bound_a_unit_too_low_is_caught(monkeypatch):
@@ -88,7 +93,7 @@ def test_split_rows_have_the_same_solutions(seed):
     weights = np.array([draw.choice([-1, 1, 1]) * draw.randint(1, 900) for _ in range(4)])
     upper = np.array([1, 1, 1, 2])
     limit = int(weights @ [draw.randint(0, 1) for _ in upper]) + draw.randint(-1, 1)
-    rows, points = Rows.of([Row(np.arange(4), limit, weights)]), itertools.product
+    rows, points = Rows.of([LinearRow(np.arange(4), limit, weights)]), itertools.product
     for point in map(np.array, points(*(range(most + 1) for most in upper))):
         model = LinearModel(np.ones(4, int), upper, rows, Rows.of([]), point)
         small = with_small_rows(model, 9)

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from lark import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from eosdsl.errors import InputError
+from eosdsl.model.rules.syntax import registered
 
 _SPELLINGS = {
     "$END": "",
@@ -51,20 +52,8 @@ _SLIPS = (
     ),
     (r"[a-z]\s*", r"[=:]", "Put just a space before the value, as in: priority 3"),
     (r"\)\s*", r",", "Put rules on lines of their own, or ';' between them."),
-    (
-        r"",
-        r"(sep|cap|forbid|require|budget)\s*\(",
-        "A rule stands by itself inside a block, as in: known { cap(1, 5) }",
-    ),
     (r"", r"//|/\*|--|%", "Begin a comment with #."),
 )
-_FORMS = {
-    "sep": "sep(A, B, 3)",
-    "cap": "cap(2, 10)",
-    "forbid": "forbid(A at 2, B at 5)",
-    "require": "require(A)",
-    "budget": "budget(memory, 100)",
-}
 
 
 def syntax_error(error: UnexpectedInput, text: str) -> InputError:
@@ -99,7 +88,9 @@ def _misspelt(found: str, expected: list[str]) -> str | None:
 
 
 def _slip(before: str, rest: str) -> str | None:
-    for ending, beginning, remedy in _SLIPS:
+    keywords = "|".join(kind.keyword for kind in registered())
+    outside = "A rule stands by itself inside a block, as in: known { cap(1, 5) }"
+    for ending, beginning, remedy in (*_SLIPS, ("", rf"({keywords})\s*\(", outside)):
         if re.match(beginning, rest, re.I) and re.search(f"{ending}$", before, re.I):
             return remedy
     return None
@@ -112,5 +103,8 @@ def _listed(expected: list[str], kinds: list[str]) -> str:
     *most, last = expected or ["nothing more"]
     remedy = f"Expected {', '.join(most)}{' or ' if most else ''}{last}"
     if "LPAR" in kinds and "RPAR" not in kinds:
-        remedy += f", as in {_FORMS[kinds[kinds.index('LPAR') - 1].lower()]}"
+        opened = kinds[: kinds.index("LPAR")]
+        remedy += "".join(
+            f", as in {k.example}" for k in registered() if k.keyword.upper() in opened[-1:]
+        )
     return f"{remedy}."

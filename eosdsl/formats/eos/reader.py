@@ -2,27 +2,27 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation
 from functools import cache, wraps
 from importlib.resources import files
+from types import MethodType
 from typing import Any
 
-from lark import Lark, Token, Transformer, UnexpectedInput
+from lark import Lark, LarkError, Token, Transformer, UnexpectedInput
 
 from eosdsl.errors import InputError
 from eosdsl.formats.eos.errors import syntax_error
 from eosdsl.formats.files import PathLike, tidy
 from eosdsl.model import limits
-from eosdsl.model.builder import access, assemble, cap, sep
+from eosdsl.model.builder import access, assemble
 from eosdsl.model.instance import Instance, as_utc
 from eosdsl.model.rules import Clause, Rule, Sep
-from eosdsl.model.rules.budget import budget
-from eosdsl.model.rules.forbid import forbid
-from eosdsl.model.rules.require import require
+from eosdsl.model.rules.base import as_template
+from eosdsl.model.rules.forbid import read_forbid
+from eosdsl.model.rules.syntax import Syntax, registered
 from eosdsl.model.scalars import ANY, as_name, as_whole, name_text, printable
 from eosdsl.model.task import Satellite, Task
-from eosdsl.model.templates import as_template
 from eosdsl.model.window import Window, span
 
 # What a statement, attribute or clause is parsed to: its keyword, line and value.
@@ -59,6 +59,18 @@ def parse_rule(text: str) -> Rule:
     return rule
 
 
+def check_readable(clauses: Iterable[Clause]) -> None:
+    """Refuse to write a kind of rule that no reader would take back."""
+    for clause in {type(clause): clause for clause in clauses}.values():
+        try:
+            is_readable = str(parse_clause(str(clause))) == str(clause)
+        except InputError:
+            is_readable = False
+        if not is_readable:
+            remedy = "Register a Syntax for its kind that reads the text that `str` gives."
+            raise InputError(f"{clause} could not be read again", remedy)
+
+
 def _check_size(text: str) -> None:
     """Refuse too many tasks or rules at once, since parsing them would take minutes."""
     if text.count("(") <= limits.MAX_RULES and text.lower().count("task") <= limits.MAX_TASKS:
@@ -72,15 +84,29 @@ def _check_size(text: str) -> None:
 def _parsed(text: str, start: str) -> Any:
     text = tidy(text)
     try:
-        return _parser().parse(text, start=start)
+        return _parser(registered()).parse(text, start=start)
     except UnexpectedInput as error:
         raise syntax_error(error, text) from None
 
 
 @cache
-def _parser() -> Lark:
+def _parser(kinds: tuple[Syntax, ...]) -> Lark:
+    """For the fixed grammar, with a branch of `clause` for each kind of rule."""
     grammar = files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", start=["file", "clause"], transformer=_Parts())
+    parts, branches = _Parts(), ["plain_sep", "plain_forbid"]
+    for kind in kinds:
+        branches.append(f"kind_{kind.keyword}")
+        grammar += f"{branches[-1]}: {kind.keyword.upper()} {kind.grammar}\n"
+        setattr(parts, branches[-1], MethodType(_clause(kind.build), parts))
+    grammar += f"?clause: {' | '.join(branches)}\n"
+    productions = re.findall(r"^\??[a-z_]\w*:(.*)", grammar, re.M)
+    used = set(re.findall(r"\b[A-Z][A-Z0-9_]*\b", " ".join(productions)))
+    for word in sorted(used - set(re.findall(r"^[A-Z_]+", grammar, re.M))):
+        grammar += f"{word}: /{word.lower()}\\b/i\n"
+    try:
+        return Lark(grammar, parser="lalr", start=["file", "clause"], transformer=parts)
+    except LarkError as error:
+        raise InputError(f"the grammar of a registered kind of rule is wrong: {error}") from None
 
 
 def _instance(statements: list[Part]) -> Instance:
@@ -144,6 +170,10 @@ def _part(build: Callable[..., Any]) -> Callable[[Any, list[Any]], Part]:
     return callback
 
 
+def _clause(build: Callable[..., Clause]) -> Callable[[Any, list[Any]], Part]:
+    return _part(lambda *items: build(*(i.lower() if isinstance(i, Token) else i for i in items)))
+
+
 def _plain(build: Callable[[str], Clause]) -> Callable[[Any, list[Token]], Part]:
     """Turn a function of a whole rule's text into a callback that keeps the line."""
 
@@ -162,7 +192,7 @@ def _plain_sep(text: str) -> Clause:
 
 
 def _plain_forbid(text: str) -> Clause:
-    return _forbid(
+    return read_forbid(
         *(
             (name.strip('"'), (satellite.strip('"'), int(slot)) if satellite else int(slot))
             for name, slot, satellite in _PLAIN_PLACEMENT.findall(text, len("forbid("))
@@ -187,18 +217,6 @@ def _task(name: str, *attributes: Part) -> Task:
     return Task(name, own.get("priority", 1), accesses, own.get("at"), uses)
 
 
-def _sep(first: Any, second: Any, gap: Any, angle: Part | None, on: Part | None) -> Clause:
-    by_angle = angle is not None and angle[0] == "by"
-    from_angle = angle[2] if angle else None
-    return sep(first, second, gap, by_angle=by_angle, from_angle=from_angle, on=on[2] if on else ())
-
-
-def _forbid(*placements: tuple[str, Any]) -> Clause:
-    if len(dict(placements)) < len(placements):
-        raise InputError("forbid names a task twice", "A task has one place; keep one.")
-    return forbid(dict(placements))
-
-
 def _horizon(token: Token) -> int:
     horizon = as_whole(_whole(token), "the horizon")
     limits.check_limit("the horizon", horizon, limits.MAX_HORIZON)
@@ -206,27 +224,20 @@ def _horizon(token: Token) -> int:
 
 
 class _Parts(Transformer[Token, Any]):
-    """One callback for each rule of eos.lark."""
+    """One callback for each rule of grammar.lark."""
 
     horizon = _part(_horizon)
     start = _part(lambda token: as_utc(str(token)))
     slot = priority = angle = _part(_number)
     satellite = _part(lambda name, *attributes: Satellite(name, **_once(list(attributes))))
     design = on_one = _part(str)
-    orbit = on = _part(lambda *names: names)
+    orbit = _part(lambda *names: names)
     task = _part(_task)
     window = _part(lambda *values: Window.of(values))
     pitch = location = _part(lambda *tokens: tuple(map(_number, tokens)))
     uses = _part(lambda name, amount: (name, _number(amount)))
-    sep = _part(_sep)
-    by_angle = _part(lambda _: None)
-    from_angle = _part(lambda _, angle: _number(angle))
-    cap = _part(lambda limit, width, on: cap(limit, width, on=on[2] if on else ()))
-    forbid = _part(_forbid)
     plain_sep = _plain(_plain_sep)
     plain_forbid = _plain(_plain_forbid)
-    require = _part(require)
-    budget = _part(lambda name, limit, on: budget(name, _number(limit), on=on[2] if on else ()))
 
     def file(self, statements: list[Part]) -> list[Part]:
         return statements
@@ -244,6 +255,12 @@ class _Parts(Transformer[Token, Any]):
     def placement(self, children: list[Any]) -> tuple[str, Any]:
         name, _, slot, _, satellite = children
         return name, _whole(slot) if satellite is None else (satellite, _whole(slot))
+
+    def on(self, children: list[Any]) -> tuple[str, ...]:
+        return tuple(children[1:])
+
+    def number(self, children: list[Token]) -> Decimal:
+        return _number(children[0])
 
     def whole(self, children: list[Token]) -> int:
         return _whole(children[0])

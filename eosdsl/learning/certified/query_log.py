@@ -13,7 +13,7 @@ from eosdsl.learning.certified.pace import Pace
 from eosdsl.learning.certified.proposals.local_proposer import LocalProposer
 from eosdsl.learning.certified.votes import ERROR_IN_BEST, Votes
 from eosdsl.learning.events import Belief, Bound, Learned, Query, Setting, Steps
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import Ints
 from eosdsl.model.rules import AngleSep, Cap, Rule
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer

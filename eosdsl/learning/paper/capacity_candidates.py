@@ -7,9 +7,8 @@ import numpy as np
 from eosdsl.learning.paper.deadline import timed
 from eosdsl.learning.paper.values import Values
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Cap
+from eosdsl.model.rules import Cap, CapTemplate
 from eosdsl.model.schedule import Schedule, slot_of
-from eosdsl.model.templates import CapTemplate
 from eosdsl.solving.clock import Clock
 
 

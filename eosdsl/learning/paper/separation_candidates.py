@@ -9,10 +9,9 @@ from eosdsl.learning.paper.deadline import timed
 from eosdsl.learning.paper.distances import least_distance
 from eosdsl.learning.paper.values import Values
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Sep
+from eosdsl.model.rules import Sep, SepTemplate
 from eosdsl.model.scalars import ANY, Wildcard
 from eosdsl.model.schedule import Schedule, slot_of
-from eosdsl.model.templates import SepTemplate
 from eosdsl.solving.clock import Clock
 
 # Two names, in the order of the instance's tasks.

@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from eosdsl.model.angles import to_degrees
 from eosdsl.model.instance import Instance
-from eosdsl.model.pointing import Pointings, to_degrees
-from eosdsl.model.rules import AngleSep, Cap, Forbid, Rule, Sep
+from eosdsl.model.pointing import Pointings
+from eosdsl.model.rules import AngleSep, Cap, CapTemplate, Forbid, Rule, Sep, SepTemplate
 from eosdsl.model.schedule import Schedule, satellite_of, slot_of
-from eosdsl.model.templates import CapTemplate, SepTemplate
 from eosdsl.model.window import Span
 from eosdsl.oracles.answer import Answer
 

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from eosdsl.model.angles import to_degrees
+from eosdsl.model.arrays import Ints
 from eosdsl.model.instance import Instance
-from eosdsl.model.pointing import Ints, to_degrees, to_units
-from eosdsl.model.rules import AngleSep, Cap, Rule, Sep
+from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, Required
 from eosdsl.model.scalars import name_text
 
 _MOST_PAIRS = 100_000_000
@@ -28,16 +29,21 @@ class _Pairs(NamedTuple):
     forbidden: NDArray[np.bool_]
 
 
-def angle_misfit(instance: Instance, rules: Mapping[str | None, Sequence[Rule]]) -> str | None:
+def lanes_of(form: Form, instance: Instance) -> Sequence[str | None]:
+    """The lanes on which a form holds."""
+    return instance.lanes if isinstance(form, Required) else form.satellites or instance.lanes
+
+
+def angle_misfit(instance: Instance, forms: Mapping[str | None, Sequence[Form]]) -> str | None:
     """Why these separations, given for each lane, are no one function of the angle, or None."""
-    tested = [rule for own in rules.values() for rule in own if isinstance(rule, Sep | AngleSep)]
-    if not any(rule.task_names() for rule in tested):
+    tested = [form for own in forms.values() for form in own if isinstance(form, Gap | AngleGap)]
+    if not any(isinstance(form, Gap) and form.tasks for form in tested):
         return None
-    reach = min(max(rule.gap for rule in tested), instance.horizon)
+    reach = min(max(form.slots for form in tested), instance.horizon)
     times = np.sort(instance.table.time)
     if (np.searchsorted(times, times + reach) - np.arange(len(times))).sum() > _MOST_PAIRS:
         return "the hidden separations cover too many pairs to check against 'by angle'"
-    lanes = [_Lane(instance, lane, own, reach) for lane, own in rules.items()]
+    lanes = [_LanePairs(instance, lane, own, reach) for lane, own in forms.items()]
 
     def batches() -> Iterator[_Pairs]:
         return (pairs for lane in lanes for pairs in lane.batches())
@@ -75,15 +81,19 @@ def _text(instance: Instance, pairs: _Pairs, at: int) -> str:
     return f"{' with '.join(ends)} ({to_degrees(int(pairs.angle[at]))} degrees apart)"
 
 
-class _Lane:
+class _LanePairs:
+    """The near pairs of one lane that no rule but those under test decides."""
+
     def __init__(
-        self, instance: Instance, lane: str | None, tested: Sequence[Rule], reach: int
+        self, instance: Instance, lane: str | None, tested: Sequence[Form], reach: int
     ) -> None:
         table = self._table = instance.table
         self._reach = reach
         self._order = table.by_time[table.lane[table.by_time] == table.lane_numbers[lane]]
-        others = {*instance.known, *(instance.hidden or ())} - set(tested)
-        here = [rule for rule in others if lane in (rule.satellite_names() or [lane])]
+        rules = (*instance.known, *(instance.hidden or ()))
+        here = [f for rule in rules for f in rule.forms() if lane in lanes_of(f, instance)]
+        under_test = {(type(form), form) for form in tested}
+        here = [form for form in here if (type(form), form) not in under_test]
         self._tested, self._others = _Gaps(instance, tested), _Gaps(instance, here)
 
     def batches(self) -> Iterator[_Pairs]:
@@ -106,21 +116,21 @@ class _Lane:
 class _Gaps:
     """The separation that some rules ask of any two tasks."""
 
-    def __init__(self, instance: Instance, rules: Sequence[Rule]) -> None:
+    def __init__(self, instance: Instance, forms: Sequence[Form]) -> None:
         self._count = len(instance.tasks)
         self._of_task = np.zeros(self._count, dtype=np.int64)
-        self._steps = [(to_units(r.angle), r.gap) for r in rules if isinstance(r, AngleSep)]
-        self._steps += [(0, r.width) for r in rules if isinstance(r, Cap) and r.limit == 1]
+        self._steps = [(f.angle, f.slots) for f in forms if isinstance(f, AngleGap)]
+        self._steps += [(0, f.width) for f in forms if isinstance(f, Capacity) and f.limit == 1]
         of_pair = {self._count**2: 0}  # past every key, so that a search always lands
-        for rule in (rule for rule in rules if isinstance(rule, Sep)):
-            numbers = sorted(instance.task_numbers[name] for name in rule.task_names())
+        for tasks, slots, _ in (form for form in forms if isinstance(form, Gap)):
+            numbers = sorted(instance.task_numbers[name] for name in tasks)
             if len(numbers) == 2:
                 key = numbers[0] * self._count + numbers[1]
-                of_pair[key] = max(of_pair.get(key, 0), rule.gap)
+                of_pair[key] = max(of_pair.get(key, 0), slots)
             elif numbers:
-                self._of_task[numbers[0]] = max(self._of_task[numbers[0]], rule.gap)
+                self._of_task[numbers[0]] = max(self._of_task[numbers[0]], slots)
             else:
-                self._steps.append((0, rule.gap))
+                self._steps.append((0, slots))
         self._keys, self._of_pair = np.array(sorted(of_pair.items()), dtype=np.int64).T.copy()
 
     def of(self, first: Ints, second: Ints, angle: Ints) -> Ints:

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 from math import comb
 
 from eosdsl.model.instance import Instance
-from eosdsl.model.templates import CapTemplate, SepTemplate, Template
+from eosdsl.model.rules import CapTemplate, SepTemplate, Template
 
 
 def basis_size(instance: Instance) -> int:

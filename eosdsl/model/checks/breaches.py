@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules.base import on_text
+from eosdsl.model.rules.arguments import on_text
 from eosdsl.model.schedule import Schedule, satellite_of, slot_of
 
 

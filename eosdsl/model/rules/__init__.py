@@ -1,21 +1,43 @@
-"""The kinds of rule. Each module holds one kind's meaning, text and linear rows."""
+"""The kinds of rule. Each lives in one module, and the rest of eosdsl reads its traits and forms.
 
-from eosdsl.model.rules.base import Clause, Layout, Row, Rule
+In reading order:
+    base        Rule and Template: what a kind must provide
+    forms       what a rule compiles to: gaps, capacities, required tasks, or linear rows
+    syntax      the registry that lets files hold a kind
+    arguments   checks and spellings that kinds share
+    capacity, require, forbid, budget, separation   the built-in kinds, the shortest first
+
+It imports the rest of `model`, but not `instance` or what builds on that.
+"""
+
+from eosdsl.model.rules.base import Clause, Layout, Rule, Template
 from eosdsl.model.rules.budget import Budget
-from eosdsl.model.rules.capacity import Cap
+from eosdsl.model.rules.capacity import Cap, CapTemplate
 from eosdsl.model.rules.forbid import Forbid
+from eosdsl.model.rules.forms import AngleGap, Capacity, Form, Gap, LinearRow, Required
 from eosdsl.model.rules.require import Require
-from eosdsl.model.rules.separation import AngleSep, Sep
+from eosdsl.model.rules.separation import AngleSep, Sep, SepTemplate
+from eosdsl.model.rules.syntax import Syntax, register
 
 __all__ = [
+    "AngleGap",
     "AngleSep",
     "Budget",
     "Cap",
+    "CapTemplate",
+    "Capacity",
     "Clause",
     "Forbid",
+    "Form",
+    "Gap",
     "Layout",
+    "LinearRow",
     "Require",
-    "Row",
+    "Required",
     "Rule",
     "Sep",
+    "SepTemplate",
+    "Syntax",
+    "Template",
+    "register",
 ]

@@ -1,38 +1,23 @@
-"""What every kind of rule provides: its meaning on a schedule, its text and its linear rows."""
+"""What every kind of rule provides: its meaning, its text, its traits and its compiled forms."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import ClassVar
 
-import numpy as np
-
-from eosdsl.model.pointing import Ints
-from eosdsl.model.scalars import ANY, Wildcard, as_name, name_text
+from eosdsl.errors import InputError
+from eosdsl.model.arrays import NOTHING, Ints, Placements
+from eosdsl.model.placements import PlacementTable
+from eosdsl.model.rules.forms import Form, LinearRow
+from eosdsl.model.scenario import Scenario
 from eosdsl.model.schedule import Place, satellite_of, slot_of
-from eosdsl.model.task import Satellite, Task
-
-if TYPE_CHECKING:
-    from eosdsl.model.instance import Instance
-    from eosdsl.model.placements import PlacementTable
-
-TaskLike = Task | str
-SatellitesLike = Satellite | str | tuple[Satellite | str, ...] | list[Satellite | str]
-
-
-class Row(NamedTuple):
-    """The weights (by default 1) of the chosen `placements` sum to `limit` or less."""
-
-    placements: Ints
-    limit: int
-    weights: Ints | None = None
 
 
 class Layout:
-    """A schedule, indexed once for all the rules that judge it."""
+    """A schedule, indexed once for all the rules that judge it. `places` maps tasks to places."""
 
-    def __init__(self, instance: "Instance", schedule: Mapping[str, Place]) -> None:
-        self.instance = instance
+    def __init__(self, scenario: Scenario, schedule: Mapping[str, Place]) -> None:
+        self.scenario = scenario
         self.places = dict(schedule)
 
     @cached_property
@@ -58,64 +43,99 @@ class Clause(ABC):
     def __str__(self) -> str: ...
 
     def task_names(self) -> tuple[str, ...]:
+        """The tasks that it names, each of which must exist."""
         return ()
 
     def satellite_names(self) -> tuple[str, ...]:
+        """The satellites that it names; by default those in its field `satellites`."""
         names: tuple[str, ...] = getattr(self, "satellites", ())
         return names
 
     def needs_angles(self) -> bool:
         return False
 
-    def check(self, instance: "Instance") -> None:  # noqa: B027
+    def check(self, scenario: Scenario) -> None:  # noqa: B027
         """Raise InputError for a fault that only this kind can have."""
+
+    def as_template(self) -> "Template | None":
+        """What it stands for in the language block, if it may stand there."""
+        return None
 
 
 class Rule(Clause):
+    """A kind of rule is a frozen dataclass with `is_prohibition`, `breach`, and `forms` or `rows`.
+
+    The other members have safe defaults, and overriding them buys speed.
+    """
+
     __slots__ = ()
+
+    depends_on_time: ClassVar[bool] = True
+    """False if moving a task to another slot of its satellite never changes the verdict."""
+
+    has_exact_rows: ClassVar[bool] = True
+    """False if the rows admit some schedules that break the rule. It then needs `cuts`."""
+
+    @property
+    @abstractmethod
+    def is_prohibition(self) -> bool:
+        """Whether dropping a task keeps the rule true. Give it as a class attribute.
+
+        Every query obeys the prohibitions, and only they may be hidden. Any other rule is the
+        planner's own wish: results obey it, and the oracle must not reject a query for it.
+        """
 
     @abstractmethod
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
-        """Tasks that together break this rule, or None where it holds."""
+        """Tasks that together break this rule, or None where it holds. This is its meaning."""
+
+    def scope(self) -> tuple[str, ...] | None:
+        """The only tasks that can change the verdict, or None if any task can."""
+        return None
+
+    def forms(self) -> tuple[Form, ...]:
+        """Forms that together say just what the rule does; none if it needs `rows` of its own."""
+        return ()
+
+    def rows(self, table: PlacementTable) -> Iterable[LinearRow]:
+        """Rows that hold just when the rule does, given that no task is placed twice."""
+        if not self.forms():
+            raise NotImplementedError(f"{type(self).__name__} has neither forms nor rows")
+        return (row for form in self.forms() for row in form.rows(table))
+
+    def columns(self, table: PlacementTable) -> Ints:
+        """The upper bound of each whole-number variable, from 0, that its rows need besides.
+
+        In the rows, the first of them is column `len(table)`.
+        """
+        return NOTHING
+
+    def cuts(self, table: PlacementTable, chosen: Placements) -> Iterable[LinearRow]:
+        """Rows that these placements break, as they break the rule, and no valid schedule does."""
+        return ()
+
+
+class Template(Clause):
+    """What some unknown rules may look like."""
+
+    __slots__ = ()
+    satellites: tuple[str, ...]
 
     @abstractmethod
-    def rows(self, table: "PlacementTable") -> Iterator[Row]:
-        """Rows that hold just when the rule does, given that no task is placed twice."""
+    def admits(self, form: Form) -> bool:
+        """Whether a rule of this form fits, whatever satellites it is on."""
+
+    def applies_on(self, satellite: str | None) -> bool:
+        return not self.satellites or satellite in self.satellites
+
+    def as_template(self) -> "Template":
+        return self
 
 
-def as_task_name(task: object) -> str:
-    return task.name if isinstance(task, Task) else as_name(task, "a task's name")
-
-
-def as_task_or_any(task: object) -> str | Wildcard:
-    return ANY if task is ANY else as_task_name(task)
-
-
-def as_satellite_names(on: object) -> tuple[str, ...]:
-    if on == ():
-        return ()
-    several = on if isinstance(on, tuple | list) else (on,)
-    names = (s.name if isinstance(s, Satellite) else s for s in several)
-    return tuple(dict.fromkeys(as_name(name, "a satellite's name") for name in names))
-
-
-def on_text(satellites: tuple[str, ...]) -> str:
-    return f" on {', '.join(map(name_text, satellites))}" if satellites else ""
-
-
-def stretch_rows(
-    table: "PlacementTable", placements: Ints, satellites: tuple[str, ...], limit: int, width: int
-) -> Iterator[Row]:
-    """At most `limit` of these placements in any `width` consecutive slots of a lane."""
-    if satellites:
-        placements = placements[np.isin(table.lane[placements], table.lanes_named(satellites))]
-    placements = table.in_time_order(placements)
-    times = table.time[placements]
-    openings, starts = np.unique(times, return_index=True)
-    stops = np.searchsorted(times, openings + min(width, table.instance.horizon))
-    # A stretch that ends where the one before it does lies inside that one.
-    maximal = np.diff(stops, prepend=0) > 0
-    for start, stop in zip(starts[maximal], stops[maximal], strict=True):
-        members = placements[start:stop]
-        if len(members) > limit and len(set(table.task[members].tolist())) > limit:
-            yield Row(members, limit)
+def as_template(clause: Clause) -> Template:
+    """The clause itself, or the template that admits just this rule."""
+    template = clause.as_template() if isinstance(clause, Clause) else None
+    if template is None:
+        remedy = "The language holds sep and cap templates; put a sure rule in the known block."
+        raise InputError(f"{clause} is not a template", remedy, subject=clause)
+    return template

@@ -1,16 +1,19 @@
 """Capacities: how many tasks fit in a stretch of slots."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-import numpy as np
-
-from eosdsl.model.rules.base import Layout, Row, Rule, as_satellite_names, on_text, stretch_rows
-from eosdsl.model.scalars import as_whole
-
-if TYPE_CHECKING:
-    from eosdsl.model.placements import PlacementTable
+from eosdsl.model.rules.arguments import (
+    SatellitesLike,
+    SpanLike,
+    as_satellite_names,
+    as_span,
+    on_text,
+)
+from eosdsl.model.rules.base import Layout, Rule, Template
+from eosdsl.model.rules.forms import Capacity, Form
+from eosdsl.model.rules.syntax import Syntax, register
+from eosdsl.model.scalars import Wildcard, as_whole
+from eosdsl.model.window import Span
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +23,8 @@ class Cap(Rule):
     limit: int
     width: int
     satellites: tuple[str, ...] = ()
+
+    is_prohibition = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "limit", as_whole(self.limit, "a cap's limit"))
@@ -36,5 +41,47 @@ class Cap(Rule):
                     return tuple(name for _, name in lane[start : start + self.limit + 1])
         return None
 
-    def rows(self, table: "PlacementTable") -> Iterator[Row]:
-        return stretch_rows(table, np.arange(len(table)), self.satellites, self.limit, self.width)
+    def forms(self) -> tuple[Form, ...]:
+        return (Capacity(self.limit, self.width, self.satellites),)
+
+    def as_template(self) -> Template:
+        limits, widths = Span(self.limit, self.limit), Span(self.width, self.width)
+        return CapTemplate(limits, widths, self.satellites)
+
+
+@dataclass(frozen=True, slots=True)
+class CapTemplate(Template):
+    """There may be any number of caps with a limit in `limits` and a width in `widths`."""
+
+    limits: Span
+    widths: Span
+    satellites: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "satellites", as_satellite_names(self.satellites))
+        as_span(self.limits, "a cap's limit")
+        as_span(self.widths, "a cap's width")
+
+    def __str__(self) -> str:
+        return f"cap({self.limits}, {self.widths}){on_text(self.satellites)}"
+
+    def admits(self, form: Form) -> bool:
+        return (
+            isinstance(form, Capacity) and form.limit in self.limits and form.width in self.widths
+        )
+
+
+def cap(limit: SpanLike, width: SpanLike, *, on: SatellitesLike = ()) -> Cap | CapTemplate:
+    """At most `limit` tasks in any `width` consecutive slots; a template with a span or ANY."""
+    satellites = as_satellite_names(on)
+    if isinstance(limit, Span | Wildcard) or isinstance(width, Span | Wildcard):
+        limits, widths = as_span(limit, "a cap's limit"), as_span(width, "a cap's width")
+        return CapTemplate(limits, widths, satellites)
+    return Cap(limit, width, satellites)
+
+
+def _read(limit: SpanLike, width: SpanLike, on: tuple[str, ...]) -> Cap | CapTemplate:
+    return cap(limit, width, on=on)
+
+
+register(Syntax("cap", '"(" values "," values ")" on', _read, "cap(2, 10)"))

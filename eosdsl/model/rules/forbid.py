@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from eosdsl.errors import InputError
-from eosdsl.model.rules.base import Layout, Row, Rule, as_satellite_names, as_task_name, on_text
-from eosdsl.model.scalars import as_whole, name_text
-from eosdsl.model.schedule import Place, Placement, Schedule, satellite_of, slot_of
-from eosdsl.model.task import Task
-
-if TYPE_CHECKING:
-    from eosdsl.model.instance import Instance
-    from eosdsl.model.placements import PlacementTable
+from eosdsl.model.placements import PlacementTable
+from eosdsl.model.rules.arguments import as_place, on_text
+from eosdsl.model.rules.base import Layout, Rule
+from eosdsl.model.rules.forms import LinearRow
+from eosdsl.model.rules.syntax import Syntax, register
+from eosdsl.model.scalars import name_text
+from eosdsl.model.scenario import Scenario
+from eosdsl.model.schedule import Placement, Schedule, satellite_of, slot_of
+from eosdsl.model.task import Task, as_task_name
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +22,8 @@ class Forbid(Rule):
     """These placements never all occur together."""
 
     places: Schedule
+
+    is_prohibition = True
 
     def __post_init__(self) -> None:
         if not self.places:
@@ -38,27 +40,23 @@ class Forbid(Rule):
     def task_names(self) -> tuple[str, ...]:
         return tuple(self.places)
 
+    scope = task_names
+
     def satellite_names(self) -> tuple[str, ...]:
         return tuple(filter(None, map(satellite_of, self.places.values())))
 
-    def check(self, instance: "Instance") -> None:
+    def check(self, scenario: Scenario) -> None:
         for name, place in self.places.items():
-            instance.access(name, place)
+            scenario.access(name, place)
 
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
         present = all(layout.places.get(name) == place for name, place in self.places.items())
         return tuple(self.places) if present else None
 
-    def rows(self, table: "PlacementTable") -> Iterator[Row]:
+    def rows(self, table: PlacementTable) -> Iterator[LinearRow]:
         found = [table.find(name, place) for name, place in self.places.items()]
         if None not in found:
-            yield Row(np.array(found, dtype=np.int64), len(found) - 1)
-
-
-def as_place(place: object) -> Place:
-    if isinstance(place, tuple | list) and len(place) == 2:
-        return Placement(as_satellite_names([place[0]])[0], as_whole(place[1], "a slot"))
-    return as_whole(place, "a slot")
+            yield LinearRow(np.array(found, dtype=np.int64), len(found) - 1)
 
 
 def forbid(places: Mapping[str, object] | Mapping[Task, object]) -> Forbid:
@@ -66,3 +64,14 @@ def forbid(places: Mapping[str, object] | Mapping[Task, object]) -> Forbid:
     if not isinstance(places, Mapping):
         raise InputError(f"forbid was given {places!r}", 'Give a mapping, such as {"A": 2}.')
     return Forbid(Schedule((as_task_name(task), as_place(at)) for task, at in places.items()))
+
+
+def read_forbid(*placements: tuple[str, object]) -> Forbid:
+    """The rule from the pairs of task and place in its text."""
+    if len(dict(placements)) < len(placements):
+        raise InputError("forbid names a task twice", "A task has one place; keep one.")
+    return forbid(dict(placements))
+
+
+_GRAMMAR = '"(" placement ("," placement)* ")"'
+register(Syntax("forbid", _GRAMMAR, read_forbid, "forbid(A at 2, B at 5)"))

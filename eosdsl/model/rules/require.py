@@ -1,16 +1,13 @@
-"""Required tasks: the one kind of rule that dropping a task can break."""
+"""Required tasks."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-import numpy as np
-
-from eosdsl.model.rules.base import Layout, Row, Rule, TaskLike, as_task_name
+from eosdsl.model.rules.arguments import TaskLike
+from eosdsl.model.rules.base import Layout, Rule
+from eosdsl.model.rules.forms import Form, Required
+from eosdsl.model.rules.syntax import Syntax, register
 from eosdsl.model.scalars import name_text
-
-if TYPE_CHECKING:
-    from eosdsl.model.placements import PlacementTable
+from eosdsl.model.task import as_task_name
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,20 +16,27 @@ class Require(Rule):
 
     task: str
 
+    is_prohibition = False
+    depends_on_time = False
+
     def __str__(self) -> str:
         return f"require({name_text(self.task)})"
 
     def task_names(self) -> tuple[str, ...]:
         return (self.task,)
 
+    scope = task_names
+
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
         return None if self.task in layout.places else (self.task,)
 
-    def rows(self, table: "PlacementTable") -> Iterator[Row]:
-        placements = table.of_task(self.task)
-        yield Row(placements, -1, np.full(len(placements), -1))
+    def forms(self) -> tuple[Form, ...]:
+        return (Required(self.task),)
 
 
 def require(task: TaskLike) -> Require:
     """The task must be scheduled. A known rule only."""
     return Require(as_task_name(task))
+
+
+register(Syntax("require", '"(" name ")"', require, "require(A)"))

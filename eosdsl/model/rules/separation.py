@@ -1,37 +1,38 @@
 """Separations: two tasks on one satellite must be some slots apart."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 from eosdsl.errors import InputError
-from eosdsl.model.placements import ranges
-from eosdsl.model.pointing import Pointings, as_angle, to_units
-from eosdsl.model.rules.base import (
-    Layout,
-    Row,
-    Rule,
+from eosdsl.model.angles import as_angle, to_units
+from eosdsl.model.arrays import ranges
+from eosdsl.model.pointing import Pointings
+from eosdsl.model.rules.arguments import (
+    SatellitesLike,
+    SpanLike,
+    TaskLike,
     as_satellite_names,
+    as_span,
     as_task_or_any,
     on_text,
-    stretch_rows,
 )
-from eosdsl.model.scalars import ANY, Wildcard, as_whole, name_text, number_text
+from eosdsl.model.rules.base import Clause, Layout, Rule, Template
+from eosdsl.model.rules.forms import AngleGap, Form, Gap
+from eosdsl.model.rules.syntax import Syntax, register
+from eosdsl.model.scalars import ANY, Number, Wildcard, as_decimal, as_whole, name_text, number_text
 from eosdsl.model.schedule import satellite_of, slot_of
-
-if TYPE_CHECKING:
-    from eosdsl.model.placements import PlacementTable
+from eosdsl.model.window import Span
 
 
-def named_tasks(first: str | Wildcard, second: str | Wildcard) -> tuple[str, ...]:
+def _named_tasks(first: str | Wildcard, second: str | Wildcard) -> tuple[str, ...]:
     return tuple(task for task in (first, second) if task is not ANY)
 
 
-def as_pair(first: object, second: object) -> tuple[str | Wildcard, str | Wildcard]:
+def _as_pair(first: object, second: object) -> tuple[str | Wildcard, str | Wildcard]:
     pair = as_task_or_any(first), as_task_or_any(second)
     if pair[0] == pair[1] and pair[0] is not ANY:
         raise InputError(f"sep names {name_text(pair[0])} twice", "Name two different tasks.")
@@ -47,8 +48,10 @@ class Sep(Rule):
     gap: int
     satellites: tuple[str, ...] = ()
 
+    is_prohibition = True
+
     def __post_init__(self) -> None:
-        first, second = as_pair(self.first, self.second)
+        first, second = _as_pair(self.first, self.second)
         object.__setattr__(self, "first", first)
         object.__setattr__(self, "second", second)
         object.__setattr__(self, "gap", as_whole(self.gap, "a separation"))
@@ -59,7 +62,7 @@ class Sep(Rule):
         return f"sep({pair}, {self.gap}){on_text(self.satellites)}"
 
     def task_names(self) -> tuple[str, ...]:
-        return named_tasks(self.first, self.second)
+        return _named_tasks(self.first, self.second)
 
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
         if self.first is not ANY and self.second is not ANY:
@@ -71,6 +74,8 @@ class Sep(Rule):
             together = applies and satellite == satellite_of(there)
             return (self.first, self.second) if together else None
         named = set(self.task_names())
+        if not named <= layout.places.keys():
+            return None
         # A task's closest companion is next to it in time.
         for lane in layout.lanes(self.satellites):
             for (slot, task), (next_slot, next_task) in pairwise(lane):
@@ -78,15 +83,16 @@ class Sep(Rule):
                     return task, next_task
         return None
 
-    def rows(self, table: "PlacementTable") -> Iterator[Row]:
-        named = self.task_names()
-        if not named:
-            yield from stretch_rows(table, np.arange(len(table)), self.satellites, 1, self.gap)
-            return
-        others = named[1:] or (task.name for task in table.instance.tasks if task.name != named[0])
-        for other in others:
-            both = np.concatenate([table.of_task(named[0]), table.of_task(other)])
-            yield from stretch_rows(table, both, self.satellites, 1, self.gap)
+    def scope(self) -> tuple[str, ...] | None:
+        return None if self.first is ANY or self.second is ANY else (self.first, self.second)
+
+    def forms(self) -> tuple[Form, ...]:
+        return (Gap(self.scope() or self.task_names(), self.gap, self.satellites),)
+
+    def as_template(self) -> Template:
+        return SepTemplate(
+            self.first, self.second, Span(self.gap, self.gap), False, self.satellites
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +102,8 @@ class AngleSep(Rule):
     gap: int
     angle: Decimal
     satellites: tuple[str, ...] = ()
+
+    is_prohibition = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gap", as_whole(self.gap, "a separation"))
@@ -115,21 +123,85 @@ class AngleSep(Rule):
         for lane in layout.lanes(self.satellites):
             slots = np.array([slot for slot, _ in lane])
             numbers = np.arange(len(lane))
-            accesses = [layout.instance.access(name, layout.places[name]) for _, name in lane]
+            accesses = [layout.scenario.access(name, layout.places[name]) for _, name in lane]
             earlier, later = ranges(numbers + 1, np.searchsorted(slots, slots + self.gap))
             angles = Pointings.of(accesses, numbers, slots).between(earlier, later)
             for pair in np.flatnonzero(angles >= to_units(self.angle))[:1]:
                 return lane[earlier[pair]][1], lane[later[pair]][1]
         return None
 
-    def rows(self, table: "PlacementTable") -> Iterator[Row]:
-        order = table.by_time[
-            np.isin(table.lane[table.by_time], table.lanes_named(self.satellites))
-        ]
-        times = table.time[order]
-        stops = np.searchsorted(times, times + min(self.gap, table.instance.horizon))
-        for position, placement in enumerate(order):
-            close = order[position + 1 : stops[position]]
-            close = close[table.pointings.between(placement, close) >= to_units(self.angle)]
-            for task in set(table.task[close].tolist()) - {table.task[placement]}:
-                yield Row(np.append(close[table.task[close] == task], placement), 1)
+    def forms(self) -> tuple[Form, ...]:
+        return (AngleGap(to_units(self.angle), self.gap, self.satellites),)
+
+
+@dataclass(frozen=True, slots=True)
+class SepTemplate(Template):
+    """Any matching pair may have a separation of its own, with a gap in `gaps`.
+
+    With `by_angle`, all pairs share one unknown non-decreasing function of their angle.
+    """
+
+    first: str | Wildcard
+    second: str | Wildcard
+    gaps: Span
+    by_angle: bool = False
+    satellites: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        first, second = _as_pair(self.first, self.second)
+        object.__setattr__(self, "first", first)
+        object.__setattr__(self, "second", second)
+        object.__setattr__(self, "satellites", as_satellite_names(self.satellites))
+        as_span(self.gaps, "a separation")
+        if self.by_angle and self.task_names():
+            raise InputError("'by angle' covers every pair", "Write sep(*, *, ...) by angle.")
+
+    def __str__(self) -> str:
+        text = f"sep({name_text(self.first)}, {name_text(self.second)}, {self.gaps})"
+        return f"{text}{' by angle' if self.by_angle else ''}{on_text(self.satellites)}"
+
+    def task_names(self) -> tuple[str, ...]:
+        return _named_tasks(self.first, self.second)
+
+    def needs_angles(self) -> bool:
+        return self.by_angle
+
+    def admits(self, form: Form) -> bool:
+        if isinstance(form, Gap):
+            return form.slots in self.gaps and set(self.task_names()) <= set(form.tasks)
+        return isinstance(form, AngleGap) and form.slots in self.gaps and not self.task_names()
+
+
+def sep(
+    first: TaskLike | Wildcard,
+    second: TaskLike | Wildcard,
+    gap: SpanLike,
+    *,
+    by_angle: bool = False,
+    from_angle: Number | None = None,
+    on: SatellitesLike = (),
+) -> Sep | AngleSep | SepTemplate:
+    """A separation; a template if `gap` is a span or ANY, or with `by_angle`.
+
+    With `from_angle` it binds the pairs whose angles differ by that many degrees or more.
+    """
+    pair, satellites = (as_task_or_any(first), as_task_or_any(second)), as_satellite_names(on)
+    open_ended = by_angle or isinstance(gap, Span | Wildcard)
+    if from_angle is not None:
+        if open_ended or pair != (ANY, ANY):
+            cause = "'from angle' covers every pair, with one gap"
+            raise InputError(cause, "Write, for example, sep(*, *, 3) from angle 15.")
+        angle = as_decimal(from_angle, "a difference of angles")
+        return AngleSep(as_whole(gap, "a separation"), angle, satellites)
+    if open_ended:
+        return SepTemplate(*pair, as_span(gap, "a separation"), by_angle, satellites)
+    return Sep(*pair, as_whole(gap, "a separation"), satellites)
+
+
+def _read(first: Any, second: Any, gap: SpanLike, word: str | None, *rest: Any) -> Clause:
+    angle, on = rest[1] if word == "from" else None, rest[-1]
+    return sep(first, second, gap, by_angle=word == "by", from_angle=angle, on=on)
+
+
+_GRAMMAR = '"(" task_or_any "," task_or_any "," values ")" [BY ANGLE | FROM ANGLE number] on'
+register(Syntax("sep", _GRAMMAR, _read, "sep(A, B, 3)"))

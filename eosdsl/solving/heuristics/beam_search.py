@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from eosdsl.model.pointing import Floats, Ints
+from eosdsl.model.arrays import Floats, Ints
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.presolve.part import Part
 

@@ -8,7 +8,7 @@ from random import Random
 
 import numpy as np
 
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import Ints
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.heuristics.beam_search import best_chain
 from eosdsl.solving.heuristics.working_schedule import WorkingSchedule

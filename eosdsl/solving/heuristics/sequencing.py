@@ -10,7 +10,7 @@ from random import Random
 
 import numpy as np
 
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import Ints
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.presolve.part import Part
 

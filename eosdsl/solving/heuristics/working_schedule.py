@@ -4,8 +4,7 @@ from bisect import bisect_left, insort
 
 import numpy as np
 
-from eosdsl.model.pointing import Ints
-from eosdsl.solving.linear import NOTHING
+from eosdsl.model.arrays import NOTHING, Ints
 from eosdsl.solving.presolve.conflicts import Conflicts
 
 

@@ -6,8 +6,8 @@ from itertools import chain
 import numpy as np
 
 from eosdsl.model import limits
-from eosdsl.model.pointing import Ints
-from eosdsl.model.rules import Row
+from eosdsl.model.arrays import Ints
+from eosdsl.model.rules import LinearRow
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.linear import Rows, check_entries
 from eosdsl.solving.mip.triples import merged_triples
@@ -20,7 +20,7 @@ MOST_PLACEMENTS = 45_000
 def clique_rows(conflicts: Conflicts, among: Ints, clock: Clock) -> Rows:
     """Rows that cover every conflict among these placements. Columns are positions in `among`."""
     edges, adjacent = _graph(conflicts, among, clock)
-    return Rows.of(Row(np.array(clique), 1) for clique in _cover(adjacent, edges, clock))
+    return Rows.of(LinearRow(np.array(clique), 1) for clique in _cover(adjacent, edges, clock))
 
 
 def strong_rows(conflicts: Conflicts, clock: Clock) -> Rows:
@@ -30,8 +30,8 @@ def strong_rows(conflicts: Conflicts, clock: Clock) -> Rows:
     is_triple = rows.forbids(3)
     triples = rows.take(np.flatnonzero(is_triple)).columns.reshape(-1, 3).tolist()
     merged = chain(
-        (Row(np.array(clique), 1) for clique in _cover(adjacent, edges, clock)),
-        (Row(np.array(members), 2) for members in merged_triples(triples, adjacent, clock)),
+        (LinearRow(np.array(clique), 1) for clique in _cover(adjacent, edges, clock)),
+        (LinearRow(np.array(members), 2) for members in merged_triples(triples, adjacent, clock)),
     )
     return Rows.join([Rows.of(merged), rows.take(np.flatnonzero(~is_triple))])
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eosdsl.errors import SolverError
-from eosdsl.model.pointing import Ints
-from eosdsl.model.rules import Row
+from eosdsl.model.arrays import Ints
+from eosdsl.model.rules import LinearRow
 from eosdsl.solving.backends import Outcome
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.intervals import IntervalModel
-from eosdsl.solving.linear import LinearModel, ModelBuilder, Rows
+from eosdsl.solving.linear import LinearModel, Rows
+from eosdsl.solving.mip.builder import ModelBuilder
 from eosdsl.solving.mip.objective import Objective
 from eosdsl.solving.mip.precision import with_small_rows
 from eosdsl.solving.mip.runner import Runner
@@ -35,7 +36,7 @@ class Solution:
 def maximise(
     builder: ModelBuilder, worth: list[int], runner: Runner, clock: Clock
 ) -> Iterator[Solution]:
-    """Findings with ever tighter bounds; the caller stops once its schedule meets one.
+    """Solutions with ever tighter bounds; the caller stops once its schedule meets one.
 
     The solver sees only numbers in its range, and each of its solutions is checked and valued in
     whole numbers. Where its bound is above that value, a cut is added and it solves again.
@@ -63,21 +64,28 @@ def maximise(
             yield Solution(values, math.inf if bound is None else objective.ceiling(bound), False)
             return
         best = max(solutions, key=objective.value)
-        is_closed = objective.ceiling(bound) <= objective.value(best)
-        is_in_doubt = runner.precision.may_lose_a_unit(model)
-        yield Solution(values, objective.ceiling(bound + is_in_doubt), True)
-        if runner.interrupted or (is_closed and not is_in_doubt):
+        doubt = int(runner.precision.may_lose_a_unit(model))
+        while doubt and objective.ceiling(bound) <= objective.value(best):
+            # The proof would rest on the doubtful unit, so ask for a better solution outright.
+            yield Solution(values, math.inf, True)
+            if runner.interrupted:
+                return
+            outcome, values = _solve(_above(model, bound), runner, clock)
+            if values is None:
+                ceiling = objective.ceiling(bound + (not outcome.proven))
+                yield Solution(None, ceiling, outcome.proven)
+                return
+            if not model.admits(values) or model.objective @ values <= bound:
+                return
+            bound = _bound(outcome, model.objective, [int(model.objective @ values)])
+            if bound is None or not outcome.proven:
+                yield Solution(values, math.inf, False)
+                return
+            best = max(best, values, key=objective.value)
+        yield Solution(values, objective.ceiling(bound + doubt), True)
+        if runner.interrupted or objective.ceiling(bound) <= objective.value(best):
             return
-        if not is_closed:
-            objective.narrow(bound + is_in_doubt, best)
-            continue
-        outcome, better = _solve(_above(model, bound), runner, clock)
-        if better is None:
-            yield Solution(None, objective.ceiling(bound + (not outcome.proven)), outcome.proven)
-            return
-        if not model.admits(better) or model.objective @ better <= bound:
-            return
-        builder.start = better
+        objective.narrow(bound + doubt, best)
 
 
 def _solve(model: LinearModel, runner: Runner, clock: Clock) -> tuple[Outcome, Ints | None]:
@@ -88,7 +96,7 @@ def _solve(model: LinearModel, runner: Runner, clock: Clock) -> tuple[Outcome, I
 def _above(model: LinearModel, value: int) -> LinearModel:
     """Only the solutions worth more. With no incumbent, a solver has nothing to round against."""
     columns = np.flatnonzero(model.objective)
-    row = Row(columns, -value - 1, -model.objective[columns])
+    row = LinearRow(columns, -value - 1, -model.objective[columns])
     return replace(model, at_most=Rows.join([model.at_most, Rows.of([row])]), start=None)
 
 
@@ -128,7 +136,7 @@ def _bound(outcome: Outcome, objective: Ints, known: list[int]) -> int | None:
     return bound if outcome.proven or (bound is not None and bound >= max([*known, 1])) else None
 
 
-def _cover_cuts(model: LinearModel, values: Ints, runner: Runner) -> list[Row]:
+def _cover_cuts(model: LinearModel, values: Ints, runner: Runner) -> list[LinearRow]:
     """For rows that a tolerance let these values break: some binary must move the other way."""
     rows, cuts = model.at_most, []
     slipped = np.flatnonzero(rows.is_weighted & (rows.at(values) > rows.limits))
@@ -140,7 +148,7 @@ def _cover_cuts(model: LinearModel, values: Ints, runner: Runner) -> list[Row]:
         can_fall = values[columns] != np.where(weights > 0, 0, model.upper[columns])
         columns, signs = columns[can_fall], np.sign(weights[can_fall])
         if (model.upper[columns] == 1).all():
-            cuts.append(Row(columns, int(signs @ values[columns]) - 1, signs))
+            cuts.append(LinearRow(columns, int(signs @ values[columns]) - 1, signs))
     return cuts
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from eosdsl.model.placements import ranges
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import Ints, ranges
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.intervals import IntervalModel
-from eosdsl.solving.linear import ENTRIES_PER_COLUMN, ModelBuilder, Rows, check_entries
+from eosdsl.solving.linear import ENTRIES_PER_COLUMN, Rows, check_entries
+from eosdsl.solving.mip.builder import ModelBuilder
 from eosdsl.solving.mip.cliques import strong_rows
 from eosdsl.solving.presolve.compiled_rules import Caps
 from eosdsl.solving.presolve.conflicts import Conflicts
@@ -22,6 +22,7 @@ def textbook(part: Part, start: Ints) -> ModelBuilder:
     columns = builder.columns(part.mask(start), task=part.task)
     once = np.ones(len(part.tasks), dtype=np.int64)
     builder.at_most += [Rows.of_terms(once, (part.task, columns, 1)), part.rows]
+    _add_extensions(builder, part)
     return builder
 
 
@@ -37,7 +38,17 @@ def cliques(conflicts: Conflicts, start: Ints, clock: Clock) -> ModelBuilder:
         caps = tuple(cap for cap in part.caps[lane] if cap[0] > 1 or not conflicts.has_edges)
         if caps:
             _add_caps(builder, part.time[first:stop], columns[first:stop], caps)
+    _add_extensions(builder, part)
     return builder
+
+
+def _add_extensions(builder: ModelBuilder, part: Part) -> None:
+    for one in part.extensions:
+        own = builder.columns(np.zeros_like(one.upper), one.upper)
+        numbers = np.append(np.full(one.first, -1), own)
+        numbers[part.placements] = np.arange(len(part))
+        rows = one.rows.with_entries(numbers[one.rows.columns] >= 0)
+        builder.at_most.append(rows.renumbered(numbers[rows.columns]))
 
 
 def task_columns(builder: ModelBuilder, part: Part, start: Ints) -> Ints:
@@ -93,7 +104,7 @@ def running_counts(builder: ModelBuilder, slots: Ints, start_times: Ints, caps: 
 
 
 def has_interval_form(part: Part) -> bool:
-    return part.task_gaps is not None and not len(part.rows)
+    return part.task_gaps is not None and not part.has_rows
 
 
 def intervals(part: Part, start: Ints) -> IntervalModel:
@@ -111,5 +122,5 @@ def intervals(part: Part, start: Ints) -> IntervalModel:
         np.flatnonzero(part.required).tolist(),
         list(zip(one.tolist(), other.tolist(), gaps.tolist(), strict=True)),
         list(part.caps[lane]),
-        times if part.completes(start) else None,
+        None if part.repaired(start) is None else times,
     )

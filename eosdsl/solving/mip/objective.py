@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from eosdsl.model.pointing import Ints
-from eosdsl.model.rules import Row
-from eosdsl.solving.linear import ModelBuilder, Rows
+from eosdsl.model.arrays import Ints
+from eosdsl.model.rules import LinearRow
+from eosdsl.solving.linear import Rows
+from eosdsl.solving.mip.builder import ModelBuilder
 from eosdsl.solving.mip.precision import Precision
 
 
@@ -66,7 +67,7 @@ class Objective:
         weights, room = coefficients[columns], rounded_bound - least
         surplus = np.array([weights @ builder.start[columns] - least])
         (column,) = builder.columns(surplus, room, task=len(self._weights))
-        row = Row(np.append(columns, column), -least, np.append(-weights, 1))
+        row = LinearRow(np.append(columns, column), -least, np.append(-weights, 1))
         builder.at_most.append(Rows.of([row]))
         self._surpluses[column] = columns, weights, least
         self._offset += self._unit * least

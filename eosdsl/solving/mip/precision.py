@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eosdsl.model.pointing import Ints
-from eosdsl.model.rules import Row
+from eosdsl.model.arrays import Ints
+from eosdsl.model.rules import LinearRow
 from eosdsl.solving.linear import LinearModel, Rows
 
 
@@ -72,7 +72,7 @@ class _RowSplitter:
     def __init__(self, model: LinearModel, largest: int) -> None:
         self.upper, self.start, self._largest = model.upper, model.start, largest
 
-    def split(self, row: Row) -> Iterator[Row]:
+    def split(self, row: LinearRow) -> Iterator[LinearRow]:
         columns, limit, weights = row
         assert weights is not None
         while (size := max(abs(limit), int(np.abs(weights).max()))) > self._largest:
@@ -94,5 +94,5 @@ class _RowSplitter:
         return len(self.upper) - 1
 
 
-def _without_zeros(columns: Ints, weights: Ints, limit: int) -> Row:
-    return Row(columns[weights != 0], limit, weights[weights != 0])
+def _without_zeros(columns: Ints, weights: Ints, limit: int) -> LinearRow:
+    return LinearRow(columns[weights != 0], limit, weights[weights != 0])

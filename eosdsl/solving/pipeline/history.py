@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import Ints
 from eosdsl.solving.presolve.compiled_rules import CompiledRules
 from eosdsl.solving.presolve.part import Part
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from eosdsl.model.instance import Instance
-from eosdsl.model.pointing import Ints
-from eosdsl.model.rules import Require, Rule
+from eosdsl.model.arrays import Ints
+from eosdsl.model.instance import Instance, required_tasks
+from eosdsl.model.rules import Rule
 from eosdsl.model.schedule import Schedule
 from eosdsl.solving.mip.exact import NO_SCHEDULE
 
@@ -41,7 +41,7 @@ class Incumbent:
         """Without the cheapest task of each breach, until none is left."""
         if not broken:
             return schedule
-        required = {rule.task for rule in self.rules if isinstance(rule, Require)}
+        required = set(required_tasks(self.rules))
         kept = dict(schedule)
         while broken:
             for tasks in broken.values():

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from eosdsl.model.rules import Require, Rule
+from eosdsl.model.rules import Rule
 
 
 def minimal_conflict(
@@ -12,7 +12,7 @@ def minimal_conflict(
 
     Runs of rules are dropped while the rest still conflict, and the runs get ever shorter.
     """
-    kept = sorted(dict.fromkeys(rules), key=lambda rule: not isinstance(rule, Require))
+    kept = sorted(dict.fromkeys(rules), key=lambda rule: rule.is_prohibition)
     size = len(kept)
     while size > 1:
         size = (min(size, len(kept)) + 1) // 2

@@ -7,12 +7,12 @@ from random import Random
 import numpy as np
 
 from eosdsl.errors import LimitError
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import NOTHING, Ints
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.heuristics.local_search import LocalSearch
 from eosdsl.solving.heuristics.sequencing import Sequencer
-from eosdsl.solving.linear import NOTHING, ModelBuilder
 from eosdsl.solving.mip import formulations
+from eosdsl.solving.mip.builder import ModelBuilder
 from eosdsl.solving.mip.exact import NO_SCHEDULE, Solution, maximise, maximise_intervals
 from eosdsl.solving.mip.runner import Runner
 from eosdsl.solving.presolve.conflicts import Conflicts
@@ -56,9 +56,10 @@ class PartSolver:
 
     def offer(self, chosen: Ints) -> bool:
         """Keep these placements if they are the best yet. Returns `proven`."""
-        value = self.part.value(chosen)
-        if value > self.value and self.part.completes(chosen):
-            self.best, self.value = chosen, value
+        if self.part.value(chosen) > self.value:
+            valid = self.part.repaired(chosen)
+            if valid is not None and (value := self.part.value(valid)) > self.value:
+                self.best, self.value = valid, value
         return self.proven
 
     def limit(self, bound: float) -> None:
@@ -156,7 +157,7 @@ class PartSolver:
             or len(part.tasks) > MOST_SELECTED
         ):
             return False
-        suits = self._caps_decide and not len(part.rows)
+        suits = self._caps_decide and not part.has_rows
         return wanted == "two-step" or (wanted == "auto" and suits)
 
     def _select_then_place(self, clock: Clock) -> None:

@@ -3,28 +3,25 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from itertools import chain
 
 import numpy as np
 
-from eosdsl.model.pointing import Ints
-from eosdsl.model.rules import Row, Rule
+from eosdsl.model.arrays import NOTHING, Ints
+from eosdsl.model.rules import LinearRow, Rule
 from eosdsl.solving.clock import Clock, OutOfTime
-from eosdsl.solving.linear import ENTRIES_PER_COLUMN, NOTHING, Rows, check_entries
+from eosdsl.solving.linear import ENTRIES_PER_COLUMN, check_entries
 from eosdsl.solving.mip import formulations
 from eosdsl.solving.mip.exact import NO_SCHEDULE
 from eosdsl.solving.mip.runner import Runner
 from eosdsl.solving.pipeline.history import History, Solved
 from eosdsl.solving.pipeline.part_solver import PartSolver
-from eosdsl.solving.presolve.compiled_rules import (
-    CompiledRules,
-    Presolver,
-    binding_rows,
-    timed_rows,
-)
+from eosdsl.solving.presolve.compiled_rules import CompiledRules
+from eosdsl.solving.presolve.extensions import collect, rows_of
 from eosdsl.solving.presolve.part import Part
+from eosdsl.solving.presolve.presolver import Presolver
 from eosdsl.solving.presolve.splitting import Split
 from eosdsl.solving.presolve.trimming import trimmed
 
@@ -35,6 +32,8 @@ _LEEWAY = 5
 
 
 class Goal(Enum):
+    """What a pass looks for."""
+
     BEST = auto()
     TEXTBOOK = auto()  # the best, with no shortcuts
     ANY = auto()  # whether a schedule exists at all
@@ -42,7 +41,7 @@ class Goal(Enum):
 
 @dataclass(frozen=True)
 class SolveContext:
-    """What all attempts on one instance share."""
+    """What all passes on one instance share."""
 
     presolver: Presolver
     worth: list[int]
@@ -54,7 +53,7 @@ class SolvePass:
     """Its schedule and bound are valid at every moment, so `run` may be cut short anywhere."""
 
     def __init__(
-        self, context: SolveContext, goal: Goal, rules: Sequence[Rule], cuts: Sequence[Row]
+        self, context: SolveContext, goal: Goal, rules: Sequence[Rule], cuts: Sequence[LinearRow]
     ) -> None:
         self.context = context
         self.goal = goal
@@ -90,18 +89,17 @@ class SolvePass:
                 self._run_textbook(warm, clock)
                 return
             rules = self.context.presolver.compile(self.rules, self.cuts, clock.extended(_OVERTIME))
-            if self.goal is Goal.ANY and rules.is_familiar:
-                usable = rules.usable & rules.required[self.table.task]
-                rules = replace(rules, usable=usable, rows=binding_rows(rules.rows, usable))
+            if self.goal is Goal.ANY and all(rule.is_prohibition for rule in rules.others):
+                rules = rules.restricted(rules.required[self.table.task])
             self._run_parts(trimmed(rules, warm), warm, clock)
 
     def _run_textbook(self, warm: Ints, clock: Clock) -> None:
         """The problem as one part, with each rule's own rows."""
         check_entries(ENTRIES_PER_COLUMN * len(self.table))
-        rows = Rows.of(chain(timed_rows(self.table, self.rules, clock), self.cuts))
+        rows, extensions = collect(chain(rows_of(self.table, self.rules, clock), self.cuts))
         no_rules = self.context.presolver.compile((), (), clock)
         tasks = np.arange(len(self.context.worth))
-        part = Part(no_rules, tasks, self.table.by_time, rows, self.context.worth)
+        part = Part(no_rules, tasks, self.table.by_time, rows, extensions, self.context.worth)
         solver = PartSolver(part, self.context.runner)
         self.solvers.append(solver)
         self._has_all_parts = True

@@ -5,9 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import NOTHING, Bools, Ints
 from eosdsl.solving.clock import Clock
-from eosdsl.solving.linear import NOTHING, Bools
 from eosdsl.solving.presolve.part import Part
 
 _BLOCK = 64

@@ -1,14 +1,16 @@
 """An independent part of the problem: some tasks, their placements and their rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from eosdsl.model.pointing import Ints
-from eosdsl.solving.linear import NOTHING, Bools, Rows
+from eosdsl.model.arrays import NOTHING, Bools, Ints, Placements, Tasks
+from eosdsl.model.rules import Layout
+from eosdsl.solving.linear import Rows
 from eosdsl.solving.presolve.compiled_rules import Caps, CompiledRules, spacing_of, strongest
+from eosdsl.solving.presolve.extensions import Extension
 
 _LARGEST_GAP_MATRIX = 1_000
 
@@ -21,7 +23,13 @@ class Part:
     """
 
     def __init__(
-        self, rules: CompiledRules, tasks: Ints, placements: Ints, rows: Rows, worth: list[int]
+        self,
+        rules: CompiledRules,
+        tasks: Tasks,
+        placements: Placements,
+        rows: Rows,
+        extensions: Iterable[Extension],
+        worth: list[int],
     ) -> None:
         table = rules.table
         self.table = table
@@ -35,6 +43,7 @@ class Part:
         self.lanes: list[int] = self.lane[np.diff(self.lane, prepend=-1) > 0].tolist()
         self.separations = rules.separations.among(tasks, self.lanes)
         self.rows = rows.renumbered(self.local(rows.columns)) if len(rows) else rows
+        self.extensions = tuple(extensions)
         self._given_caps = {
             lane: tuple(cap for cap in rules.caps.get(lane, ()) if cap[0] < len(tasks))
             for lane in self.lanes
@@ -55,8 +64,8 @@ class Part:
             rows.weights,
             rows.limits,
         )
-        caps = tuple(self._given_caps.items())
-        return caps, self.separations.fingerprint(), *(array.tobytes() for array in arrays)
+        caps, rules = tuple(self._given_caps.items()), tuple(one.rule for one in self.extensions)
+        return caps, rules, self.separations.fingerprint(), *(array.tobytes() for array in arrays)
 
     @cached_property
     def by_task(self) -> list[Ints]:
@@ -114,7 +123,7 @@ class Part:
         first, last = self.hulls
         ahead = first[:, None] - last[None, :]
         distances: Ints = np.maximum(np.maximum(ahead, ahead.T), 0)
-        np.fill_diagonal(distances, self.table.instance.horizon)
+        np.fill_diagonal(distances, self.table.scenario.horizon)
         return distances
 
     @cached_property
@@ -153,10 +162,33 @@ class Part:
         mask[chosen] = True
         return mask
 
-    def completes(self, chosen: Ints) -> bool:
-        """Whether placements that keep the separations and caps obey the other rules too."""
+    @property
+    def has_rows(self) -> bool:
+        """Whether any rule here is more than gaps, caps and required tasks."""
+        return bool(len(self.rows) or self.extensions)
+
+    def repaired(self, chosen: Placements) -> Placements | None:
+        """Of placements that keep the separations and caps, some that obey every rule; or None.
+
+        The searches do not see extensions, so each breach of one costs its cheapest task.
+        """
+        while (breach := self._breach(chosen)) is not None:
+            tasks = self.task[chosen]
+            spare = tasks[np.isin(self.tasks[tasks], breach) & ~self.required[tasks]].tolist()
+            if not spare:
+                return None
+            chosen = chosen[tasks != min(spare, key=self.worth.__getitem__)]
         if self.required[self.task[chosen]].sum() < self.required.sum():
-            return False
-        return not len(self.rows) or bool(
-            (self.rows.at(self.mask(chosen)) <= self.rows.limits).all()
-        )
+            return None
+        fits = not len(self.rows) or (self.rows.at(self.mask(chosen)) <= self.rows.limits).all()
+        return chosen if fits else None
+
+    def _breach(self, chosen: Placements) -> list[int] | None:
+        """Tasks, as the instance numbers them, that break the rule of some extension."""
+        if self.extensions:
+            scenario = self.table.scenario
+            layout = Layout(scenario, self.table.decode(self.placements[chosen].tolist()))
+            for one in self.extensions:
+                if (names := one.rule.breach(layout)) is not None:
+                    return [scenario.task_numbers[name] for name in names]
+        return None

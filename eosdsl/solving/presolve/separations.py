@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eosdsl.model.placements import PlacementTable, ranges
-from eosdsl.model.pointing import Ints
-from eosdsl.solving.linear import NOTHING
+from eosdsl.model.arrays import NOTHING, Ints, ranges
+from eosdsl.model.placements import PlacementTable
 
 EVERY_LANE = -1
 
@@ -71,7 +70,7 @@ class Separations:
         if not (self.pairs or self.around):
             return gaps
         first, second = self.table.task[these], self.table.task[those]
-        keys = np.minimum(first, second) * len(self.table.instance.tasks) + np.maximum(
+        keys = np.minimum(first, second) * len(self.table.scenario.tasks) + np.maximum(
             first, second
         )
         for scope in (lane, EVERY_LANE):
@@ -94,7 +93,7 @@ class Separations:
                         selected[lane] = GapTable(steps.keys[kept], steps.gaps[kept])
             return selected
 
-        pairs = select(self.pairs, len(self.table.instance.tasks))
+        pairs = select(self.pairs, len(self.table.scenario.tasks))
         angles = {lane: self.angles[lane] for lane in lanes if lane in self.angles}
         return Separations(self.table, pairs, select(self.around, 1), angles)
 

@@ -5,9 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from eosdsl.model.pointing import Ints
-from eosdsl.solving.linear import NOTHING, Bools
+from eosdsl.model.arrays import NOTHING, Bools, Ints
+from eosdsl.model.rules import Layout
 from eosdsl.solving.presolve.compiled_rules import CompiledRules
+from eosdsl.solving.presolve.extensions import Extension
 from eosdsl.solving.presolve.part import Part
 from eosdsl.solving.presolve.separations import EVERY_LANE
 
@@ -24,19 +25,28 @@ class Split:
             self._in_order = table.in_time_order(np.flatnonzero(rules.usable))
         owners = table.task[self._in_order]
         self.placeable: Bools = np.bincount(owners, minlength=count) > 0
+        self._extended = [
+            np.unique(table.task[one.placements[rules.usable[one.placements]]])
+            for one in rules.extensions
+        ]
         one, other = map(np.concatenate, zip(*self._links(owners), strict=True))
         linking = (one != other) & self.placeable[one] & self.placeable[other]
         self.labels = _components(count, one[linking], other[linking])
         bound = np.bincount(self.labels, minlength=count)[self.labels] > 1
         bound[table.task[rules.rows.columns]] = True
+        for tasks in self._extended:
+            bound[tasks] = True
         self.free: Bools = self.placeable & ~bound
         self._bound = bound
 
     @property
     def is_impossible(self) -> bool:
-        """Whether a required task has nowhere to go, or a row is broken whatever is chosen."""
-        unplaceable = self.rules.required & ~self.placeable
-        return bool(unplaceable.any() or (np.diff(self.rules.rows.starts) == 0).any())
+        """Whether a required task has nowhere to go, or a rule is broken whatever is chosen."""
+        rules, empty = self.rules, Layout(self.rules.table.scenario, {})
+        if (rules.required & ~self.placeable).any() or (np.diff(rules.rows.starts) == 0).any():
+            return True
+        pairs = zip(rules.extensions, self._extended, strict=True)
+        return any(one.rule.breach(empty) is not None for one, tasks in pairs if not len(tasks))
 
     def _links(self, owners: Ints) -> Iterator[tuple[Ints, Ints]]:
         rules, table = self.rules, self.rules.table
@@ -45,6 +55,8 @@ class Split:
             yield np.divmod(steps.keys, len(rules.required))
         members = table.task[rules.rows.columns]
         yield members, members[rules.rows.starts[rules.rows.owners]]
+        for tasks in self._extended:
+            yield tasks[:-1], tasks[1:]
         reach = _reach_by_lane(rules)[table.lane[self._in_order[1:]]]
         near = np.diff(table.time[self._in_order]) < reach
         yield owners[:-1][near], owners[1:][near]
@@ -55,19 +67,24 @@ class Split:
         names = np.unique(self.labels[tasks])
         placements = self._in_order[self._bound[table.task[self._in_order]]]
         row_labels = self.labels[table.task[rules.rows.columns[rules.rows.starts[:-1]]]]
-        for own_tasks, own_placements, own_rows in zip(
+        extensions: dict[int, list[Extension]] = {}
+        for one, linked in zip(rules.extensions, self._extended, strict=True):
+            if len(linked):
+                extensions.setdefault(self.labels[linked[0]], []).append(one)
+        for name, own_tasks, own_placements, own_rows in zip(
+            names.tolist(),
             _grouped(tasks, self.labels[tasks], names),
             _grouped(placements, self.labels[table.task[placements]], names),
             _grouped(np.arange(len(rules.rows)), row_labels, names),
             strict=True,
         ):
             rows = rules.rows.take(own_rows) if len(rules.rows) else rules.rows
-            yield Part(rules, own_tasks, own_placements, rows, worth)
+            yield Part(rules, own_tasks, own_placements, rows, extensions.get(name, ()), worth)
 
 
 def _reach_by_lane(rules: CompiledRules) -> Ints:
     """How far the rules that name no pair of tasks can act."""
-    reach = np.zeros(len(rules.table.instance.lanes), dtype=np.int64)
+    reach = np.zeros(len(rules.table.scenario.lanes), dtype=np.int64)
     for lane, caps in rules.caps.items():
         widths = (width for limit, width in caps if limit < len(rules.required))
         reach[lane] = max(widths, default=0)

@@ -4,14 +4,10 @@ Push every task as early as it will go. It ends at the opening of a window, or e
 or cap width after another task. Where windows are long and tasks few, that leaves few slots.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from eosdsl.model.placements import ranges
-from eosdsl.model.pointing import Ints
-from eosdsl.solving.linear import NOTHING, Bools
-from eosdsl.solving.presolve.compiled_rules import CompiledRules, binding_rows
+from eosdsl.model.arrays import NOTHING, Bools, Ints, ranges
+from eosdsl.solving.presolve.compiled_rules import CompiledRules
 
 _WORTH_TRYING = 5_000
 _LONG_WINDOW = 30
@@ -19,9 +15,12 @@ _EFFORT = 2  # for each placement
 
 
 def trimmed(rules: CompiledRules, wanted: Ints) -> CompiledRules:
-    """The compile with fewer usable placements and the same optimum. `wanted` ones stay."""
+    """The rules with fewer usable placements and the same optimum. `wanted` ones stay."""
     table = rules.table
-    if len(table) < _WORTH_TRYING or not rules.is_familiar:
+    if len(table) < _WORTH_TRYING or rules.extensions:
+        return rules
+    # Whether such a rule lets a task move cannot be read from its rows.
+    if any(rule.depends_on_time and not rule.has_exact_rows for rule in rules.others):
         return rules
     # With a pitch, the gaps change from slot to slot.
     if rules.separations.angles and table.pointings.directions is not None:
@@ -39,8 +38,7 @@ def trimmed(rules: CompiledRules, wanted: Ints) -> CompiledRules:
     needed = np.zeros(len(table), dtype=bool)
     needed[first] = needed[wanted] = True
     needed[first[stretch] + pushed[found] - table.time[first[stretch]]] = True
-    usable = rules.usable & needed
-    return replace(rules, usable=usable, rows=binding_rows(rules.rows, usable))
+    return rules.restricted(needed)
 
 
 def _openings(rules: CompiledRules) -> Bools:
@@ -51,10 +49,12 @@ def _openings(rules: CompiledRules) -> Bools:
     opens[table.starts[:-1]] = True
     if rules.separations.angles:
         opens[1:] |= np.diff(table.pointings.rolls) != 0
-    # A row can stop the move if it holds the earlier placement and not this one.
+    # A row can stop the move if the earlier placement weighs more in it than this one.
     followed = (np.diff(rows.columns, append=-1) == 1) & (np.diff(rows.owners, append=-1) == 0)
-    after = rows.columns[~followed] + 1
+    followed &= np.diff(rows.weights, append=0) == 0
+    after = rows.columns[~followed & (rows.weights > 0)] + 1
     opens[after[after < len(table)]] = True
+    opens[rows.columns[~np.roll(followed, 1) & (rows.weights < 0)]] = True
     return opens
 
 

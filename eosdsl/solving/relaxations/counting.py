@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import Ints
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.presolve.part import Part
 
@@ -26,7 +26,7 @@ def _blocks(part: Part, choice: int) -> tuple[Ints, list[int]]:
     opens = np.zeros(len(part), dtype=np.int64)
     room = []
     for lane, position, stop in part.on_lanes():
-        caps = part.caps[lane] or ((len(part.tasks), part.table.instance.horizon),)
+        caps = part.caps[lane] or ((len(part.tasks), part.table.scenario.horizon),)
         limit, width = caps[min(choice, len(caps) - 1)]
         while position < stop:
             opens[position] = 1

@@ -7,9 +7,10 @@ separations, so that the model tightens towards the full one.
 
 import numpy as np
 
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import Ints
 from eosdsl.solving.clock import Clock
-from eosdsl.solving.linear import ModelBuilder, Rows, check_entries
+from eosdsl.solving.linear import Rows, check_entries
+from eosdsl.solving.mip.builder import ModelBuilder
 from eosdsl.solving.mip.cliques import clique_rows
 from eosdsl.solving.mip.formulations import link_tasks, running_counts, task_columns
 from eosdsl.solving.presolve.conflicts import Conflicts

@@ -12,7 +12,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from eosdsl.model.pointing import UNITS_PER_DEGREE, Ints
+from eosdsl.model.angles import UNITS_PER_DEGREE
+from eosdsl.model.arrays import Ints
 
 Mask = NDArray[np.bool_]
 

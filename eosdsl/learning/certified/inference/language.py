@@ -12,11 +12,10 @@ from eosdsl.learning.certified.inference.candidates import (
     family,
     unpack,
 )
+from eosdsl.model.angles import to_degrees
+from eosdsl.model.arrays import Ints, ranges
 from eosdsl.model.instance import Instance
-from eosdsl.model.placements import ranges
-from eosdsl.model.pointing import Ints, to_degrees
-from eosdsl.model.rules import AngleSep, Cap, Rule, Sep
-from eosdsl.model.templates import CapTemplate, SepTemplate
+from eosdsl.model.rules import AngleSep, Cap, CapTemplate, Rule, Sep, SepTemplate
 from eosdsl.model.window import Span
 
 _MOST_PAIRS = 12_000

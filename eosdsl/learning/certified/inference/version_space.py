@@ -19,7 +19,7 @@ from eosdsl.learning.certified.inference.candidates import (
 )
 from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.events import Lesson
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import Ints
 from eosdsl.model.rules import AngleSep, Cap, Forbid, Rule
 from eosdsl.oracles.answer import Answer
 
@@ -87,7 +87,7 @@ class VersionSpace:
         if acceptance.abridged:
             table, chosen = self.table, acceptance.chosen
             # Far pairs are looked up in the schedule itself.
-            times = np.full(len(table.instance.tasks), -1)
+            times = np.full(len(table.scenario.tasks), -1)
             times[table.task[chosen]] = table.time[chosen]
             first, second = times[table.task[suspects.ends]].T
             lane = table.lane[suspects.ends[:, 0]]

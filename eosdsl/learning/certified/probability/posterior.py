@@ -17,7 +17,7 @@ from eosdsl.learning.certified.inference.candidates import (
 )
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.probability.priors import Priors
-from eosdsl.model.pointing import Floats, Ints
+from eosdsl.model.arrays import Floats, Ints
 
 _ROUNDS = 6
 _MOST_SUSPECTS_WEIGHED = 150

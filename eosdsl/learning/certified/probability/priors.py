@@ -11,7 +11,8 @@ from eosdsl.learning.certified.inference import candidates as numbering
 from eosdsl.learning.certified.inference.candidates import UNTOUCHED, Candidates, Kind, angle_level
 from eosdsl.learning.certified.inference.language import Design
 from eosdsl.learning.certified.inference.version_space import VersionSpace
-from eosdsl.model.pointing import UNITS_PER_DEGREE, Floats, Ints
+from eosdsl.model.angles import UNITS_PER_DEGREE
+from eosdsl.model.arrays import Floats, Ints
 
 _EXPECTED_CAPS = 3
 _TYPICAL_EXCESS = 1.5  # of the demand over what a cap lets through

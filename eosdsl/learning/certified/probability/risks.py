@@ -14,7 +14,7 @@ from eosdsl.learning.certified.inference.candidates import Kind, angle_level, fa
 from eosdsl.learning.certified.inference.language import Design
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.proposals.rule_index import TimeIndex
-from eosdsl.model.pointing import Floats, Ints
+from eosdsl.model.arrays import Floats, Ints
 from eosdsl.model.rules import Rule
 
 _NEGLIGIBLE = 1e-4
@@ -32,7 +32,7 @@ class PairRisks:
 
     def __init__(self, index: TimeIndex, posterior: Posterior) -> None:
         self._index, space = index, posterior.space
-        self._language, self._count = space.language, len(index.table.instance.tasks)
+        self._language, self._count = space.language, len(index.table.scenario.tasks)
         separations = posterior.priors.separations
         informed = np.union1d(posterior.suspected, posterior.priors.informed())
         informed = informed[numbering.kinds(informed) == Kind.PAIR]

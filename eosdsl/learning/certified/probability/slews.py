@@ -12,8 +12,8 @@ import numpy as np
 from eosdsl.learning.certified.inference.version_space import Example, VersionSpace
 from eosdsl.learning.certified.probability.risks import risk_of
 from eosdsl.learning.certified.proposals.rule_index import TimeIndex
-from eosdsl.model.placements import ranges
-from eosdsl.model.pointing import UNITS_PER_DEGREE, Floats, Ints
+from eosdsl.model.angles import UNITS_PER_DEGREE
+from eosdsl.model.arrays import Floats, Ints, ranges
 
 _CHAINS = 32
 _CHAINS_CONSULTED = 6
@@ -75,7 +75,7 @@ class SlewModel:
         self._has_settled = True
         widest = np.ptp(self._table.pointings.rolls) / UNITS_PER_DEGREE, np.ptp(self._line.offsets)
         needed = _needed(self._chains, *map(np.atleast_1d, widest))
-        self.reach = min(int(np.median(needed)) + 2, _LONGEST_REACH, self._table.instance.horizon)
+        self.reach = min(int(np.median(needed)) + 2, _LONGEST_REACH, self._table.scenario.horizon)
 
     def _remember(self, passed: Ints, failed: Ints, blame: Floats) -> None:
         """What the answers say of the very pairs that were asked outweighs the model."""

@@ -2,7 +2,7 @@
 
 from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.learning.events import Bound, Steps
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import Ints
 from eosdsl.model.rules import Cap, Rule
 from eosdsl.model.scalars import plain_number
 from eosdsl.solving.result import Result

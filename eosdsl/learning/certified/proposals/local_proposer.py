@@ -11,8 +11,8 @@ from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.probability.risks import PairRisks, guessed_rules
 from eosdsl.learning.certified.proposals.risk_search import Risks, RiskSearch
 from eosdsl.learning.certified.proposals.rule_index import RuleIndex, TimeIndex
+from eosdsl.model.arrays import Ints
 from eosdsl.model.instance import Instance
-from eosdsl.model.pointing import Ints
 from eosdsl.model.rules import Rule
 from eosdsl.solving.clock import Clock
 

@@ -13,7 +13,7 @@ from eosdsl.learning.certified.proposals.local_proposer import (
 from eosdsl.learning.certified.queries.cap_search import caps_in_doubt
 from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.learning.events import Steps
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import Ints
 
 NEARLY_SURE = 0.8
 _LAST_CALLS = 2

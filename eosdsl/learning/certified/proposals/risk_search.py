@@ -12,7 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from eosdsl.learning.certified.proposals.rule_index import RuleIndex
-from eosdsl.model.pointing import Floats, Ints
+from eosdsl.model.arrays import Floats, Ints
 from eosdsl.solving.clock import Clock
 
 _CONFLICT = 1e6

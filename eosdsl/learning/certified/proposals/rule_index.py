@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eosdsl.learning.certified.inference.candidates import Mask
-from eosdsl.model.placements import PlacementTable, ranges
-from eosdsl.model.pointing import Floats, Ints, to_units
-from eosdsl.model.rules import AngleSep, Cap, Row, Rule, Sep
+from eosdsl.model.angles import to_units
+from eosdsl.model.arrays import Floats, Ints, ranges
+from eosdsl.model.placements import PlacementTable
+from eosdsl.model.rules import AngleSep, Cap, LinearRow, Rule, Sep
 
 _MOST_PAIRS = 200_000
 
@@ -26,7 +27,7 @@ class TimeIndex:
         self.time: Ints = table.time[self.placements]
         self.task: Ints = table.task[self.placements]
         self.lane: Ints = table.lane[self.placements]
-        self._rows: dict[Rule, list[Row]] = {}
+        self._rows: dict[Rule, list[LinearRow]] = {}
 
     def of_task(self, task: int) -> Ints:
         return self.positions[self.table.starts[task] : self.table.starts[task + 1]]
@@ -62,11 +63,10 @@ class TimeIndex:
         middles = np.bincount(stretch, table.time) / np.bincount(stretch)
         return np.asarray(table.time - middles[stretch])
 
-    def rows(self, rule: Rule) -> list[Row]:
+    def rows(self, rule: Rule) -> list[LinearRow]:
         if rule not in self._rows:
             self._rows[rule] = [
-                row._replace(placements=self.positions[row.placements])
-                for row in rule.rows(self.table)
+                row._replace(columns=self.positions[row.columns]) for row in rule.rows(self.table)
             ]
         return self._rows[rule]
 
@@ -76,14 +76,14 @@ class RuleIndex:
 
     def __init__(self, index: TimeIndex, rules: Iterable[Rule]) -> None:
         self.index, table = index, index.table
-        self._horizon, lanes = table.instance.horizon, range(len(table.instance.lanes))
+        self._horizon, lanes = table.scenario.horizon, range(len(table.scenario.lanes))
         self.reach = 0
-        self._own_gaps = np.zeros((len(lanes), len(table.instance.tasks)), dtype=np.int64)
+        self._own_gaps = np.zeros((len(lanes), len(table.scenario.tasks)), dtype=np.int64)
         self._pair_gaps: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
         self._needs: dict[tuple[int, int], NDArray[np.int32]] = {}
         self._angles: list[list[tuple[int, int]]] = [[] for _ in lanes]
         self._caps: list[list[tuple[int, int]]] = [[] for _ in lanes]
-        self.rows: list[Row] = []
+        self.rows: list[LinearRow] = []
         self.rows_at: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for rule in rules:
             self._index(rule)
@@ -93,8 +93,8 @@ class RuleIndex:
         table = self.index.table
         if not isinstance(rule, Sep | AngleSep | Cap):
             for row in self.index.rows(rule):
-                weights = [1] * len(row.placements) if row.weights is None else row.weights.tolist()
-                for position, weight in zip(row.placements.tolist(), weights, strict=True):
+                weights = [1] * len(row.columns) if row.weights is None else row.weights.tolist()
+                for position, weight in zip(row.columns.tolist(), weights, strict=True):
                     self.rows_at[position].append((len(self.rows), weight))
                 self.rows.append(row)
             return
@@ -104,7 +104,7 @@ class RuleIndex:
                 continue
             gap = min(rule.gap, self._horizon)
             self.reach = max(self.reach, gap)
-            tasks = [table.instance.task_numbers[name] for name in rule.task_names()]
+            tasks = [table.scenario.task_numbers[name] for name in rule.task_names()]
             if isinstance(rule, AngleSep):
                 self._angles[lane].append((gap, to_units(rule.angle)))
             elif len(tasks) == 2:

@@ -9,7 +9,7 @@ from eosdsl.learning.certified.inference.candidates import Candidates, Kind, des
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.proposals.local_proposer import LocalProposer, is_askable
 from eosdsl.learning.certified.queries.runs import Runs
-from eosdsl.model.pointing import Floats, Ints
+from eosdsl.model.arrays import Floats, Ints
 
 _LEAST_DOUBT = 0.15
 _LEAST_BITS = 0.45
@@ -40,7 +40,7 @@ def cap_question(
     for index in order.tolist():
         if bits[index] >= _LEAST_BITS:
             question: Ints = candidates[index]
-            if is_askable(space.table.instance, question) and space.predict(question) is None:
+            if is_askable(space.language.instance, question) and space.predict(question) is None:
                 return question
     return None
 
@@ -55,7 +55,7 @@ def _clean_runs(caps: Candidates, posterior: Posterior, runs: Runs) -> Iterator[
         lower = (designs(caps.unknowns) == designs(caps.unknowns)[index]) & (
             caps.unknowns <= unknown
         )
-        ladder = np.geomspace(level + 1, max(table.instance.horizon, level + 1), 12 * _SPANS_TRIED)
+        ladder = np.geomspace(level + 1, max(table.scenario.horizon, level + 1), 12 * _SPANS_TRIED)
         spans = np.unique(ladder.astype(np.int64) - 1)[: 4 * _SPANS_TRIED]
         odds = _odds_if_even(caps.unknowns[lower], spans, posterior)
         span = int(spans[np.abs(odds - 0.5).argmin()])

@@ -11,7 +11,7 @@ from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.proposals.local_proposer import LocalProposer, is_askable
 from eosdsl.learning.certified.queries.witnesses import Witnesses
-from eosdsl.model.pointing import Floats, Ints
+from eosdsl.model.arrays import Floats, Ints
 
 _PRIME_SUSPECT = 0.35
 _WITNESSES_TRIED = 12
@@ -33,7 +33,7 @@ def probe(proposal: Ints, posterior: Posterior, local: LocalProposer) -> Ints | 
     for index in _prime_suspects(suspects, guilt, posterior, witnesses):
         unknown, level = int(suspects.unknowns[index]), int(suspects.levels[index])
         for witness in islice(witnesses.of(unknown, level, suspects.ends[index]), _WITNESSES_TRIED):
-            if is_askable(space.table.instance, witness):
+            if is_askable(space.language.instance, witness):
                 question = _undecided_part(witness, space)
                 if question is not None:
                     return question

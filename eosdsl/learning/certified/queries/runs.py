@@ -9,7 +9,7 @@ from eosdsl.learning.certified.inference.candidates import unpack
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.probability.risks import PairRisks
 from eosdsl.learning.certified.proposals.rule_index import TimeIndex
-from eosdsl.model.pointing import Ints
+from eosdsl.model.arrays import Ints
 
 _RUNS_TRIED = 10
 

@@ -9,7 +9,7 @@ from eosdsl.learning.certified.inference.candidates import Kind, angle_level, un
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.proposals.rule_index import TimeIndex
 from eosdsl.learning.certified.queries.runs import Runs
-from eosdsl.model.pointing import Floats, Ints
+from eosdsl.model.arrays import Floats, Ints
 
 _MOST_SLOTS = 400
 _SETTLED = 0.15
@@ -42,7 +42,7 @@ class Witnesses:
 
     def _of_cap(self, unknown: int, level: int, lane: int) -> Iterator[Ints]:
         cleared = self._posterior.space.cleared.levels_of(np.array([unknown]))
-        ceiling = max(min(int(cleared[0]), self._table.instance.horizon), level + 1)
+        ceiling = max(min(int(cleared[0]), self._table.scenario.horizon), level + 1)
         spans = (
             np.unique(np.geomspace(level + 1, ceiling, _MOST_SLOTS).round().astype(np.int64)) - 1
         )

@@ -14,7 +14,8 @@ from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.probability.risks import PairRisks
 from eosdsl.learning.certified.proposals.local_proposer import LocalProposer, is_askable
-from eosdsl.model.pointing import UNITS_PER_DEGREE, Ints, to_units
+from eosdsl.model.angles import UNITS_PER_DEGREE, to_units
+from eosdsl.model.arrays import Ints
 from eosdsl.model.rules import AngleSep, Cap, Forbid, Rule, Sep
 
 _SEARCHES = 12
@@ -26,7 +27,7 @@ def audit_question(
 ) -> Ints | None:
     """A new question whose answer the language foretells, but no earlier answer gives away."""
     space = posterior.space
-    instance, rules = space.table.instance, [one.rule for one in space.lessons()]
+    instance, rules = space.language.instance, [one.rule for one in space.lessons()]
     if not rules or len(best) == len(instance.tasks):
         return None  # the result rests on no learned rule
     if turn == 0 and (run := _shortened_run(space, rules)) is not None:

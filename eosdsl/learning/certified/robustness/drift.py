@@ -44,7 +44,7 @@ def drift(new: VersionSpace, old: VersionSpace) -> Drift:
 
 def _denied(space: VersionSpace, other: VersionSpace) -> tuple[Rule, ...]:
     """The lessons of the one that a schedule accepted by the other breaks."""
-    instance, rules = space.table.instance, [lesson.rule for lesson in space.lessons()]
+    instance, rules = space.language.instance, [lesson.rule for lesson in space.lessons()]
     broken = {
         rule for case in other.acceptances for rule in instance.broken(case.answer.schedule, rules)
     }

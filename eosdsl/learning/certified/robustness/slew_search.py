@@ -12,7 +12,7 @@ from eosdsl.learning.certified.proposals.local_proposer import is_askable
 from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.learning.certified.robustness.audit import loosen
 from eosdsl.learning.events import Steps
-from eosdsl.model.pointing import Floats
+from eosdsl.model.arrays import Floats
 from eosdsl.model.rules import Forbid, Rule
 
 _ROUNDS = 60
