@@ -7,6 +7,7 @@ from pathlib import Path
 
 from eosdsl.cli.output import check_outputs, emit_result
 from eosdsl.formats.files import PathLike, write_text
+from eosdsl.learning.methods import CERTIFICATE
 from eosdsl.learning.options import LearnOptions
 from eosdsl.learning.proofs.certificate import save_certificate
 from eosdsl.learning.result import LearnResult
@@ -25,7 +26,7 @@ class Outputs:
     def check(self, method: str, inputs: Iterable[PathLike | None], journal: Path | None) -> None:
         """Refuse what could not be written, before any answer is paid for."""
         if self.certificate is not None:
-            LearnOptions(method=method).require_certified("a certificate")
+            LearnOptions(method=method).require(CERTIFICATE)
         others = [self.certificate, self.rules, journal]
         check_outputs(inputs, plot=self.plot, csv=self.csv, others=others)
 

@@ -1,1 +1,17 @@
-"""Methods that learn rules from an oracle while they optimise, and their driver."""
+"""Methods that learn rules from an oracle, and the one driver that runs them.
+
+    run, study       `learn`, and ask and tell
+    options          how a run is set up
+    methods          one record for each method
+    events           what passes between a method and the driver
+    driver           runs a method up to each question, and keeps the accounts
+    findings         the best schedule so far; trusts no claim that the answers do not bear out
+    stored_answers   the journal and the prior, as a run sees them
+    result, result_json   what a run returns, and its file
+    optsol           OptSol as the methods call it
+    greedy, paper/, certified/   the methods
+    proofs/          certificates, and their checker
+    explain          why a task was left out
+
+It imports `oracles`, `solving`, `formats` and `model`.
+"""

@@ -5,14 +5,15 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from inspect import GEN_RUNNING, getgeneratorstate
+from pkgutil import resolve_name
 
 from eosdsl.errors import OracleError
-from eosdsl.learning.events import CERTIFIED, Iteration, Query, Setting, Steps
+from eosdsl.learning.events import CERTIFIED, Batch, Iteration, Method, Query, Setting, Steps
 from eosdsl.learning.findings import Findings, share_learned
-from eosdsl.learning.memory import Memory
 from eosdsl.learning.methods import METHODS
 from eosdsl.learning.options import LearnOptions
 from eosdsl.learning.result import LearnResult, Point, Queries, TraceRow
+from eosdsl.learning.stored_answers import StoredAnswers
 from eosdsl.model.instance import Instance
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
@@ -26,14 +27,14 @@ OnProgress = Callable[[Point], None]
 
 
 class Driver:
-    """Call `advance` for a question, and `consult` or `tell` to answer it, until none is left."""
+    """Call `advance` for questions, and `consult` or `tell` to answer one, until none is left."""
 
     def __init__(
         self,
         instance: Instance,
         options: LearnOptions,
         optimiser: Optimiser,
-        memory: Memory,
+        stored: StoredAnswers,
         on_progress: OnProgress | None = None,
         clock: Clock | None = None,
     ) -> None:
@@ -42,10 +43,10 @@ class Driver:
         self._instance = instance
         self._options = options
         self._optimiser = optimiser
-        self._memory = memory
+        self.stored = stored
         self._on_progress = on_progress
-        self._findings = Findings(instance, options.noise > 0, memory.stored)
-        self._findings.notes.extend(memory.notes)
+        self._findings = Findings(instance, options.noise > 0, stored.facts)
+        self._findings.notes.extend(stored.notes)
         self._counts: Counter[str] = Counter()  # by the fields of Queries
         self._failures: list[str] = []
         self._oracle_seconds = 0.0
@@ -53,10 +54,13 @@ class Driver:
         self._first_posed: dict[Schedule, int] = {}
         self._progress: list[Point] = []
         self._trace: list[TraceRow] = []
-        self._reply: bool | None = None
+        self._posed: Query | Batch | None = None
+        self._open: list[Query] = []
+        self._answers: dict[Query, bool] = {}
         self._stopped: str | None = None
         # A method can reach the optimiser's instance, so that must hide nothing either.
         optimiser.instance = optimiser.instance.without_hidden()
+        self._method: Method = resolve_name(METHODS[options.method].target)
         self._steps = self._run_method()
 
     def queries_left(self) -> int | None:
@@ -66,35 +70,41 @@ class Driver:
     def seconds_left(self) -> float | None:
         return None if self._options.time_limit is None else max(0.0, self._clock.left)
 
-    def advance(self) -> Query | None:
-        """Run the method up to a question that needs the oracle. None means that it is over."""
+    def advance(self) -> list[Query]:
+        """Run the method up to questions that need the oracle. None are left once it is over.
+
+        Returns the open ones, as many as the budget allows.
+        """
         while self._stopped is None:
             point = self._mark_progress()
             if self._on_progress:
                 self._on_progress(point)
             try:
-                query = finish_by(self._backstop, self._step)
+                if not self._open:
+                    self._pose(finish_by(self._backstop, self._step))
             except OutOfTime:
                 self.stop("time_limit")
             except StopIteration as end:
                 # A solve that the clock cut short can look like any other reason to stop.
                 cut_short = end.value != CERTIFIED and self.seconds_left() == 0
                 self.stop("time_limit" if cut_short else end.value)
-            else:
-                if query is not None and self._needs_oracle(query):
-                    return query
-        return None
+            if self._open and (spent := self._spent_budget()):
+                self.stop(spent)
+            elif self._open:
+                return self._open[: self.queries_left()]
+        return []
 
-    def _step(self) -> Query | None:
+    def _step(self) -> Query | Batch | None:
         """Run the method to its next event. This is all of its work, and may be abandoned."""
-        reply, self._reply = self._reply, None
+        answers = tuple(self._answers[query] for query in _questions(self._posed))
+        reply = answers if isinstance(self._posed, Batch) else next(iter(answers), None)
         try:
             event = self._steps.send(reply)
         except StopIteration as end:
             if end.value == CERTIFIED:
                 self._findings.check_proof()
             raise
-        if isinstance(event, Query):
+        if isinstance(event, Query | Batch):
             return event
         if isinstance(event, Iteration):
             self._add_to_trace(event)
@@ -127,6 +137,7 @@ class Driver:
         self._counts["total"] += 1
 
     def stop(self, reason: str) -> None:
+        """End the run, unless it has ended for another reason."""
         self._stopped = self._stopped or reason
         if getgeneratorstate(self._steps) != GEN_RUNNING:  # else abandoned, and unwinding
             self._steps.close()
@@ -169,32 +180,33 @@ class Driver:
         )
 
     def _run_method(self) -> Steps[str]:
-        if self._memory.pending is not None:
-            yield Query(self._memory.pending, "partial")
+        if self.stored.pending is not None:
+            yield Query(self.stored.pending, "partial")
         setting = Setting(
             instance=self._optimiser.instance,
             optimiser=self._optimiser,
             options=self._options,
             answers=tuple(self._findings.answers),
-            prior=self._memory.prior,
+            prior=self.stored.prior,
             queries_left=self.queries_left,
             seconds_left=self.seconds_left,
             oracle_seconds=lambda: self._oracle_seconds,
         )
-        return (yield from METHODS[self._options.method](setting))
+        return (yield from self._method(setting))
 
-    def _needs_oracle(self, query: Query) -> bool:
-        self._main_posed += query.kind == "main"
-        self._first_posed.setdefault(query.schedule, self._main_posed)
-        # Without a journal a repeated query is asked and counted again, as the paper does.
-        recalled = self._findings.recall(query.schedule) if self._memory.is_kept else None
-        spent = self._spent_budget()
-        if recalled is not None and spent != "time_limit":
-            self._counts["reused"] += 1
-            self._reply = recalled
-        elif spent:
-            self.stop(spent)
-        return recalled is None and not spent
+    def _pose(self, event: Query | Batch | None) -> None:
+        """Open those of the event's questions that no stored answer settles."""
+        self._posed, self._answers = event, {}
+        for query in dict.fromkeys(_questions(event)):
+            self._main_posed += query.kind == "main"
+            self._first_posed.setdefault(query.schedule, self._main_posed)
+            # Without a journal a repeated query is asked and counted again, as the paper does.
+            recalled = self._findings.recall(query.schedule) if self.stored.is_kept else None
+            if recalled is None or self.seconds_left() == 0:
+                self._open.append(query)
+            else:
+                self._counts["reused"] += 1
+                self._answers[query] = recalled
 
     def _spent_budget(self) -> str | None:
         if self.seconds_left() == 0:
@@ -212,10 +224,11 @@ class Driver:
     def _record(self, query: Query, accepted: bool) -> None:
         answer = Answer(query.schedule, accepted)
         with ctrl_c_deferred():  # the answer is paid for
-            self._memory.commit(answer)
+            self.stored.commit(answer)
             self._counts[query.kind] += 1
             self._findings.add(answer)
-            self._reply = accepted
+            self._answers[query] = accepted
+            self._open.remove(query)
 
     def _add_to_trace(self, step: Iteration) -> None:
         number, best, calls = len(self._trace) + 1, self._findings.value, self._counts["total"]
@@ -230,3 +243,8 @@ class Driver:
         if point not in self._progress[-1:]:
             self._progress.append(point)
         return point
+
+
+def _questions(event: Query | Batch | None) -> tuple[Query, ...]:
+    """One question is a batch of one."""
+    return () if event is None else event.queries if isinstance(event, Batch) else (event,)

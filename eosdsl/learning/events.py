@@ -1,7 +1,8 @@
 """What passes between a method and the driver.
 
 A method does no I/O. It is a generator that yields events: a `Query`, to which it is sent the
-answer, or news, to which it is sent None. It returns why it stopped.
+answer, a `Batch`, to which it is sent all of them, or news, to which it is sent None. It returns
+why it stopped.
 """
 
 from collections.abc import Callable, Generator
@@ -22,6 +23,13 @@ class Query:
 
     schedule: Schedule
     kind: Literal["main", "partial"]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Questions that may be answered in any order. The reply is a tuple in the order of these."""
+
+    queries: tuple[Query, ...]
 
 
 @dataclass(frozen=True)
@@ -93,7 +101,8 @@ class Note:
     text: str
 
 
-Event = Query | Learned | Bound | Infeasible | Contradiction | Belief | Iteration | Drift | Note
+News = Learned | Bound | Infeasible | Contradiction | Belief | Drift | Note
+Event = Query | Batch | Iteration | News
 
 T = TypeVar("T")
 Steps = Generator[Event, Any, T]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+from eosdsl.errors import CertificateError
 from eosdsl.learning.events import (
     CERTIFIED,
     Belief,
@@ -12,6 +13,7 @@ from eosdsl.learning.events import (
     Infeasible,
     Learned,
     Lesson,
+    News,
     Note,
 )
 from eosdsl.learning.proofs.checker import follows
@@ -20,8 +22,6 @@ from eosdsl.model.rules import Gap, Rule
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 from eosdsl.solving.result import Status
-
-News = Learned | Bound | Infeasible | Contradiction | Belief | Drift | Note
 
 
 class Findings:
@@ -111,10 +111,13 @@ class Findings:
 
     def check_proof(self) -> None:
         """Have the independent checker derive each rule again before anything rests on it."""
-        for lesson in self.lessons:
-            if not follows(self._instance, lesson.rule, lesson.evidence):
-                self._claimed_bound = self._claimed_conflict = None
-                self.note(f"The checker cannot derive {lesson.rule}, so the proof is withdrawn.")
+        try:
+            for lesson in self.lessons:
+                if not follows(self._instance, lesson.rule, lesson.evidence):
+                    raise CertificateError(f"The checker cannot derive {lesson.rule}")
+        except CertificateError as error:
+            self._claimed_bound = self._claimed_conflict = None
+            self.note(f"{error}, so the proof is withdrawn.")
 
     def status(self, stopped: str) -> Status:
         if self.best is None:

@@ -1,16 +1,27 @@
-"""The methods, by name."""
+"""The methods: one record for each."""
 
-from eosdsl.learning.certified.method import certified
-from eosdsl.learning.events import Method
-from eosdsl.learning.greedy import greedy
-from eosdsl.learning.paper.acquire_then_optimise import acquire_then_optimise
-from eosdsl.learning.paper.learn_and_optimize import learn_and_optimize
-from eosdsl.learning.paper.priority_greedy import priority_greedy
+from dataclasses import dataclass
 
-METHODS: dict[str, Method] = {
-    "certified": certified,
-    "greedy": greedy,
-    "lo": learn_and_optimize,
-    "fao": acquire_then_optimise,
-    "pg": priority_greedy,
+NOISE, GAP, PRIOR, CERTIFICATE = "noise", "a wanted gap", "a prior", "a certificate"
+
+
+@dataclass(frozen=True)
+class MethodRecord:
+    """`target` names the generator as an entry point does, and is imported on first use.
+
+    A run that asks for a feature which is not among the `features` is refused.
+    """
+
+    target: str
+    features: tuple[str, ...] = ()
+
+
+METHODS = {
+    "certified": MethodRecord(
+        "eosdsl.learning.certified.method:certified", (NOISE, GAP, PRIOR, CERTIFICATE)
+    ),
+    "greedy": MethodRecord("eosdsl.learning.greedy:greedy"),
+    "lo": MethodRecord("eosdsl.learning.paper.learn_and_optimize:learn_and_optimize"),
+    "fao": MethodRecord("eosdsl.learning.paper.acquire_then_optimise:acquire_then_optimise"),
+    "pg": MethodRecord("eosdsl.learning.paper.priority_greedy:priority_greedy"),
 }

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from eosdsl.errors import InputError, suggest
+from eosdsl.learning.methods import GAP, METHODS, NOISE
 from eosdsl.model.scalars import as_decimal, as_whole
 from eosdsl.solving.options import as_time_limit
 
 DEFAULT_METHOD = "certified"
-METHOD_NAMES = ("certified", "greedy", "lo", "fao", "pg")
+METHOD_NAMES = tuple(METHODS)
 DEFAULT_CUTOFF = 100
 DEFAULT_AUDIT = 3
 DEFAULT_RETRIES = 2
@@ -34,8 +35,8 @@ class LearnOptions:
     retries: int = DEFAULT_RETRIES
 
     def __post_init__(self) -> None:
-        if self.method not in METHOD_NAMES:
-            remedy = suggest(str(self.method), METHOD_NAMES)
+        if not isinstance(self.method, str) or self.method not in METHODS:
+            remedy = suggest(str(self.method), METHODS)
             raise InputError(f"there is no method {self.method!r}", remedy)
         limit = self.max_queries
         checked = {
@@ -52,15 +53,16 @@ class LearnOptions:
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         if self.noise:
-            self.require_certified("noise")
+            self.require(NOISE)
         if self.gap:
-            self.require_certified("a wanted gap")
+            self.require(GAP)
 
-    def require_certified(self, feature: str) -> None:
+    def require(self, feature: str) -> None:
         """Refuse a feature that the chosen method would ignore."""
-        if self.method != "certified":
+        if feature not in METHODS[self.method].features:
             cause = f"the method {self.method} cannot work with {feature}"
-            raise InputError(cause, "Leave it out, or use the method certified.")
+            able = " or ".join(name for name, one in METHODS.items() if feature in one.features)
+            raise InputError(cause, f"Leave it out, or use the method {able}.")
 
 
 def _share(value: object, what: str, below: float) -> float:

@@ -1,10 +1,11 @@
-"""OptSol as the paper's methods and the baseline call it."""
+"""OptSol as the methods call it."""
 
 from collections.abc import Iterable
 
 from eosdsl.learning.events import Infeasible, Setting, Steps
 from eosdsl.model.rules import Rule
 from eosdsl.model.schedule import Schedule
+from eosdsl.solving.clock import shortest
 from eosdsl.solving.result import Result
 
 PAPER_SOLVE_SECONDS = 20.0
@@ -12,12 +13,18 @@ PAPER_SOLVE_SECONDS = 20.0
 NO_SCHEDULE = "no_schedule"
 
 
+def solve_within(
+    setting: Setting, rules: Iterable[Rule], seconds: float | None, start: Schedule | None = None
+) -> Result:
+    """The best schedule under the known rules and these, in these seconds and the run's limits."""
+    limit = shortest(seconds, setting.options.solve_time_limit, setting.seconds_left())
+    return setting.optimiser.solve([*setting.instance.known, *rules], limit, start)
+
+
 def opt_sol(setting: Setting, rules: Iterable[Rule]) -> Result:
-    """The best schedule under the known rules and these, in the time that one solve has."""
-    own, left = setting.options.solve_time_limit, setting.seconds_left()
-    seconds = PAPER_SOLVE_SECONDS if own is None else own
-    seconds = seconds if left is None else min(seconds, left)
-    result = setting.optimiser.solve([*setting.instance.known, *rules], seconds)
+    """A solve with the paper's time limit, unless the run has its own."""
+    has_own = setting.options.solve_time_limit is not None
+    result = solve_within(setting, rules, None if has_own else PAPER_SOLVE_SECONDS)
     if result.stopped == "interrupted":
         raise KeyboardInterrupt
     return result

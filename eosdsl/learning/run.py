@@ -1,11 +1,13 @@
 """Run a method against an oracle."""
 
 import reprlib
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
 
 from eosdsl.errors import EosdslError, InputError
 from eosdsl.formats.files import PathLike
 from eosdsl.learning.driver import Driver, OnProgress
-from eosdsl.learning.memory import remembering
 from eosdsl.learning.options import (
     DEFAULT_AUDIT,
     DEFAULT_CUTOFF,
@@ -14,6 +16,7 @@ from eosdsl.learning.options import (
     LearnOptions,
 )
 from eosdsl.learning.result import LearnResult
+from eosdsl.learning.stored_answers import stored_answers
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
 from eosdsl.oracles.calls import Oracle, OutsideOracle
@@ -48,30 +51,29 @@ def learn(
 
     `oracle` takes a read-only mapping from task name to slot and returns a bool; without one,
     the hidden block answers. Answers are stored in `journal`, from which a later run resumes.
-    Those in `prior`, an older journal, are only hints. `on_progress` is given a `Point` at
-    each step. See `LearnOptions` for the other options.
+    Those in `prior`, an older journal, are only hints. `on_progress` is given the `calls`,
+    `value` and `bound` at each step. `cutoff` is the paper's Q, and `solve_time_limit` the seconds
+    for each solve. `audit`, `gap` and `noise` are for `certified` alone. A call that fails is
+    made again up to `retries` times.
 
     After Ctrl-C the result so far is returned, with `stopped` "interrupted". An oracle that
     keeps failing raises `OracleError`, whose `result` is the result so far.
     """
-    instance = as_instance(instance)
-    options = LearnOptions(
-        method=method,
-        max_queries=max_queries,
-        time_limit=time_limit,
-        solve_time_limit=solve_time_limit,
-        cutoff=cutoff,
-        audit=audit,
-        gap=gap,
-        noise=noise,
-        seed=seed,
-        retries=retries,
-    )
-    solver_options = SolverOptions(backend, formulation, threads, seed)
-    optimiser = Optimiser(instance.without_hidden(), solver_options)
+    instance, options, optimiser = set_up(locals())
     return run_method(
         instance, oracle, options, optimiser, journal=journal, prior=prior, on_progress=on_progress
     )
+
+
+def set_up(arguments: Mapping[str, Any]) -> tuple[Instance, LearnOptions, Optimiser]:
+    """Check the arguments of `learn` or `Study`. Each option goes to the fields of its name."""
+
+    def of(options: type) -> dict[str, Any]:
+        return {f.name: arguments[f.name] for f in fields(options) if f.name in arguments}
+
+    instance, options = as_instance(arguments["instance"]), LearnOptions(**of(LearnOptions))
+    solver_options = SolverOptions(**of(SolverOptions))
+    return instance, options, Optimiser(instance.without_hidden(), solver_options)
 
 
 def run_method(
@@ -91,8 +93,8 @@ def run_method(
     if not callable(oracle):
         remedy = "Give a function that takes a schedule and returns True or False."
         raise InputError(f"the oracle is {reprlib.repr(oracle)}", remedy)
-    with remembering(instance, options, oracle, journal, prior) as memory:
-        driver = Driver(instance, options, optimiser, memory, on_progress, clock)
+    with stored_answers(instance, options, oracle, journal, prior) as stored:
+        driver = Driver(instance, options, optimiser, stored, on_progress, clock)
         try:
             _drive(driver, oracle)
         except KeyboardInterrupt:
@@ -107,8 +109,8 @@ def run_method(
 
 def _drive(driver: Driver, oracle: Oracle) -> None:
     try:
-        while (query := driver.advance()) is not None:
-            driver.consult(oracle, query)
+        while questions := driver.advance():
+            driver.consult(oracle, questions[0])
     finally:
         if isinstance(oracle, OutsideOracle):
             oracle.close()

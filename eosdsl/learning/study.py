@@ -8,15 +8,15 @@ from eosdsl.errors import InputError
 from eosdsl.formats.files import PathLike
 from eosdsl.learning.driver import Driver
 from eosdsl.learning.events import Query
-from eosdsl.learning.memory import remembering
-from eosdsl.learning.options import DEFAULT_AUDIT, DEFAULT_CUTOFF, DEFAULT_METHOD, LearnOptions
+from eosdsl.learning.options import DEFAULT_AUDIT, DEFAULT_CUTOFF, DEFAULT_METHOD
 from eosdsl.learning.result import LearnResult
-from eosdsl.model.builder import Model, as_instance
+from eosdsl.learning.run import set_up
+from eosdsl.learning.stored_answers import stored_answers
+from eosdsl.model.builder import Model
 from eosdsl.model.instance import Instance
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.calls import is_bool
-from eosdsl.solving.optimiser import Optimiser
-from eosdsl.solving.options import DEFAULT_BACKEND, SolverOptions
+from eosdsl.solving.options import DEFAULT_BACKEND
 
 
 class Study:
@@ -45,34 +45,19 @@ class Study:
         threads: int = 1,
         seed: int = 0,
     ) -> None:
-        instance = as_instance(instance)
-        options = LearnOptions(
-            method=method,
-            max_queries=max_queries,
-            solve_time_limit=solve_time_limit,
-            cutoff=cutoff,
-            audit=audit,
-            gap=gap,
-            noise=noise,
-            seed=seed,
-        )
-        solver_options = SolverOptions(backend, formulation, threads, seed)
-        optimiser = Optimiser(instance.without_hidden(), solver_options)
-        self._held = ExitStack()
-        memory = self._held.enter_context(remembering(instance, options, None, journal, prior))
-        self._journal, self._source = memory.journal, memory.source
-        try:
-            self._driver = Driver(instance, options, optimiser, memory)
-        except BaseException:
-            self._held.close()
-            raise
+        instance, options, optimiser = set_up(locals())
+        with ExitStack() as held:
+            stored = held.enter_context(stored_answers(instance, options, None, journal, prior))
+            self._driver = Driver(instance, options, optimiser, stored)
+            self._held = held.pop_all()
+        self._journal, self._source = stored.journal, stored.source
         self._open: Query | None = None
         self.number: int | None = None
 
     def ask(self) -> Schedule | None:
         """The schedule to judge, the same until it is answered; None once the study is over."""
         try:
-            self._open = self._open or self._driver.advance()
+            self._open = self._open or next(iter(self._driver.advance()), None)
         except BaseException as error:
             self._driver.stop("interrupted" if isinstance(error, KeyboardInterrupt) else "failed")
             self._held.close()
@@ -98,6 +83,7 @@ class Study:
         return self._driver.result()
 
     def close(self) -> None:
+        """Let go of the journal. The result so far stays."""
         self._open = self.number = None
         self._driver.stop("waiting")
         self._held.close()

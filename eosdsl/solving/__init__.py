@@ -1,1 +1,16 @@
-"""OptSol: the best schedule under given rules."""
+"""OptSol: the best schedule under given rules, with a proof, on any back end.
+
+    reference              `solve`
+    optimiser              the one path to every solver
+    options, result        what a caller gives and gets
+    pipeline/              the order of the steps, and what is kept between calls
+    presolve/              rules to arrays, trimming and splitting
+    heuristics/            schedules with no solver
+    relaxations/           bounds that need little or no solver
+    mip/                   models, and solving them exactly
+    backends, linear, intervals   what a back end implements and reads
+    clock, background, watchdog   deadlines, and work that can be abandoned
+    params                 every number that may be tuned
+
+Plug-ins import the modules at this level, so their paths stay. It imports `model` and `formats`.
+"""

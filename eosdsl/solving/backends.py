@@ -50,7 +50,8 @@ class Backend(Protocol):
     def version(self) -> str:
         """The solver's name and version. Raises if the solver cannot run."""
 
-    def solve(self, model: LinearModel, job: Job) -> Outcome: ...
+    def solve(self, model: LinearModel, job: Job) -> Outcome:
+        """Maximise, within the job's time. `values` has one entry for each column."""
 
 
 @runtime_checkable

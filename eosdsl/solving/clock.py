@@ -1,4 +1,4 @@
-"""The time left for a solve, and whether the user has stopped it."""
+"""The time left for a solve."""
 
 import math
 import time
@@ -9,6 +9,8 @@ class OutOfTime(Exception):
 
 
 class Clock:
+    """A deadline so many seconds from now; with None, one that never comes."""
+
     def __init__(self, seconds: float | None) -> None:
         self.began = time.monotonic()
         self.deadline = math.inf if seconds is None else self.began + seconds
@@ -34,3 +36,8 @@ class Clock:
 
     def extended(self, seconds: float) -> "Clock":
         return Clock(self.left + seconds)
+
+
+def shortest(*limits: float | None) -> float | None:
+    """The tightest of some time limits, where None is no limit."""
+    return min((limit for limit in limits if limit is not None), default=None)

@@ -17,6 +17,7 @@ from eosdsl.solving.mip.exact import NO_SCHEDULE
 from eosdsl.solving.mip.priorities import Priorities
 from eosdsl.solving.mip.runner import Runner
 from eosdsl.solving.options import SolverOptions, as_time_limit
+from eosdsl.solving.params import PIPELINE
 from eosdsl.solving.pipeline.incumbent import Incumbent
 from eosdsl.solving.pipeline.infeasibility import minimal_conflict
 from eosdsl.solving.pipeline.solve_pass import Goal, SolveContext, SolvePass
@@ -26,8 +27,6 @@ from eosdsl.solving.watchdog import backstop, finish_by
 
 # From the least work to the most. A result names the most that any part needed.
 _EFFORTS = ("heuristic", "two-step", "intervals", "cliques", "textbook")
-# Kept back from the limit, since no schedule is returned unchecked.
-_SECONDS_TO_CHECK_A_RULE = 1e-6
 _NOT_MINIMAL = "The run ended before the conflict was shown to be minimal."
 _NO_INTERVALS = "The back end or some rule has no interval form, so a linear model was solved."
 
@@ -71,7 +70,7 @@ class Optimiser:
         rules = tuple(rules)
         incumbent = Incumbent(self.instance, rules, self._priorities.worth)
         conflict, minimal = rules, False
-        clock.deadline -= _SECONDS_TO_CHECK_A_RULE * len(rules)
+        clock.deadline -= PIPELINE.seconds_per_rule * len(rules)
         self._backstop = backstop(clock)
         try:
             if "_context" not in vars(self):

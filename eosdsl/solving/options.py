@@ -18,6 +18,8 @@ _LARGEST_SEED = 2**31 - 1
 
 @dataclass(frozen=True)
 class SolverOptions:
+    """Which back end OptSol uses, on which model, with how many threads and what seed."""
+
     backend: str = DEFAULT_BACKEND
     formulation: str = "auto"
     threads: int = 1

@@ -6,17 +6,16 @@ from typing import TypeVar
 
 from eosdsl.solving.background import Background
 from eosdsl.solving.clock import Clock, OutOfTime
+from eosdsl.solving.params import DEADLINE
 
 T = TypeVar("T")
-
-# Time for work that watches its own clock to hand over its best. A solver may take 0.8 s.
-_GRACE_SECONDS = 0.9
-_GRACE_SHARE = 0.04
 
 
 def backstop(clock: Clock) -> Clock:
     """When work that has not heeded this clock is to be abandoned."""
-    return clock.extended(max(_GRACE_SECONDS, _GRACE_SHARE * (clock.deadline - clock.began)))
+    return clock.extended(
+        max(DEADLINE.grace, DEADLINE.grace_share * (clock.deadline - clock.began))
+    )
 
 
 def finish_by(clock: Clock, work: Callable[[], T]) -> T:
@@ -38,7 +37,7 @@ def finish_by(clock: Clock, work: Callable[[], T]) -> T:
             raise
     except BaseException:
         worker.throw(_Abandoned)
-        worker.wait(Clock(_GRACE_SECONDS))
+        worker.wait(Clock(DEADLINE.grace))
         raise
     if not worker.done:
         worker.throw(_Abandoned)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import eosdsl
 from eosdsl import ANY, cap, sep, span
 from eosdsl.learning.certified.inference.language import Language
-from eosdsl.learning.proofs.checker import _implies, culprits, follows
+from eosdsl.learning.proofs.checker import _implies, explanations, follows
 from eosdsl.model.rules import Cap, Sep
 from strategies import instances
 from support import BACKENDS, brute_force, every_schedule
@@ -105,10 +105,10 @@ def test_no_question_is_already_decided(seed):
     for number, (schedule, accepted) in enumerate(result.answers):
         passed = [one.schedule for one in result.answers[:number] if one.accepted]
         # A schedule that must pass is still asked before it is returned.
-        assert culprits(instance, schedule, passed) or instance.value(schedule) > best
+        assert explanations(instance, schedule, passed) or instance.value(schedule) > best
         for earlier in (one.schedule for one in result.answers[:number] if not one.accepted):
             assert instance.obeys(schedule, [eosdsl.forbid(earlier)])
-            suspects = culprits(instance, earlier, passed)
+            suspects = explanations(instance, earlier, passed)
             assert len(instance.broken(schedule, suspects)) < len(suspects)
         best = max(best, instance.value(schedule) * accepted)
 
@@ -193,7 +193,7 @@ def test_the_learner_overlooks_no_suspect_that_the_checker_finds(instance, data)
     suspects = language.suspects(instance.table.encode(schedule))
     ours = list(map(language.rule, suspects.unknowns.tolist(), suspects.levels.tolist()))
     assert len(instance.broken(schedule, ours)) == len(ours)
-    for culprit in culprits(instance, schedule, []):
+    for culprit in explanations(instance, schedule, []):
         assert any(_implies(instance, culprit, rule) for rule in ours)
 
 

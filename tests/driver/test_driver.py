@@ -13,11 +13,12 @@ from hypothesis import strategies as st
 from eosdsl import InputError, Schedule, cap, load, parse, require, sep
 from eosdsl.errors import OracleError
 from eosdsl.learning import events
-from eosdsl.learning.events import Belief, Bound, Infeasible, Learned, Lesson, Query
-from eosdsl.learning.methods import METHODS
+from eosdsl.learning.driver import Driver
+from eosdsl.learning.events import Batch, Belief, Bound, Infeasible, Learned, Lesson, Query
 from eosdsl.learning.options import METHOD_NAMES, LearnOptions
 from eosdsl.learning.result import Point, Queries
 from eosdsl.learning.run import learn, run_method
+from eosdsl.learning.stored_answers import StoredAnswers
 from eosdsl.oracles.hidden import hidden_oracle
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import SolverOptions
@@ -39,7 +40,7 @@ def script(monkeypatch):
                 yield Query(step, "main") if isinstance(step, Schedule) else step
             return stopped
 
-        monkeypatch.setitem(METHODS, "certified", method)
+        monkeypatch.setattr("eosdsl.learning.certified.method.certified", method)
         return learn(instance, **options)
 
     return run
@@ -57,8 +58,25 @@ def replying(*replies):
     return oracle
 
 
-def test_every_method_has_a_name():
-    assert tuple(METHODS) == METHOD_NAMES
+def test_a_batch_is_answered_in_its_own_order_whatever_the_order_of_the_answers(monkeypatch):
+    questions = tuple(Query(Schedule({"A": slot}), "partial") for slot in (1, 2, 1, 3))
+    replies = []
+
+    def method(_):
+        replies.append((yield Batch(questions)))
+        return "finished"
+
+    monkeypatch.setattr("eosdsl.learning.certified.method.certified", method)
+    optimiser = Optimiser(THREE, SolverOptions())
+    driver = Driver(THREE, LearnOptions(), optimiser, StoredAnswers())
+    assert len(driver.advance()) == 3
+    while open_questions := driver.advance():
+        driver.tell(open_questions[-1], open_questions[-1].schedule["A"] == 1)
+    assert replies == [(True, False, True, False)]
+    assert driver.result().queries.total == 3
+    assert (
+        len(Driver(THREE, LearnOptions(max_queries=2), optimiser, StoredAnswers()).advance()) == 2
+    )
 
 
 def test_a_method_can_reach_no_hidden_rule(monkeypatch):
@@ -69,7 +87,7 @@ def test_a_method_can_reach_no_hidden_rule(monkeypatch):
         yield Query(ONE, "main")
         return "finished"
 
-    monkeypatch.setitem(METHODS, "certified", method)
+    monkeypatch.setattr("eosdsl.learning.certified.method.certified", method)
     result = run_method(THREE, None, LearnOptions(), Optimiser(THREE, SolverOptions()))
     assert seen == [None, None]
     assert result.schedule == ONE

@@ -65,7 +65,7 @@ def test_a_method_that_hangs_returns_what_was_accepted(monkeypatch):
         yield Query(accepted, "main")
         forever()
 
-    monkeypatch.setitem(METHODS, "greedy", method)
+    monkeypatch.setattr(METHODS["greedy"].target.replace(":", "."), method)
     result = learn(parse(THREE), method="greedy", time_limit=0.5)
     assert (result.stopped, result.schedule) == ("time_limit", accepted)
 
@@ -81,7 +81,7 @@ def test_ctrl_c_reaches_a_method_that_runs_under_a_limit(monkeypatch):
         finally:
             ended.set()
 
-    monkeypatch.setitem(METHODS, "greedy", method)
+    monkeypatch.setattr(METHODS["greedy"].target.replace(":", "."), method)
     result = learn(parse(THREE), method="greedy", time_limit=600)
     assert (result.stopped, result.value) == ("interrupted", 3)
     assert ended.wait(30)

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from eosdsl import ANY, Model, access, budget, cap, forbid, require, sep, span
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import FORMULATIONS, SolverOptions
-from eosdsl.solving.pipeline import part_solver as strategy
+from eosdsl.solving.params import PresolveParams
+from eosdsl.solving.pipeline import part_solver
 from eosdsl.solving.presolve import trimming
 from eosdsl.solving.reference import solve
 from strategies import instances, models, rules
@@ -58,7 +59,7 @@ def test_the_models_alone_with_every_kind_of_rule(instance):
     optimum = brute_force(instance)
     with pytest.MonkeyPatch.context() as patch:
         for heuristic in ("construct", "estimate", "_improve"):
-            patch.setattr(strategy.PartSolver, heuristic, lambda *_: None)
+            patch.setattr(part_solver.PartSolver, heuristic, lambda *_: None)
         for backend, formulation in zip(
             BACKENDS * 2, ["intervals"] * 4 + ["two-step"] * 4, strict=True
         ):
@@ -130,9 +131,8 @@ def long_windows(seed):
 
 
 def test_trimming_long_windows_keeps_the_optimum(monkeypatch):
-    monkeypatch.setattr(trimming, "_WORTH_TRYING", 0)
-    monkeypatch.setattr(trimming, "_LONG_WINDOW", 0)
-    monkeypatch.setattr(trimming, "_EFFORT", 1000)
+    eager = PresolveParams(trim_from=0, long_window=0, trim_effort=1000)
+    monkeypatch.setattr(trimming, "PRESOLVE", eager)
     trimmed = 0
     for seed in range(24):
         instance = long_windows(seed)

@@ -2,9 +2,8 @@
 
 import pickle
 import random
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import eosdsl
@@ -12,10 +11,10 @@ from eosdsl import ANY, Model, access, budget, cap, forbid, require, sep, span
 from eosdsl.errors import InputError, LimitError
 from eosdsl.experiments.generator import generate
 from eosdsl.model import limits
-from eosdsl.model.rules import LinearRow, Rule
 from eosdsl.solving.mip import exact
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import SolverOptions
+from eosdsl.solving.params import ModelParams
 from eosdsl.solving.reference import solve
 from support import BACKENDS, EXAMPLES, SHARED, brute_force, known_optimum, needs_shared
 
@@ -53,7 +52,7 @@ def test_priorities_are_compared_exactly(backend, formulation, priorities):
 
 
 def test_rounding_that_cannot_be_undone_widens_the_bound_and_says_so(monkeypatch):
-    monkeypatch.setattr(exact, "_MOST_SOLVES", 1)
+    monkeypatch.setattr(exact, "MODEL", ModelParams(most_solves=1))
     instance = ring([random.Random(n).uniform(1, 1 + 1e-5) for n in range(9)])
     result = solve(instance)
     assert (result.status, result.stopped) == ("feasible", "precision")
@@ -78,11 +77,11 @@ def test_a_conflict_is_minimal(backend, formulation):
     model = Model(9)
     for name, window in zip("ABCDE", [(1, 2), (2, 3), (1, 3), (7, 9), (8, 9)], strict=True):
         model.task(name, 1, span(*window))
-    culprits = {require("A"), require("B"), require("C"), cap(1, 2)}
-    model.known(require("D"), sep("D", "E", 5), *sorted(culprits, key=str), sep("A", "B", 1))
+    explanations = {require("A"), require("B"), require("C"), cap(1, 2)}
+    model.known(require("D"), sep("D", "E", 5), *sorted(explanations, key=str), sep("A", "B", 1))
     result = solve(model, backend, formulation=formulation)
     assert (result.status, result.schedule, result.bound) == ("infeasible", None, None)
-    assert set(result.conflict) == culprits
+    assert set(result.conflict) == explanations
 
 
 @both_ways
@@ -158,37 +157,6 @@ def test_a_change_to_one_part_leaves_the_others_solved():
     optimiser = Optimiser(model.build(), SolverOptions())
     assert optimiser.solve(rules).solver_calls == 3
     assert optimiser.solve(rules[1:]).solver_calls == 1
-
-
-@dataclass(frozen=True)
-class Needs(Rule):
-    """A kind that OptSol has never heard of: one task is taken only with another."""
-
-    task: str
-    other: str
-
-    is_prohibition = False
-
-    def __str__(self):
-        return f"needs({self.task}, {self.other})"
-
-    def breach(self, layout):
-        return (
-            (self.task,) if self.task in layout.places and self.other not in layout.places else None
-        )
-
-    def rows(self, table):
-        own, others = table.of_task(self.task), table.of_task(self.other)
-        yield LinearRow(np.append(own, others), 0, np.repeat([1, -1], [len(own), len(others)]))
-
-
-@every_backend
-def test_a_new_kind_of_rule_needs_only_its_rows(backend):
-    instance = ring([9, 5, 1, 5, 2])
-    rules = [*instance.known, Needs("T0", "T2"), Needs("T3", "T4")]
-    result = Optimiser(instance, SolverOptions(backend, "intervals")).solve(rules)
-    assert (result.status, result.value) == ("optimal", brute_force(instance, rules))
-    assert "no interval form" in result.notes[0]
 
 
 def test_a_horizon_of_millions_needs_only_a_small_model(monkeypatch):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from eosdsl.learning.certified.params import PACE
 from eosdsl.learning.events import Query, Setting, Steps
 from eosdsl.learning.greedy import insertions
 from eosdsl.model.rules import Rule
@@ -9,11 +10,6 @@ from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 from eosdsl.oracles.prohibitions import Prohibitions
 from eosdsl.solving.clock import Clock
-
-_SHARE_FOR_A_SEARCH = 0.05  # of the time limit, so that even a short run asks several questions
-_SHARE_FOR_INSERTIONS = 0.6  # kept back, and handed on to the proof if they need less
-_QUICK_ORACLE = 0.25  # its share of the time so far, below which calls are the cheap part
-_PATIENCE = 30  # rejections in a row, and one more for each task, until a schedule counts as full
 
 
 class Pace:
@@ -31,18 +27,18 @@ class Pace:
         left = self._setting.seconds_left()
         if left is None or self._limit is None or not self._will_insert(self._limit - left):
             return left
-        return max(left - _SHARE_FOR_INSERTIONS * self._limit, 0)
+        return max(left - PACE.insertion_share * self._limit, 0)
 
     def search_clock(self) -> Clock:
         left = self.seconds_left()
-        return Clock(left and min(left, _SHARE_FOR_A_SEARCH * (self._limit or 0)))
+        return Clock(left and min(left, PACE.search_share * (self._limit or 0)))
 
     @property
     def is_time_to_insert(self) -> bool:
         return self.seconds_left() == 0 and self._setting.seconds_left() != 0
 
     def _will_insert(self, elapsed: float) -> bool:
-        is_quick = self._setting.oracle_seconds() <= _QUICK_ORACLE * elapsed
+        is_quick = self._setting.oracle_seconds() <= PACE.quick_oracle * elapsed
         return is_quick and not self._has_inserted and not self._setting.options.noise
 
     def insert(self, best: Schedule, learned: Iterable[Rule]) -> Steps[list[Answer]]:
@@ -56,7 +52,7 @@ class Pace:
         grown, idle = best, 0
         trials = insertions(instance, best)
         accepted: bool | None = None
-        while idle < _PATIENCE + len(grown):
+        while idle < PACE.insertion_patience + len(grown):
             if last_call is not None and self._setting.queries_left() == last_call:
                 break
             try:

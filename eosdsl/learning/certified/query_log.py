@@ -10,16 +10,14 @@ import numpy as np
 from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.pace import Pace
-from eosdsl.learning.certified.proposals.local_proposer import LocalProposer
-from eosdsl.learning.certified.votes import ERROR_IN_BEST, Votes
+from eosdsl.learning.certified.params import NOISE
+from eosdsl.learning.certified.votes import Votes
 from eosdsl.learning.events import Belief, Bound, Learned, Query, Setting, Steps
-from eosdsl.model.arrays import Ints
-from eosdsl.model.rules import AngleSep, Cap, Rule
+from eosdsl.model.arrays import NOTHING, Floats, Placements
+from eosdsl.model.instance import Instance, required_tasks
+from eosdsl.model.rules import Rule
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
-
-_ERROR_IN_PROOF = 0.01
-_ERROR_IN_SHARED_RULE = 0.05
 
 
 class TooNoisyError(Exception):
@@ -27,40 +25,43 @@ class TooNoisyError(Exception):
 
 
 class QueryLog:
+    """Every question passes through here, which keeps `space`, `rules` and `best` up to date.
+
+    `best` is the accepted schedule of the highest `rank`. It obeys the `couplings`, the known
+    rules that are neither prohibitions nor required tasks, unless it is empty.
+    """
+
     def __init__(self, setting: Setting) -> None:
         self.setting, self.instance = setting, setting.instance
         self.table = setting.instance.table
         self.pace = Pace(setting)
-        seed = setting.options.seed + len(setting.answers)
-        self.local = LocalProposer(setting.instance, seed, self.pace.search_clock)
+        self.worth = _scaled_worth(setting.instance)
+        self.couplings = [r for r in self.instance.requirements if not _only_requires_tasks(r)]
         self.noise = setting.options.noise
         self.votes = Votes(self.noise, setting.answers)
         self.calls = len(setting.answers)
-        self.best: Ints = np.zeros(0, dtype=np.int64)
+        self.best: Placements = NOTHING
         answers = self.votes.believed() if self.noise else setting.answers
         self.space = VersionSpace(Language(setting.instance), answers)
-        self._take_stock()
+        self._update()
 
     def ask(
-        self, chosen: Ints, kind: Literal["main", "partial"], chance: float = 0.5
+        self, chosen: Placements, kind: Literal["main", "partial"], chance: float = 0.5
     ) -> Steps[bool]:
         """Ask about placements that pass with this chance, and return the believed answer."""
         schedule = self.table.decode(chosen)
-        improves = self.local.worth_of(chosen) > self.local.worth_of(self.best)
+        improves = self.worth_of(chosen) > self.worth_of(self.best)
         accepted = yield from self._hear(schedule, kind)
         if self.noise:
-            surprising = (chance if accepted else 1 - chance) < 2 * self.noise
-            lead = (
-                self.votes.lead_needed(1, ERROR_IN_BEST)
-                if surprising or (accepted and improves)
-                else 1
-            )
+            surprising = (chance if accepted else 1 - chance) < NOISE.surprise * self.noise
+            matters = surprising or (accepted and improves)
+            lead = self.votes.lead_needed(1, NOISE.error_in_best) if matters else 1
             yield from self._repeat(schedule, lead)
             accepted = self.votes.lead(schedule) > 0
         yield from self._learn(Answer(schedule, accepted))
         return accepted
 
-    def confirm(self, answers: Iterable[Answer], error: float = _ERROR_IN_PROOF) -> Steps[bool]:
+    def confirm(self, answers: Iterable[Answer], error: float) -> Steps[bool]:
         """Under noise, repeat these questions until sure. False as soon as one answer flips."""
         answers = list(dict.fromkeys(answers)) if self.noise else []
         for answer in answers:
@@ -72,10 +73,10 @@ class QueryLog:
         return True
 
     def confirm_shared_rules(self) -> Steps[bool]:
-        """Check the answers behind caps and angles early: a wrong one derails all that follows."""
-        for lesson in self.lessons:
-            shared = isinstance(lesson.rule, Cap | AngleSep)
-            if shared and not (yield from self.confirm(lesson.evidence, _ERROR_IN_SHARED_RULE)):
+        """Check the answers behind shared rules early: a wrong one misleads all that follows."""
+        for family, lesson in self.space.strongest() if self.noise else ():
+            evidence = lesson.evidence if family.is_shared else ()
+            if not (yield from self.confirm(evidence, NOISE.error_in_shared_rule)):
                 return False
         return True
 
@@ -88,12 +89,13 @@ class QueryLog:
             self.calls += 1
             self.space.add(answer)
         self.space.audits_passed = 0  # none of these was chosen to test a rule
-        self._take_stock()
+        self._update()
         yield from self.news()
 
-    def rule_out(self, chosen: Ints) -> Steps[None]:
+    def rule_out(self, chosen: Placements) -> Steps[None]:
+        """Learn, with no call, that placements which are sure to fail are forbidden."""
         self.space.rule_out(chosen)
-        self._take_stock()
+        self._update()
         yield from self.news()
 
     def _hear(self, schedule: Schedule, kind: Literal["main", "partial"]) -> Steps[bool]:
@@ -117,35 +119,47 @@ class QueryLog:
             self.space = VersionSpace(self.space.language, self.votes.believed())
         else:
             self.space.add(answer)
-        self._take_stock()
+        self._update()
         yield from self.news()
 
-    def _take_stock(self) -> None:
+    def _update(self) -> None:
         self.lessons = self.space.lessons()
         if self.noise:
             self.lessons = tuple(replace(lesson, proven=False) for lesson in self.lessons)
         self.rules: list[Rule] = [lesson.rule for lesson in self.lessons]
-        rejected = {case.members for case in self.space.rejections}
-        passed = [case.chosen for case in self.space.acceptances if case.members not in rejected]
-        self.best = max([self.best[:0], *passed], key=self.rank)
+        self.best = self.best_of(self.space)
 
-    def rank(self, chosen: Ints) -> tuple[float, Decimal | int]:
+    def best_of(self, space: VersionSpace) -> Placements:
+        """The highest-ranked schedule that was accepted, never rejected, and may be flown."""
+        rejected = {one.members for one in space.rejections}
+        passed = [one.chosen for one in space.acceptances if one.members not in rejected]
+        return max([NOTHING, *filter(self.obeys_couplings, passed)], key=self.rank)
+
+    def obeys_couplings(self, chosen: Placements) -> bool:
+        return not self.couplings or self.instance.obeys(self.table.decode(chosen), self.couplings)
+
+    def worth_of(self, chosen: Placements) -> float:
+        return float(self.worth[self.table.task[chosen]].sum())
+
+    def rank(self, chosen: Placements) -> tuple[float, Decimal | int]:
+        """Orders schedules by their required tasks first, and then by value."""
         # The rounded worth is quick, and the exact value parts what rounding cannot.
-        worth = round(self.local.worth_of(chosen), 6)
-        close = worth >= round(self.local.worth_of(self.best), 6)
+        worth = round(self.worth_of(chosen), 6)
+        close = worth >= round(self.worth_of(self.best), 6)
         return worth, self.instance.exact_value(self.table.decode(chosen)) if close else 0
 
     @property
     def questions_since_best(self) -> int:
         return len(self.space.asked) - self.space.asked.get(frozenset(self.best.tolist()), 0)
 
-    def value_of(self, chosen: Ints) -> Decimal | None:
-        """The value of placements, or None if a required task is missing."""
+    def value_of(self, chosen: Placements) -> Decimal | None:
+        """The value of placements, or None if they break a known rule that is no prohibition."""
         schedule = self.table.decode(chosen)
-        complete = all(name in schedule for name in self.instance.required)
+        complete = self.instance.obeys(schedule, self.instance.requirements)
         return self.instance.exact_value(schedule) if complete else None
 
     def news(self) -> Steps[None]:
+        """Tell the driver what is now learned."""
         yield Learned(self.lessons)
         if self.space.unexplained():
             yield Bound(None)
@@ -154,19 +168,30 @@ class QueryLog:
 
     def belief(self, proof: Iterable[Answer] = ()) -> Belief:
         """The best schedule still believed, and the chance that it and any proof of it hold."""
-        passed = [self.best, *(case.chosen for case in self.space.acceptances)]
+        passed = [self.best, *(example.chosen for example in self.space.acceptances)]
         passed = [one for one in passed if self.votes.lead(self.table.decode(one)) > 0]
+        passed = list(filter(self.obeys_couplings, passed))
         if not passed:
             return Belief(None, 1.0)
         best = self.table.decode(max(passed, key=self.rank))
         return Belief(best, self.votes.confidence([best, *(one.schedule for one in proof)]))
 
-    def proof(self) -> list[Answer]:
-        return proof_of(self.space, self.best)
 
-
-def proof_of(space: VersionSpace, best: Ints) -> list[Answer]:
+def proof_of(space: VersionSpace, best: Placements) -> list[Answer]:
     """The answers behind the best schedule and every lesson, acceptances first."""
     answers = [Answer(space.table.decode(best), True)] if len(best) else []
     answers += [answer for lesson in space.lessons() for answer in lesson.evidence]
     return sorted(dict.fromkeys(answers), key=lambda answer: not answer.accepted)
+
+
+def _only_requires_tasks(rule: Rule) -> bool:
+    return 0 < len(required_tasks([rule])) == len(rule.forms())
+
+
+def _scaled_worth(instance: Instance) -> Floats:
+    """Priorities with a mean of 1. A required task outweighs all the others together."""
+    priorities = np.array([task.priority for task in instance.tasks], dtype=np.float64)
+    priorities /= priorities.max(initial=0) or 1
+    worth: Floats = priorities * len(priorities) / (priorities.sum() or 1)
+    worth[[instance.task_numbers[name] for name in instance.required]] += len(priorities)
+    return worth

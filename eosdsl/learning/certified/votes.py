@@ -3,11 +3,9 @@
 import math
 from collections.abc import Iterable
 
+from eosdsl.learning.certified.params import NOISE
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
-
-# Under noise a new best schedule is asked again at once: everything after builds on it.
-ERROR_IN_BEST = 0.005
 
 
 class Votes:
@@ -34,7 +32,7 @@ class Votes:
 
     def patience(self, lead: int) -> int:
         """Repeats that all but surely give this lead, if the oracle errs no more than stated."""
-        return math.ceil(20 * lead / math.tanh(self._log_odds / 2))
+        return math.ceil(NOISE.repeats * lead / math.tanh(self._log_odds / 2))
 
     def confidence(self, schedules: Iterable[Schedule]) -> float:
         """The chance that the believed answers to all of these are right, from even odds."""

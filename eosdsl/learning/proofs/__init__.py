@@ -1,1 +1,8 @@
-"""Certificates, and a checker that shares no code with the learner."""
+"""Certificates, and a checker that shares no code with the learner.
+
+    checker        whether a rule follows from answers, straight from the definitions
+    certificate    the file
+    verification   `verify`: a certificate's answers, rules and bound
+
+It imports nothing of `learning.certified`, so that a fault there is not repeated here.
+"""

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from eosdsl.errors import CertificateError
 from eosdsl.model.angles import to_degrees
 from eosdsl.model.instance import Instance
 from eosdsl.model.pointing import Pointings
@@ -19,16 +20,19 @@ from eosdsl.oracles.answer import Answer
 
 
 def follows(instance: Instance, rule: Rule, evidence: Iterable[Answer]) -> bool:
+    """Whether these answers and the instance's language imply the rule."""
     answers = list(evidence)
     accepted = [answer.schedule for answer in answers if answer.accepted]
     for rejected in (answer.schedule for answer in answers if not answer.accepted):
-        left = culprits(instance, rejected, accepted)
-        if left and all(_implies(instance, culprit, rule) for culprit in left):
+        left = explanations(instance, rejected, accepted)
+        if left and all(_implies(instance, cause, rule) for cause in left):
             return True
     return False
 
 
-def culprits(instance: Instance, rejected: Schedule, accepted: Iterable[Schedule]) -> list[Rule]:
+def explanations(
+    instance: Instance, rejected: Schedule, accepted: Iterable[Schedule]
+) -> list[Rule]:
     """The rules that could explain a rejection. With none, the language is wrong."""
     rules = list(dict.fromkeys(_weakest_broken(instance, rejected)))
     for schedule in accepted:
@@ -51,6 +55,9 @@ def _weakest_broken(instance: Instance, schedule: Schedule) -> Iterator[Rule]:
                 yield from _angles(instance, template, schedule.only(names), on)
             elif isinstance(template, SepTemplate):
                 yield from _pairs(template, names, slots, on)
+            else:
+                # Its rules could explain any rejection, so nothing can be derived.
+                raise CertificateError(f"The checker does not know the template {template}")
 
 
 def _alike(instance: Instance, name: str | None) -> tuple[str, ...]:
@@ -102,13 +109,13 @@ def _angles(
             yield AngleSep(gap, to_degrees(widest), on)
 
 
-def _implies(instance: Instance, culprit: Rule, rule: Rule) -> bool:
+def _implies(instance: Instance, cause: Rule, rule: Rule) -> bool:
     if isinstance(rule, Forbid):
-        return not instance.obeys(rule.places, [culprit])
-    covered = set(culprit.satellite_names() or instance.lanes)
+        return not instance.obeys(rule.places, [cause])
+    covered = set(cause.satellite_names() or instance.lanes)
     if not covered >= set(rule.satellite_names() or instance.lanes):
         return False
-    match culprit, rule:
+    match cause, rule:
         case Cap(limit, width), Cap():
             return limit <= rule.limit and width >= rule.width
         case Cap(1, width), Sep() | AngleSep():

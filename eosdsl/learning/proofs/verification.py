@@ -7,7 +7,7 @@ from dataclasses import replace
 from eosdsl.errors import CertificateError, EosdslWarning, InputError
 from eosdsl.formats.files import PathLike
 from eosdsl.learning.proofs.certificate import Certificate, load_certificate
-from eosdsl.learning.proofs.checker import culprits, follows
+from eosdsl.learning.proofs.checker import explanations, follows
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
 from eosdsl.oracles.answer import Answer
@@ -95,7 +95,7 @@ def _check_journal(certificate: Certificate, recorded: set[Answer]) -> None:
                 f"the journal accepts {schedule}, which its rules forbid",
             )
         else:
-            explained = culprits(instance, schedule, accepted)
+            explained = explanations(instance, schedule, accepted)
             _require(
                 explained, f"the journal rejects {schedule}, which the language cannot explain"
             )
@@ -108,7 +108,7 @@ def _check_rules(certificate: Certificate) -> None:
         proven = follows(instance, lesson.rule, lesson.evidence)
         _require(proven, f"{lesson.rule} does not follow from its evidence")
     for number, answer in enumerate(certificate.answers, 1):
-        explained = answer.accepted or culprits(instance, answer.schedule, accepted)
+        explained = answer.accepted or explanations(instance, answer.schedule, accepted)
         _require(explained, f"no rule of the language explains answer {number}")
 
 

@@ -1,0 +1,9 @@
+"""Good schedules for a part, with no solver. They prove nothing.
+
+    working_schedule   a schedule being changed, which never breaks a rule
+    local_search       construction, and ruin and rebuild
+    beam_search        the best chain through a stretch of one lane
+    sequencing         placing a given set of tasks, by a search over their order
+
+Of the other sub-packages of `solving` it imports `presolve`.
+"""

@@ -7,23 +7,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from eosdsl.model.arrays import Floats, Ints
+from eosdsl.model.arrays import Floats, Ints, Placements
 from eosdsl.solving.clock import Clock
+from eosdsl.solving.params import SEARCH
 from eosdsl.solving.presolve.part import Part
 
-_KEPT_PER_SLOT = 12
-_PREDECESSORS = 48
-_REMEMBERED_TASKS = 6
 
-
-def best_chain(part: Part, candidates: Ints, weights: Floats, clock: Clock) -> Ints:
+def best_chain(part: Part, candidates: Placements, weights: Floats, clock: Clock) -> Placements:
     """From sorted candidates of one lane, with a weight each, a heavy chain in order of time."""
     lane, times = int(part.lane[candidates[0]]), part.time[candidates]
     tasks = part.task[candidates]
     # Entry -1 of each array is the empty chain.
     total = np.zeros(len(candidates) + 1)
     previous = np.full(len(candidates) + 1, -1)
-    recent = np.full((len(candidates) + 1, _REMEMBERED_TASKS), -1)
+    recent = np.full((len(candidates) + 1, SEARCH.beam_tasks), -1)
     ends = np.zeros(0, dtype=np.int64)
     starts = np.flatnonzero(np.diff(times, prepend=-1))
     for start, stop in pairwise([*starts.tolist(), len(candidates)]):
@@ -36,7 +33,7 @@ def best_chain(part: Part, candidates: Ints, weights: Floats, clock: Clock) -> I
         fits = np.vstack([~blocked, np.ones(len(here), dtype=bool)])
         previous[here] = np.append(before, -1)[fits.argmax(axis=0)]
         total[here] = total[previous[here]] + weights[here]
-        kept = here[np.argsort(-total[here])[:_KEPT_PER_SLOT]]
+        kept = here[np.argsort(-total[here])[: SEARCH.beam_width]]
         recent[kept, 0], recent[kept, 1:] = tasks[kept], recent[previous[kept], :-1]
         ends = np.append(ends, kept)
     chain, end = [], int(total.argmax())
@@ -57,4 +54,4 @@ def _predecessors(
     useful = np.cumsum(old) <= 3
     ends, ages, old = ends[useful], ages[useful], old[useful]
     ready = ages >= part.spacing(lane)
-    return ends, ends[ready & (old | (np.cumsum(ready) <= _PREDECESSORS))]
+    return ends, ends[ready & (old | (np.cumsum(ready) <= SEARCH.beam_predecessors))]

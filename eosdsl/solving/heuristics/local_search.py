@@ -8,67 +8,63 @@ from random import Random
 
 import numpy as np
 
-from eosdsl.model.arrays import Ints
+from eosdsl.model.arrays import Placements
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.heuristics.beam_search import best_chain
 from eosdsl.solving.heuristics.working_schedule import WorkingSchedule
+from eosdsl.solving.params import SEARCH
 from eosdsl.solving.presolve.conflicts import Conflicts
-
-_CHUNK = 2_000
-_MOST_REMOVED = 4
-_HEAT = 0.08
-_PRICES = (0.3, 1, 3, 30)
-_IDLE_ROUNDS = 4
-_CHAINED_REACHES = 15
-_SCARCITY = 0.3
 
 
 class LocalSearch:
     """Every schedule worth keeping goes to `offer`, which says whether it is now proven best."""
 
-    def __init__(self, conflicts: Conflicts, random: Random, offer: Callable[[Ints], bool]) -> None:
+    def __init__(
+        self, conflicts: Conflicts, random: Random, offer: Callable[[Placements], bool]
+    ) -> None:
         self.part = part = conflicts.part
         self.conflicts = conflicts
-        self.line = WorkingSchedule(conflicts)
+        self.working = WorkingSchedule(conflicts)
         self.random = random
         self.offer = offer
         self._noise = np.random.default_rng(random.getrandbits(32))
-        self._weight = self.line.weight[part.task]
+        self._weight = self.working.weight[part.task]
         self._cap_width = max(
             (width for caps in part.caps.values() for limit, width in caps if limit > 1), default=0
         )
         self._best = np.zeros(0, dtype=np.int64)
         self._best_total = -1.0
 
-    def _note(self) -> bool:
-        if self.line.total <= self._best_total + 1e-12:
+    def _keep_if_best(self) -> bool:
+        """Offer the working schedule if it is the best yet. True once the best is proven."""
+        if self.working.total <= self._best_total + 1e-12:
             return False
-        self._best, self._best_total = self.line.snapshot(), self.line.total
+        self._best, self._best_total = self.working.snapshot(), self.working.total
         return self.offer(self._best)
 
-    def _fill(self, candidates: Ints, clock: Clock) -> None:
-        for start in range(0, len(candidates), _CHUNK):
+    def _fill(self, candidates: Placements, clock: Clock) -> None:
+        for start in range(0, len(candidates), SEARCH.chunk):
             if clock.expired:
                 return
-            self.line.fill(candidates[start : start + _CHUNK])
+            self.working.fill(candidates[start : start + SEARCH.chunk])
 
-    def _by_priority(self, placements: Ints) -> Ints:
+    def _by_priority(self, placements: Placements) -> Placements:
         return placements[np.lexsort((self.part.task[placements], -self._weight[placements]))]
 
-    def repair(self, start: Ints, clock: Clock) -> bool:
+    def repair(self, start: Placements, clock: Clock) -> bool:
         """Keep what fits of a schedule, and then add tasks by falling priority."""
-        self.line.clear()
+        self.working.clear()
         self._fill(self._by_priority(start), clock)
-        self._fill(self._by_priority(self.line.open_among(np.arange(len(self.part)))), clock)
-        return self._note()
+        self._fill(self._by_priority(self.working.open_among(np.arange(len(self.part)))), clock)
+        return self._keep_if_best()
 
     def sweep(self, clock: Clock) -> bool:
         """Take whatever fits next, which packs best where priorities are alike."""
-        self.line.clear()
+        self.working.clear()
         chances = np.bincount(self.part.task)[self.part.task]
         ranks = chances, -self._weight, self.part.time, ~self.part.required[self.part.task]
         self._fill(np.lexsort(ranks), clock)
-        return self._note()
+        return self._keep_if_best()
 
     def rank_by_use(self, clock: Clock) -> None:
         """Rank tasks by priority for what they use of budgets, and keep the ranking that pays."""
@@ -79,67 +75,69 @@ class LocalSearch:
         shares = is_budget * np.maximum(rows.weights, 0) / np.maximum(rows.limits[rows.owners], 1)
         use = np.bincount(rows.columns, shares, len(self.part)) * len(self._best)
         plain = kept = self._weight
-        for price in _PRICES:
+        for price in SEARCH.prices:
             before, self._weight = self._best_total, plain / (1 + price * use)
             self.repair(self._best[:0], clock)
             if self._best_total > before:
                 kept = self._weight
         self._weight = kept
 
-    def _resume(self, start: Ints, clock: Clock) -> None:
+    def _resume(self, start: Placements, clock: Clock) -> None:
         """Go back to the best schedule, which may be one that was found elsewhere."""
         if not np.array_equal(start, self._best):
             self.repair(start, clock)
-        if not np.array_equal(self.line.chosen, self._best):
-            self.line.clear()
+        if not np.array_equal(self.working.chosen, self._best):
+            self.working.clear()
             self._fill(self._best, clock)
 
-    def improve(self, start: Ints, steps: int, clock: Clock) -> bool:
+    def improve(self, start: Placements, steps: int, clock: Clock) -> bool:
         """Anneal, until the steps or the time are spent."""
         self._resume(start, clock)
-        heat = _HEAT * float(np.median(self.line.priority))
+        heat = SEARCH.heat * float(np.median(self.working.priority))
         for step in range(steps):
             if clock.expired:
                 break
             self._step(-heat * (1 - step / steps) * math.log(1 - self.random.random()))
-            if self._note():
+            if self._keep_if_best():
                 return True
         return False
 
-    def search_on(self, start: Ints, clock: Clock) -> None:
+    def search_on(self, start: Placements, clock: Clock) -> None:
         """For a part that no solver will see: search for as long as rounds still gain."""
         by_chains = self.part.reach > 0 and not self._cap_width and not len(self.part.rows)
         idle = 0
-        while idle < _IDLE_ROUNDS and not clock.expired:
+        while idle < SEARCH.idle_rounds and not clock.expired:
             before = self._best_total
             if by_chains and self._rechain(start, clock):
                 return
-            effort = 1 if by_chains else 30
+            effort = 1 if by_chains else SEARCH.round_steps
             if self.improve(self._best, effort * len(self.part.tasks), clock):
                 return
             start, idle = self._best, 0 if self._best_total > before else idle + 1
 
-    def _rechain(self, start: Ints, clock: Clock) -> bool:
+    def _rechain(self, start: Placements, clock: Clock) -> bool:
         """Plan each stretch of each lane anew, with the rest held still."""
         self._resume(start, clock)
-        part, length = self.part, _CHAINED_REACHES * self.part.reach
+        part, length = self.part, SEARCH.chained_reaches * self.part.reach
         # Of two tasks that are worth the same, take the one with fewer other chances.
-        scarcity = 1 + _SCARCITY / np.sqrt(np.bincount(part.task))
-        weights = self.line.weight * scarcity * self._noise.uniform(0.99, 1, len(scarcity))
+        scarcity = 1 + SEARCH.scarcity / np.sqrt(np.bincount(part.task))
+        weights = self.working.weight * scarcity * self._noise.uniform(0.99, 1, len(scarcity))
         stretch = (part.time + self.random.randrange(length)) // length + part.lane
         openings = np.flatnonzero(np.diff(stretch, prepend=-1)).tolist()
         for first, stop in pairwise([*openings, len(part)]):
             if clock.expired:
                 break
-            line, before = self.line, self.line.total
-            removed = line.chosen[bisect_left(line.chosen, first) : bisect_left(line.chosen, stop)]
+            working, before = self.working, self.working.total
+            removed = working.chosen[
+                bisect_left(working.chosen, first) : bisect_left(working.chosen, stop)
+            ]
             for placement in removed:
-                line.remove(placement)
-            candidates = line.open_among(np.arange(first, stop))
+                working.remove(placement)
+            candidates = working.open_among(np.arange(first, stop))
             if len(candidates):
                 chain = best_chain(part, candidates, weights[part.task[candidates]], clock)
-                self._settle(line.fill(np.append(chain, candidates)), removed, before, 0)
-            if self._note():
+                self._settle(working.fill(np.append(chain, candidates)), removed, before, 0)
+            if self._keep_if_best():
                 return True
         return False
 
@@ -147,37 +145,37 @@ class LocalSearch:
         self, added: list[int], removed: list[int], before: float, tolerance: float
     ) -> None:
         """Undo a change that loses more than the tolerance."""
-        line = self.line
-        if line.total < before - tolerance - 1e-9:
+        working = self.working
+        if working.total < before - tolerance - 1e-9:
             for placement in added:
-                line.remove(placement)
+                working.remove(placement)
             for placement in removed:
-                line.add(placement)
-            line.total = before
+                working.add(placement)
+            working.total = before
 
     def _step(self, tolerance: float) -> None:
-        line, before = self.line, self.line.total
+        working, before = self.working, self.working.total
         target = self._target()
         forced = self.random.random() < 0.5
         removed = self._to_remove(target, forced)
         for placement in removed:
-            line.remove(placement)
-        added = line.fill(np.array([target])) if forced else []
-        added += line.fill(self._shuffled(line.open_among(self._freed(removed))))
+            working.remove(placement)
+        added = working.fill(np.array([target])) if forced else []
+        added += working.fill(self._shuffled(working.open_among(self._freed(removed))))
         self._settle(added, removed, before, tolerance)
 
     def _target(self) -> int:
         """A placement of a task that is left out, more often a valuable one."""
-        left_out = np.flatnonzero(~self.line.taken)
+        left_out = np.flatnonzero(~self.working.taken)
         if not len(left_out):
             return self.random.randrange(len(self.part))
-        task = max(self.random.choices(left_out, k=2), key=self.line.weight.__getitem__)
+        task = max(self.random.choices(left_out, k=2), key=self.working.weight.__getitem__)
         return int(self.random.choice(self.part.by_task[task]))
 
     def _to_remove(self, target: int, forced: bool) -> list[int]:
         """A few chosen placements around the target and, to force it in, all in its way."""
-        chosen = self.line.chosen
-        count = self.random.randint(1, _MOST_REMOVED) - forced
+        chosen = self.working.chosen
+        count = self.random.randint(1, SEARCH.most_removed) - forced
         first = max(bisect_left(chosen, target) - self.random.randint(0, count), 0)
         removed = chosen[first : first + count]
         if forced and len(near := self.conflicts.neighbours(target)):
@@ -186,14 +184,14 @@ class LocalSearch:
             removed += nearby[near[near.searchsorted(nearby)] == nearby].tolist()
         return list(dict.fromkeys(removed))
 
-    def _freed(self, removed: list[int]) -> Ints:
+    def _freed(self, removed: list[int]) -> Placements:
         """The placements that may fit now that these are gone."""
         part, rows = self.part, self.conflicts.rows
         groups = [np.zeros(0, dtype=np.int64)]
         for placement in removed:
             groups += self.conflicts.neighbours(placement), part.by_task[part.task[placement]]
             if len(rows):
-                groups.append(rows.take(self.line.rows_of(placement)).columns)
+                groups.append(rows.take(self.working.rows_of(placement)).columns)
         if removed and self._cap_width:
             times = (
                 part.time[min(removed)] - self._cap_width,
@@ -202,15 +200,13 @@ class LocalSearch:
             groups.append(np.arange(*part.time.searchsorted(times)))
         return np.concatenate(groups)
 
-    def _shuffled(self, candidates: Ints) -> Ints:
+    def _shuffled(self, candidates: Placements) -> Placements:
         """By blurred priority, with a random lean towards early or late slots."""
         if not len(candidates):
             return candidates
-        blur = self._noise.uniform(0.6, 1.0, 64)[self.part.task[candidates] % 64]
+        blur = self._noise.uniform(SEARCH.blur, 1.0, 64)[self.part.task[candidates] % 64]
         lean = (
-            self.random.choice((-1, 1))
-            * self.random.choice((0.001, 0.3, 2))
-            / (self.part.reach + 1)
+            self.random.choice((-1, 1)) * self.random.choice(SEARCH.leans) / (self.part.reach + 1)
         )
         score = np.log(self._weight[candidates] * blur) + lean * self.part.time[candidates]
         return candidates[np.argsort(-score)]

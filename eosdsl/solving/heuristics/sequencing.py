@@ -12,13 +12,12 @@ import numpy as np
 
 from eosdsl.model.arrays import Ints
 from eosdsl.solving.clock import Clock
+from eosdsl.solving.params import SEARCH
 from eosdsl.solving.presolve.part import Part
-
-HEAT = 0.4
 
 
 class Sequencer:
-    """For parts that have `task_gaps`."""
+    """Anneals over orders of a part's tasks. The part must have `task_gaps`."""
 
     def __init__(self, part: Part, random: Random) -> None:
         assert part.task_gaps is not None
@@ -45,7 +44,7 @@ class Sequencer:
             changed, unchanged = self._move(order, times, self.random.choice(chain))
             new_times = self._times(changed, times[:unchanged])
             new_lateness, new_late = self._lateness(changed, new_times)
-            if new_lateness <= lateness - HEAT * math.log(1 - self.random.random()):
+            if new_lateness <= lateness - SEARCH.order_heat * math.log(1 - self.random.random()):
                 order, times, lateness, late = changed, new_times, new_lateness, new_late
                 if lateness <= least:
                     best, least = order, lateness

@@ -4,7 +4,7 @@ from bisect import bisect_left, insort
 
 import numpy as np
 
-from eosdsl.model.arrays import NOTHING, Ints
+from eosdsl.model.arrays import NOTHING, Ints, Placements
 from eosdsl.solving.presolve.conflicts import Conflicts
 
 
@@ -29,7 +29,7 @@ class WorkingSchedule:
         self._entries = rows.columns[order].searchsorted(np.arange(len(part) + 1))
         self._room = rows.limits.copy()
 
-    def snapshot(self) -> Ints:
+    def snapshot(self) -> Placements:
         return np.array(self.chosen, dtype=np.int64)
 
     def add(self, placement: int) -> None:
@@ -61,12 +61,12 @@ class WorkingSchedule:
         for placement in self.chosen[::-1]:
             self.remove(placement)
 
-    def open_among(self, candidates: Ints) -> Ints:
+    def open_among(self, candidates: Placements) -> Placements:
         """Those whose task is not taken, and that are in conflict with nothing chosen."""
         candidates = candidates[self._hits[candidates] == 0]
         return np.asarray(candidates[~self.taken[self.part.task[candidates]]])
 
-    def fill(self, candidates: Ints) -> list[int]:
+    def fill(self, candidates: Placements) -> list[int]:
         """Add every candidate that fits, in the order given. Returns those added."""
         added = []
         candidates = self.open_among(candidates)
@@ -83,7 +83,7 @@ class WorkingSchedule:
                 candidates = self.open_among(candidates)
         return added
 
-    def _without_room(self, placement: int) -> Ints:
+    def _without_room(self, placement: int) -> Placements:
         """If some row has no room for this placement, all those that it has no room for."""
         own, rows = self._own_entries(placement), self.conflicts.rows
         full = self._row[own][self._amount[own] > np.maximum(self._room[self._row[own]], 0)]

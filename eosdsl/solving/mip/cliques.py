@@ -6,18 +6,16 @@ from itertools import chain
 import numpy as np
 
 from eosdsl.model import limits
-from eosdsl.model.arrays import Ints
+from eosdsl.model.arrays import Placements
 from eosdsl.model.rules import LinearRow
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.linear import Rows, check_entries
 from eosdsl.solving.mip.triples import merged_triples
+from eosdsl.solving.params import MODEL
 from eosdsl.solving.presolve.conflicts import Conflicts
 
-# The graph takes a bit for each pair, three times over.
-MOST_PLACEMENTS = 45_000
 
-
-def clique_rows(conflicts: Conflicts, among: Ints, clock: Clock) -> Rows:
+def clique_rows(conflicts: Conflicts, among: Placements, clock: Clock) -> Rows:
     """Rows that cover every conflict among these placements. Columns are positions in `among`."""
     edges, adjacent = _graph(conflicts, among, clock)
     return Rows.of(LinearRow(np.array(clique), 1) for clique in _cover(adjacent, edges, clock))
@@ -36,9 +34,9 @@ def strong_rows(conflicts: Conflicts, clock: Clock) -> Rows:
     return Rows.join([Rows.of(merged), rows.take(np.flatnonzero(~is_triple))])
 
 
-def _graph(conflicts: Conflicts, among: Ints, clock: Clock) -> tuple[list[int], list[int]]:
+def _graph(conflicts: Conflicts, among: Placements, clock: Clock) -> tuple[list[int], list[int]]:
     """As bits: each placement's conflicts; and those together with its task's other placements."""
-    limits.check_limit("the number of placements in conflict", len(among), MOST_PLACEMENTS)
+    limits.check_limit("the number of placements in conflict", len(among), MODEL.most_in_cliques)
     check_entries(conflicts.candidates // 2 * len(among) // len(conflicts.part))
     edges, siblings = conflicts.bitsets(among, clock)
     return edges, [edge | sibling for edge, sibling in zip(edges, siblings, strict=True)]

@@ -17,9 +17,9 @@ from eosdsl.solving.mip.builder import ModelBuilder
 from eosdsl.solving.mip.objective import Objective
 from eosdsl.solving.mip.precision import with_small_rows
 from eosdsl.solving.mip.runner import Runner
+from eosdsl.solving.params import MODEL
 
 NO_SCHEDULE = -1
-_MOST_SOLVES = 25
 # Added to a solver's bound before it is rounded down: five times what a tolerance can hide.
 _MARGIN = 0.1
 
@@ -42,7 +42,7 @@ def maximise(
     whole numbers. Where its bound is above that value, a cut is added and it solves again.
     """
     objective = Objective(builder, worth, runner.precision)
-    for _ in range(_MOST_SOLVES):
+    for _ in range(MODEL.most_solves):
         model = builder.model(objective.round())
         if model is None:
             yield Solution(None, NO_SCHEDULE, True)

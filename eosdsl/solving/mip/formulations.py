@@ -2,21 +2,19 @@
 
 import numpy as np
 
-from eosdsl.model.arrays import Ints, ranges
+from eosdsl.model.arrays import Ints, Placements, Times, ranges
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.intervals import IntervalModel
 from eosdsl.solving.linear import ENTRIES_PER_COLUMN, Rows, check_entries
 from eosdsl.solving.mip.builder import ModelBuilder
 from eosdsl.solving.mip.cliques import strong_rows
+from eosdsl.solving.params import MODEL
 from eosdsl.solving.presolve.compiled_rules import Caps
 from eosdsl.solving.presolve.conflicts import Conflicts
 from eosdsl.solving.presolve.part import Part
 
-# Up to this many entries for each placement, a cap's rows name the placements themselves.
-DIRECT_ENTRIES = 6
 
-
-def textbook(part: Part, start: Ints) -> ModelBuilder:
+def textbook(part: Part, start: Placements) -> ModelBuilder:
     """A binary for each placement, with the part's rows as they are."""
     builder = ModelBuilder()
     columns = builder.columns(part.mask(start), task=part.task)
@@ -26,7 +24,7 @@ def textbook(part: Part, start: Ints) -> ModelBuilder:
     return builder
 
 
-def cliques(conflicts: Conflicts, start: Ints, clock: Clock) -> ModelBuilder:
+def cliques(conflicts: Conflicts, start: Placements, clock: Clock) -> ModelBuilder:
     """A binary for each placement and each task, maximal cliques, and running counts for caps."""
     part = conflicts.part
     check_entries(ENTRIES_PER_COLUMN * len(part))
@@ -51,7 +49,7 @@ def _add_extensions(builder: ModelBuilder, part: Part) -> None:
         builder.at_most.append(rows.renumbered(numbers[rows.columns]))
 
 
-def task_columns(builder: ModelBuilder, part: Part, start: Ints) -> Ints:
+def task_columns(builder: ModelBuilder, part: Part, start: Placements) -> Ints:
     """Add a binary for each task, which is 1 where the task is required."""
     tasks = np.arange(len(part.tasks))
     columns = builder.columns(np.isin(tasks, part.task[start]), task=tasks)
@@ -61,23 +59,23 @@ def task_columns(builder: ModelBuilder, part: Part, start: Ints) -> Ints:
     return columns
 
 
-def link_tasks(builder: ModelBuilder, owners: Ints, placements: Ints, taken: Ints) -> None:
+def link_tasks(builder: ModelBuilder, owners: Ints, placements: Placements, taken: Ints) -> None:
     """Each task that owns some of these placements is taken just when one of them is."""
     tasks, rows = np.unique(owners, return_inverse=True)
     terms = (rows, placements, 1), (np.arange(len(tasks)), taken[tasks], -1)
     builder.exactly.append(Rows.of_terms(np.zeros_like(tasks), *terms))
 
 
-def stretches(times: Ints, width: int) -> tuple[Ints, Ints]:
+def stretches(times: Times, width: int) -> tuple[Ints, Ints]:
     """Starts and stops of the maximal runs of these sorted times that fit in `width` slots."""
     stops = times.searchsorted(times + width)
     starts = np.flatnonzero(np.diff(stops, prepend=0) > 0)
     return starts, stops[starts]
 
 
-def _add_caps(builder: ModelBuilder, times: Ints, columns: Ints, caps: Caps) -> None:
+def _add_caps(builder: ModelBuilder, times: Times, columns: Ints, caps: Caps) -> None:
     runs = [stretches(times, width) for _, width in caps]
-    if sum((stops - starts).sum() for starts, stops in runs) <= DIRECT_ENTRIES * len(times):
+    if sum((stops - starts).sum() for starts, stops in runs) <= MODEL.direct_entries * len(times):
         for (limit, _), (starts, stops) in zip(caps, runs, strict=True):
             rows, members = ranges(starts, stops)
             terms = rows, columns[members], 1
@@ -90,7 +88,7 @@ def _add_caps(builder: ModelBuilder, times: Ints, columns: Ints, caps: Caps) -> 
     builder.exactly.append(Rows.of_terms(np.zeros_like(steps), *terms_of_steps))
 
 
-def running_counts(builder: ModelBuilder, slots: Ints, start_times: Ints, caps: Caps) -> Ints:
+def running_counts(builder: ModelBuilder, slots: Ints, start_times: Times, caps: Caps) -> Ints:
     """Add columns that obey the caps: column i counts the tasks before `slots[i]`, the last all."""
     most = np.min([limit * ((slots - slots[0]) // width + 1) for limit, width in caps], axis=0)
     so_far = start_times.searchsorted(slots, "right")
@@ -107,7 +105,7 @@ def has_interval_form(part: Part) -> bool:
     return part.task_gaps is not None and not part.has_rows
 
 
-def intervals(part: Part, start: Ints) -> IntervalModel:
+def intervals(part: Part, start: Placements) -> IntervalModel:
     """Optional intervals of fixed size, in the table's times."""
     assert part.task_gaps is not None
     lane = part.lanes[0]

@@ -11,9 +11,7 @@ from eosdsl.solving.intervals import IntervalModel
 from eosdsl.solving.linear import LinearModel
 from eosdsl.solving.mip.precision import FLOATING_POINT, WHOLE_NUMBERS, Precision
 from eosdsl.solving.options import SolverOptions
-
-# How long a solver that was told to stop may take to hand over its best solution.
-_GRACE = 0.8
+from eosdsl.solving.params import DEADLINE
 
 
 class Runner:
@@ -72,7 +70,7 @@ class Runner:
 
     def _halt(self, job: Job, solver: Background[Outcome]) -> None:
         job.clock.deadline = -math.inf
-        grace = Clock(_GRACE)
+        grace = Clock(DEADLINE.solver_grace)
         while not solver.done and not grace.expired:
             try:
                 job.stop()

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eosdsl.model.arrays import Ints
+from eosdsl.model.arrays import Ints, Placements
+from eosdsl.solving.params import PIPELINE
 from eosdsl.solving.presolve.compiled_rules import CompiledRules
 from eosdsl.solving.presolve.part import Part
-
-_SOLVES = 6
-_PLACEMENTS_IN_PARTS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +16,7 @@ class Solved:
     """One call: its rules, its schedule, and a bound for each label of a part."""
 
     rules: CompiledRules
-    chosen: Ints
+    chosen: Placements
     labels: Ints
     bounds: dict[int, int]
     total: int
@@ -36,7 +34,7 @@ class History:
     """The last few calls, since a learner may alternate between sets of rules, and proven parts."""
 
     def __init__(self) -> None:
-        self.solves: deque[Solved] = deque(maxlen=_SOLVES)
+        self.solves: deque[Solved] = deque(maxlen=PIPELINE.solves_kept)
         self._parts: dict[tuple[object, ...], tuple[Ints, int]] = {}
         self._placements = 0
 
@@ -45,19 +43,19 @@ class History:
         weaker = [solved for solved in reversed(self.solves) if rules.implies(solved.rules)]
         return sorted(weaker, key=lambda solved: solved.total)
 
-    def schedules(self, rules: CompiledRules, weaker: list[Solved]) -> list[Ints]:
+    def schedules(self, rules: CompiledRules, weaker: list[Solved]) -> list[Placements]:
         """Schedules to start from: the nearest under weaker rules, and the last under stronger."""
         stronger = next((s for s in reversed(self.solves) if s.rules.implies(rules)), None)
         near = dict.fromkeys(filter(None, [*weaker[:1], stronger]))
         return [solved.chosen for solved in near or list(self.solves)[-2:]]
 
-    def optimum(self, part: Part) -> Ints | None:
+    def optimum(self, part: Part) -> Placements | None:
         known = self._parts.get(part.fingerprint)
         return None if known is None else known[0]
 
-    def keep(self, part: Part, optimum: Ints) -> None:
+    def keep(self, part: Part, optimum: Placements) -> None:
         if self._parts.pop(part.fingerprint, None) is None:
             self._placements += len(part)
         self._parts[part.fingerprint] = np.asarray(optimum), len(part)
-        while self._placements > _PLACEMENTS_IN_PARTS:
+        while self._placements > PIPELINE.placements_kept:
             self._placements -= self._parts.pop(next(iter(self._parts)))[1]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from eosdsl.model.arrays import Ints
+from eosdsl.model.arrays import Placements
 from eosdsl.model.instance import Instance, required_tasks
 from eosdsl.model.rules import Rule
 from eosdsl.model.schedule import Schedule
@@ -26,36 +26,33 @@ class Incumbent:
     def proven(self) -> bool:
         return self.value >= self.bound
 
-    def offer(self, chosen: Ints) -> list[Rule]:
+    def offer(self, chosen: Placements) -> list[Rule]:
         """Keep what is valid of a schedule, if it beats the best. Returns the rules it broke."""
         schedule = self.instance.table.decode(chosen.tolist()) if len(chosen) else Schedule()
         if self._total(schedule) <= self.value:
             return []
         broken = self.instance.broken(schedule, self.rules)
-        valid = self._repaired(schedule, broken)
+        valid = repaired(self.instance, schedule, self.rules) if broken else schedule
         if valid is not None and self._total(valid) > self.value:
             self.schedule, self.value = valid, self._total(valid)
         return list(broken)
 
-    def _repaired(self, schedule: Schedule, broken: dict[Rule, tuple[str, ...]]) -> Schedule | None:
-        """Without the cheapest task of each breach, until none is left."""
-        if not broken:
-            return schedule
-        required = set(required_tasks(self.rules))
-        kept = dict(schedule)
-        while broken:
-            for tasks in broken.values():
-                spare = [name for name in tasks if name not in required and name in schedule]
-                if not spare:
-                    return None
-                if all(name in kept for name in spare):
-                    del kept[min(spare, key=lambda name: self.instance.task(name).priority)]
-            schedule = Schedule(kept)
-            broken = self.instance.broken(schedule, broken) or self.instance.broken(
-                schedule, self.rules
-            )
-        return schedule
-
     def _total(self, schedule: Schedule) -> int:
         numbers = self.instance.task_numbers
         return sum(self._worth[numbers[name]] for name in schedule)
+
+
+def repaired(instance: Instance, schedule: Schedule, rules: Sequence[Rule]) -> Schedule | None:
+    """Without the cheapest task of each breach, until none is left; None if that cannot help."""
+    required, kept = set(required_tasks(rules)), dict(schedule)
+    broken = instance.broken(schedule, rules)
+    while broken:
+        for tasks in broken.values():
+            spare = [name for name in tasks if name not in required and name in schedule]
+            if not spare:
+                return None
+            if all(name in kept for name in spare):
+                del kept[min(spare, key=lambda name: instance.task(name).priority)]
+        schedule = Schedule(kept)
+        broken = instance.broken(schedule, broken) or instance.broken(schedule, rules)
+    return schedule

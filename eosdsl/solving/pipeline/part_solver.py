@@ -1,4 +1,4 @@
-"""The way through one part: from cheap steps to dear ones, until schedule and bound meet."""
+"""The way through one part: from cheap steps to costly ones, until schedule and bound meet."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 
 from eosdsl.errors import LimitError
-from eosdsl.model.arrays import NOTHING, Ints
+from eosdsl.model.arrays import NOTHING, Placements
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.heuristics.local_search import LocalSearch
 from eosdsl.solving.heuristics.sequencing import Sequencer
@@ -15,20 +15,11 @@ from eosdsl.solving.mip import formulations
 from eosdsl.solving.mip.builder import ModelBuilder
 from eosdsl.solving.mip.exact import NO_SCHEDULE, Solution, maximise, maximise_intervals
 from eosdsl.solving.mip.runner import Runner
+from eosdsl.solving.params import PIPELINE
 from eosdsl.solving.presolve.conflicts import Conflicts
 from eosdsl.solving.presolve.part import Part
 from eosdsl.solving.relaxations.counting import best_by_blocks
 from eosdsl.solving.relaxations.selection import Selection
-
-# Efforts are counted in steps and not in seconds, so that runs repeat. These are for each task.
-QUICK_ORDERS = 5
-THOROUGH_ORDERS = 30
-SEARCH_STEPS = 4
-
-MOST_SELECTIONS = 5
-MOST_SELECTED = 300
-MOST_PRESSURE = 0.6
-SHORT_OF_TIME = 0.25
 
 
 class PartSolver:
@@ -41,7 +32,7 @@ class PartSolver:
     def __init__(self, part: Part, runner: Runner) -> None:
         self.part = part
         self.runner = runner
-        self.best: Ints | None = None
+        self.best: Placements | None = None
         self.value = NO_SCHEDULE
         self.bound = sum(part.worth)
         self.formulation: str | None = None
@@ -54,7 +45,7 @@ class PartSolver:
     def proven(self) -> bool:
         return self.value >= self.bound
 
-    def offer(self, chosen: Ints) -> bool:
+    def offer(self, chosen: Placements) -> bool:
         """Keep these placements if they are the best yet. Returns `proven`."""
         if self.part.value(chosen) > self.value:
             valid = self.part.repaired(chosen)
@@ -63,11 +54,12 @@ class PartSolver:
         return self.proven
 
     def limit(self, bound: float) -> None:
+        """Take a proven bound on the part's value."""
         if bound < self.bound:
             self.bound = int(bound)
 
     @property
-    def start(self) -> Ints:
+    def start(self) -> Placements:
         return NOTHING if self.best is None else self.best
 
     @cached_property
@@ -82,24 +74,24 @@ class PartSolver:
     def sequencer(self) -> Sequencer:
         return Sequencer(self.part, self._random)
 
-    def construct(self, starts: Iterable[Ints], clock: Clock) -> None:
+    def construct(self, starts: Iterable[Placements], clock: Clock) -> None:
         """A first schedule, from earlier ones where there are any."""
         for start in starts:
             if self.proven or self.search.repair(start, clock):
                 return
 
-    def estimate(self, earlier: Ints, clock: Clock) -> None:
+    def estimate(self, earlier: Placements, clock: Clock) -> None:
         """Try for a proof with no solver: a bound by counting, and a schedule that reaches it."""
         part = self.part
         sequenced = part.task_gaps is not None
         if sequenced and part.value(earlier) >= self.bound:
-            self._arrange(part.task[earlier].tolist(), THOROUGH_ORDERS // 2, clock)
+            self._arrange(part.task[earlier].tolist(), PIPELINE.thorough_orders // 2, clock)
         if self.proven:
             return
         tasks = best_by_blocks(part, clock)
         self.limit(sum(part.worth[task] for task in tasks))
         if not self.proven and sequenced and self._caps_decide:
-            self._arrange(tasks, QUICK_ORDERS, clock)
+            self._arrange(tasks, PIPELINE.quick_orders, clock)
         if not self.proven and not self.search.sweep(clock):
             self.search.rank_by_use(clock)
 
@@ -120,13 +112,15 @@ class PartSolver:
             self.search.search_on(self.start, clock)
 
     def _improve_if_late(self, clock: Clock) -> None:
-        if clock.left < SHORT_OF_TIME:
+        if clock.left < PIPELINE.short_of_time:
             self._improve(clock)
 
     def _improve(self, clock: Clock) -> None:
-        """The larger the part, the less a solver can be relied on to find a good schedule."""
-        effort = min(max(SEARCH_STEPS, len(self.part) // 500), 40)
-        self.search.improve(self.start, effort * len(self.part.tasks), clock.share(0.3))
+        fewest, most = PIPELINE.search_steps
+        effort = min(max(fewest, len(self.part) // PIPELINE.placements_per_step), most)
+        self.search.improve(
+            self.start, effort * len(self.part.tasks), clock.share(PIPELINE.search_share)
+        )
 
     def _arrange(self, order: list[int], effort: int, clock: Clock) -> set[int]:
         order, blocking = self.sequencer.arrange(order, effort * len(order), clock)
@@ -146,7 +140,7 @@ class PartSolver:
         excess = np.maximum(gaps[close] - part.spacing(lane), 0)
         crowding = len(part.tasks) / (part.time[-1] - part.time[0] + 1)
         density = min([crowding, *(limit / width for limit, width in part.caps[lane])])
-        return not len(excess) or bool(2 * excess.mean() * density < MOST_PRESSURE)
+        return not len(excess) or bool(2 * excess.mean() * density < PIPELINE.most_pressure)
 
     @property
     def _suits_two_steps(self) -> bool:
@@ -154,7 +148,7 @@ class PartSolver:
         if (
             part.task_gaps is None
             or not part.caps[part.lanes[0]]
-            or len(part.tasks) > MOST_SELECTED
+            or len(part.tasks) > PIPELINE.most_selected
         ):
             return False
         suits = self._caps_decide and not part.has_rows
@@ -165,7 +159,7 @@ class PartSolver:
         if self._selected or not self._suits_two_steps:
             return
         detailed: set[int] = set()
-        for _ in range(MOST_SELECTIONS):
+        for _ in range(PIPELINE.most_selections):
             selection = Selection(self.conflicts, sorted(detailed), self.start, clock)
             self.formulation = "two-step"
             hard: set[int] = set()
@@ -173,7 +167,7 @@ class PartSolver:
                 self.limit(found.bound)
                 if not self.proven and found.values is not None and not self.runner.interrupted:
                     times = selection.times(found.values)
-                    blocking = self._arrange(list(times), THOROUGH_ORDERS, clock)
+                    blocking = self._arrange(list(times), PIPELINE.thorough_orders, clock)
                     blocking |= selection.substitutes(blocking, list(times))
                     hard |= blocking - detailed or selection.crowded(times) - detailed
                 if self.proven or self.runner.interrupted:

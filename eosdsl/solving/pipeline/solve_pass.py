@@ -9,13 +9,14 @@ from itertools import chain
 
 import numpy as np
 
-from eosdsl.model.arrays import NOTHING, Ints
+from eosdsl.model.arrays import NOTHING, Placements
 from eosdsl.model.rules import LinearRow, Rule
 from eosdsl.solving.clock import Clock, OutOfTime
 from eosdsl.solving.linear import ENTRIES_PER_COLUMN, check_entries
 from eosdsl.solving.mip import formulations
 from eosdsl.solving.mip.exact import NO_SCHEDULE
 from eosdsl.solving.mip.runner import Runner
+from eosdsl.solving.params import PIPELINE
 from eosdsl.solving.pipeline.history import History, Solved
 from eosdsl.solving.pipeline.part_solver import PartSolver
 from eosdsl.solving.presolve.compiled_rules import CompiledRules
@@ -24,11 +25,6 @@ from eosdsl.solving.presolve.part import Part
 from eosdsl.solving.presolve.presolver import Presolver
 from eosdsl.solving.presolve.splitting import Split
 from eosdsl.solving.presolve.trimming import trimmed
-
-# Seconds past the limit that a first schedule may take, since an empty one serves nobody.
-_OVERTIME = 0.5
-# Most parts finish early, so each may take this many times its fair share of the time.
-_LEEWAY = 5
 
 
 class Goal(Enum):
@@ -73,7 +69,7 @@ class SolvePass:
         return self._has_all_parts and all(solver.best is not None for solver in self.solvers)
 
     @property
-    def chosen(self) -> Ints:
+    def chosen(self) -> Placements:
         """The best placements so far. They may lack a required task."""
         return np.concatenate([self._free, *(s.part.placements[s.start] for s in self.solvers)])
 
@@ -83,17 +79,19 @@ class SolvePass:
             return NO_SCHEDULE
         return self._ceiling - sum(sum(s.part.worth) - s.bound for s in self.solvers)
 
-    def run(self, warm: Ints, clock: Clock) -> None:
+    def run(self, warm: Placements, clock: Clock) -> None:
         with suppress(OutOfTime):
             if self.goal is Goal.TEXTBOOK:
                 self._run_textbook(warm, clock)
                 return
-            rules = self.context.presolver.compile(self.rules, self.cuts, clock.extended(_OVERTIME))
+            rules = self.context.presolver.compile(
+                self.rules, self.cuts, clock.extended(PIPELINE.overtime)
+            )
             if self.goal is Goal.ANY and all(rule.is_prohibition for rule in rules.others):
                 rules = rules.restricted(rules.required[self.table.task])
             self._run_parts(trimmed(rules, warm), warm, clock)
 
-    def _run_textbook(self, warm: Ints, clock: Clock) -> None:
+    def _run_textbook(self, warm: Placements, clock: Clock) -> None:
         """The problem as one part, with each rule's own rows."""
         check_entries(ENTRIES_PER_COLUMN * len(self.table))
         rows, extensions = collect(chain(rows_of(self.table, self.rules, clock), self.cuts))
@@ -107,7 +105,7 @@ class SolvePass:
         if not solver.proven:
             solver.solve(formulations.textbook(part, solver.start), "textbook", clock)
 
-    def _run_parts(self, rules: CompiledRules, warm: Ints, clock: Clock) -> None:
+    def _run_parts(self, rules: CompiledRules, warm: Placements, clock: Clock) -> None:
         history, split = self._history, Split(rules)
         if split.is_impossible:
             self._ceiling = NO_SCHEDULE
@@ -116,7 +114,7 @@ class SolvePass:
         weaker = history.weaker_than(rules)
         starts = [start for start in (warm, *history.schedules(rules, weaker)) if len(start)]
         self._free = self._place_free_tasks(split, starts)
-        earlier = self._construct(split, starts, weaker, clock.extended(_OVERTIME))
+        earlier = self._construct(split, starts, weaker, clock.extended(PIPELINE.overtime))
         self._has_all_parts = True
         with suppress(OutOfTime):
             self._estimate(earlier, clock)
@@ -128,7 +126,7 @@ class SolvePass:
                 if solver.proven:
                     history.keep(solver.part, solver.start)
 
-    def _place_free_tasks(self, split: Split, starts: list[Ints]) -> Ints:
+    def _place_free_tasks(self, split: Split, starts: list[Placements]) -> Placements:
         """Where an earlier schedule had them, or else as early as possible."""
         usable, task = split.rules.usable, self.table.task
         if not split.free.any():
@@ -138,8 +136,8 @@ class SolvePass:
         return np.asarray(options[np.unique(task[options], return_index=True)[1]])
 
     def _construct(
-        self, split: Split, starts: list[Ints], weaker: list[Solved], clock: Clock
-    ) -> list[Ints]:
+        self, split: Split, starts: list[Placements], weaker: list[Solved], clock: Clock
+    ) -> list[Placements]:
         """Give every part a schedule. Returns for each the most valuable of its starts."""
         earlier = []
         for part in split.parts(self.context.worth):
@@ -166,7 +164,7 @@ class SolvePass:
             return []
         return sorted((s for s in self.solvers if not s.proven), key=lambda s: len(s.part))
 
-    def _estimate(self, earlier: list[Ints], clock: Clock) -> None:
+    def _estimate(self, earlier: list[Placements], clock: Clock) -> None:
         for solver, start in zip(self.solvers, earlier, strict=True):
             if not solver.proven:
                 solver.estimate(start, clock)
@@ -178,9 +176,9 @@ class SolvePass:
             for solver in waiting:
                 clock.check()
                 need = math.sqrt(len(solver.part))
-                share = 1 if solver is waiting[-1] else min(0.6, _LEEWAY * need / later)
+                share = min(PIPELINE.largest_share, PIPELINE.leeway * need / later)
                 later -= need
                 with suppress(OutOfTime):
-                    solver.prove(clock.share(share))
+                    solver.prove(clock.share(1 if solver is waiting[-1] else share))
                 if solver.bound == NO_SCHEDULE or self.context.runner.interrupted:
                     return

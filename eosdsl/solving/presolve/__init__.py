@@ -1,0 +1,13 @@
+"""Rules become arrays, and a problem becomes independent parts.
+
+    presolver        reads each rule's forms or rows
+    compiled_rules   what it makes of them
+    separations      all gaps, as tables
+    extensions       the rows of a rule that has columns of its own
+    trimming         slots that no best schedule needs
+    splitting        parts that share no rule
+    part             one such part
+    conflicts        its pairs of placements that exclude each other
+
+It imports none of the other sub-packages of `solving`.
+"""

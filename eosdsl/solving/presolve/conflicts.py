@@ -5,12 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from eosdsl.model.arrays import NOTHING, Bools, Ints
+from eosdsl.model.arrays import NOTHING, Bools, Ints, Placements
 from eosdsl.solving.clock import Clock
+from eosdsl.solving.params import PRESOLVE
 from eosdsl.solving.presolve.part import Part
-
-_BLOCK = 64
-_CACHED_NEIGHBOURS = 20_000_000
 
 
 class Conflicts:
@@ -45,18 +43,18 @@ class Conflicts:
         first, stop = self._near
         return int((stop - first).sum())
 
-    def neighbours(self, placement: int) -> Ints:
+    def neighbours(self, placement: int) -> Placements:
         """The placements in conflict with this one. They may include some of its own task."""
         found = self._cache.get(placement)
         if found is None:
             found = self._find(placement)
-            if self._cached > _CACHED_NEIGHBOURS:
+            if self._cached > PRESOLVE.cached_neighbours:
                 self._cache, self._cached = {}, 0
             self._cache[placement] = found
             self._cached += len(found)
         return found
 
-    def _find(self, placement: int) -> Ints:
+    def _find(self, placement: int) -> Placements:
         first, stop = self._near[0][placement], self._near[1][placement]
         found = NOTHING
         if stop > first:
@@ -68,7 +66,7 @@ class Conflicts:
             found = np.union1d(found, linked) if len(found) else linked
         return found
 
-    def bitsets(self, among: Ints, clock: Clock) -> tuple[list[int], list[int]]:
+    def bitsets(self, among: Placements, clock: Clock) -> tuple[list[int], list[int]]:
         """For each of these placements, as bits: its conflicts, and its task's other placements."""
         part = self.part
         edges: list[int] = []
@@ -91,11 +89,11 @@ class Conflicts:
         edges = [bits & ~of_task[task] for bits, task in zip(edges, tasks, strict=True)]
         return edges, [of_task[task] ^ (1 << position) for position, task in enumerate(tasks)]
 
-    def _blocks(self, among: Ints) -> Iterator[tuple[int, Ints]]:
+    def _blocks(self, among: Placements) -> Iterator[tuple[int, Ints]]:
         for lane, start, stop in self.part.on_lanes():
             on_lane = among[(among >= start) & (among < stop)]
-            for first in range(0, len(on_lane), _BLOCK):
-                yield lane, on_lane[first : first + _BLOCK]
+            for first in range(0, len(on_lane), PRESOLVE.block):
+                yield lane, on_lane[first : first + PRESOLVE.block]
 
 
 def _as_bits(matrix: Bools) -> Iterator[int]:

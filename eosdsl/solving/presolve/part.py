@@ -6,13 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from eosdsl.model.arrays import NOTHING, Bools, Ints, Placements, Tasks
+from eosdsl.model.arrays import NOTHING, Bools, Ints, Placements, Tasks, Times
 from eosdsl.model.rules import Layout
 from eosdsl.solving.linear import Rows
+from eosdsl.solving.params import PRESOLVE
 from eosdsl.solving.presolve.compiled_rules import Caps, CompiledRules, spacing_of, strongest
 from eosdsl.solving.presolve.extensions import Extension
-
-_LARGEST_GAP_MATRIX = 1_000
 
 
 class Part:
@@ -35,8 +34,8 @@ class Part:
         self.table = table
         self.tasks = tasks
         self.placements = placements
-        self.task: Ints = tasks.searchsorted(table.task[placements])
-        self.time: Ints = table.time[placements]
+        self.task: Tasks = tasks.searchsorted(table.task[placements])
+        self.time: Times = table.time[placements]
         self.lane: Ints = table.lane[placements]
         self.worth = [worth[task] for task in tasks.tolist()]
         self.required: Bools = rules.required[tasks]
@@ -68,13 +67,13 @@ class Part:
         return caps, rules, self.separations.fingerprint(), *(array.tobytes() for array in arrays)
 
     @cached_property
-    def by_task(self) -> list[Ints]:
+    def by_task(self) -> list[Placements]:
         """Each task's placements."""
         order = np.argsort(self.task, kind="stable")
         starts = self.task[order].searchsorted(np.arange(len(self.tasks) + 1))
         return [order[start:stop] for start, stop in pairwise(starts.tolist())]
 
-    def local(self, placements: Ints) -> Ints:
+    def local(self, placements: Placements) -> Placements:
         """The numbers here of those placements of the table that are in this part."""
         order, in_order = self._in_table_order
         if not len(order):
@@ -87,7 +86,7 @@ class Part:
         order = np.argsort(self.placements)
         return order, self.placements[order]
 
-    def value(self, chosen: Ints) -> int:
+    def value(self, chosen: Placements) -> int:
         return sum(map(self.worth.__getitem__, self.task[chosen].tolist()))
 
     def on_lanes(self) -> Iterator[tuple[int, int, int]]:
@@ -105,7 +104,7 @@ class Part:
     @cached_property
     def task_gaps(self) -> Ints | None:
         """The gap for each pair of tasks, if there is one lane and it does not depend on slots."""
-        if len(self.lanes) != 1 or len(self.tasks) > _LARGEST_GAP_MATRIX:
+        if len(self.lanes) != 1 or len(self.tasks) > PRESOLVE.largest_gap_matrix:
             return None
         one_each = self.placements[[own[0] for own in self.by_task]]
         if self.separations.angles:
@@ -145,7 +144,7 @@ class Part:
         """Two placements this far apart are in conflict only through a row."""
         return max([int(self.separations.gaps.max(initial=0)), *map(self.spacing, self.lanes)])
 
-    def too_close(self, lane: int, these: Ints | int, those: Ints | slice) -> Bools:
+    def too_close(self, lane: int, these: Placements | int, those: Placements | slice) -> Bools:
         """Whether placements of different tasks, on this lane, break a separation."""
         gaps: Ints | int
         if not self.separations:
@@ -157,7 +156,7 @@ class Part:
         apart = np.abs(self.time[those] - self.time[these])
         return np.asarray(apart < np.maximum(gaps, self.spacing(lane)))
 
-    def mask(self, chosen: Ints) -> Bools:
+    def mask(self, chosen: Placements) -> Bools:
         mask = np.zeros(len(self), dtype=bool)
         mask[chosen] = True
         return mask

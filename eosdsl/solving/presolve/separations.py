@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eosdsl.model.arrays import NOTHING, Ints, ranges
+from eosdsl.model.arrays import NOTHING, Ints, Placements, Tasks, ranges
 from eosdsl.model.placements import PlacementTable
 
 EVERY_LANE = -1
@@ -62,7 +62,7 @@ class Separations:
     def gaps(self) -> Ints:
         return np.concatenate([NOTHING, *(steps.gaps for steps in self._all())])
 
-    def between(self, lane: int, these: Ints | int, those: Ints) -> Ints:
+    def between(self, lane: int, these: Placements | int, those: Placements) -> Ints:
         """The gaps that placements of different tasks on this lane must keep."""
         gaps = np.zeros(np.broadcast(these, those).shape, dtype=np.int64)
         if lane in self.angles:
@@ -81,7 +81,7 @@ class Separations:
                 gaps = np.maximum(gaps, np.maximum(around.at(np.asarray(first)), around.at(second)))
         return gaps
 
-    def among(self, tasks: Ints, lanes: list[int]) -> "Separations":
+    def among(self, tasks: Tasks, lanes: list[int]) -> "Separations":
         """Those that concern an independent part."""
 
         def select(by_lane: dict[int, GapTable], spacing: int) -> dict[int, GapTable]:

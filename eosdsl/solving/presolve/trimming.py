@@ -6,18 +6,15 @@ or cap width after another task. Where windows are long and tasks few, that leav
 
 import numpy as np
 
-from eosdsl.model.arrays import NOTHING, Bools, Ints, ranges
+from eosdsl.model.arrays import NOTHING, Bools, Ints, Placements, ranges
+from eosdsl.solving.params import PRESOLVE
 from eosdsl.solving.presolve.compiled_rules import CompiledRules
 
-_WORTH_TRYING = 5_000
-_LONG_WINDOW = 30
-_EFFORT = 2  # for each placement
 
-
-def trimmed(rules: CompiledRules, wanted: Ints) -> CompiledRules:
+def trimmed(rules: CompiledRules, wanted: Placements) -> CompiledRules:
     """The rules with fewer usable placements and the same optimum. `wanted` ones stay."""
     table = rules.table
-    if len(table) < _WORTH_TRYING or rules.extensions:
+    if len(table) < PRESOLVE.trim_from or rules.extensions:
         return rules
     # Whether such a rule lets a task move cannot be read from its rows.
     if any(rule.depends_on_time and not rule.has_exact_rows for rule in rules.others):
@@ -26,7 +23,7 @@ def trimmed(rules: CompiledRules, wanted: Ints) -> CompiledRules:
     if rules.separations.angles and table.pointings.directions is not None:
         return rules
     first = np.flatnonzero(_openings(rules))
-    if len(table) < _LONG_WINDOW * len(first):
+    if len(table) < PRESOLVE.long_window * len(first):
         return rules
     last = np.append(first[1:], len(table)) - 1
     pushed = _pushed_times(rules, table.time[first], table.time[last])
@@ -67,7 +64,7 @@ def _pushed_times(rules: CompiledRules, first: Ints, last: Ints) -> Ints | None:
     pushed, frontier, work = NOTHING, np.unique(first), 0
     for _ in range(len(rules.required) - 1):
         work += len(frontier) * len(gaps) + len(pushed) // 10 + 100
-        if work > _EFFORT * len(rules.table):
+        if work > PRESOLVE.trim_effort * len(rules.table):
             return None
         later = np.unique(frontier[:, None] + gaps)
         later = later[later <= reach[first.searchsorted(later, "right") - 1]]

@@ -1,0 +1,7 @@
+"""Bounds on a part that need little or no solver.
+
+    counting    tasks matched to blocks of time, each as wide as a cap
+    selection   a small model that chooses tasks under the caps alone
+
+Of the other sub-packages of `solving` it imports `presolve` and `mip`.
+"""

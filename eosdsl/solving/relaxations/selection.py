@@ -7,21 +7,22 @@ separations, so that the model tightens towards the full one.
 
 import numpy as np
 
-from eosdsl.model.arrays import Ints
+from eosdsl.model.arrays import Ints, Placements
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.linear import Rows, check_entries
 from eosdsl.solving.mip.builder import ModelBuilder
 from eosdsl.solving.mip.cliques import clique_rows
 from eosdsl.solving.mip.formulations import link_tasks, running_counts, task_columns
+from eosdsl.solving.params import MODEL
 from eosdsl.solving.presolve.conflicts import Conflicts
-
-_SHORT_WINDOW = 20
 
 
 class Selection:
     """A relaxation of a part that has one lane and caps. The `hard` tasks are placed too."""
 
-    def __init__(self, conflicts: Conflicts, hard: list[int], start: Ints, clock: Clock) -> None:
+    def __init__(
+        self, conflicts: Conflicts, hard: list[int], start: Placements, clock: Clock
+    ) -> None:
         self.part = part = conflicts.part
         self.builder = builder = ModelBuilder()
         detailed = np.isin(np.arange(len(part.tasks)), hard)
@@ -42,7 +43,7 @@ class Selection:
         terms = (steps, self._counts[:-1], 1), (steps, self._counts[1:], -1)
         builder.at_most += [Rows.of_terms(np.zeros_like(steps), *terms), self._hall_rows()]
 
-    def _without(self, slot: Ints, counted_start: Ints) -> Ints:
+    def _without(self, slot: Ints, counted_start: Placements) -> Ints:
         """Running counts of the counted tasks alone."""
         builder, steps, whole = self.builder, np.arange(len(self._slots)), self._counts
         so_far = self.part.time[counted_start].searchsorted(self._slots, "right")
@@ -90,7 +91,7 @@ class Selection:
     def substitutes(self, blocking: set[int], chosen: list[int]) -> set[int]:
         """Tasks that would only take the place of blocking ones with short windows, next time."""
         (first, last), worth = self.part.hulls, self.part.worth
-        short = [task for task in blocking if last[task] - first[task] < _SHORT_WINDOW]
+        short = [task for task in blocking if last[task] - first[task] < MODEL.short_window]
         inside = (first >= first[short, None] - 1) & (last <= last[short, None] + 1)
         least = min((worth[task] for task in chosen), default=0)
         return {task for task in inside.nonzero()[1].tolist() if worth[task] >= least}

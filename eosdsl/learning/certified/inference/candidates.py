@@ -1,68 +1,48 @@
 """Candidates: the rules of the language that a schedule could be breaking.
 
-Every unknown is one number: a pair's separation, the width of the cap with a given limit, or
-how strict the angle is at a given gap. A schedule has a *level* for each unknown that it
-touches, and breaks a rule just when that unknown exceeds the level.
+Every unknown is one number, such as a pair's separation or the width of the cap with a given
+limit. A schedule has a *level* for each unknown that it touches, and breaks a rule just when that
+unknown exceeds the level. A candidate is an unknown with a level, and it *holds* if it does.
 """
 
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from eosdsl.model.angles import UNITS_PER_DEGREE
-from eosdsl.model.arrays import Ints
+from eosdsl.model.arrays import NOTHING, Bools, Ints, Placements
 
-Mask = NDArray[np.bool_]
+Unknowns = Ints  # a family's number, whether it is nested, and a key, packed in that order
+Levels = Ints
 
 UNTOUCHED = np.iinfo(np.int64).max
 _KEY_BITS = 40
-_WIDEST_ANGLE = 721 * UNITS_PER_DEGREE
 
 
-class Kind(IntEnum):
-    PAIR = 0  # key: first * number of tasks + second; level: their gap
-    CAP = 1  # key: the limit k; level: the least span of k + 1 tasks
-    ANGLE = 2  # key: a gap; level: `angle_level` of the widest angle at that gap or less
+def first_unknown(family: int, is_nested: bool) -> int:
+    """The unknown with key 0 in the family of this number. Add a key to it for any other."""
+    return (2 * family + is_nested) << _KEY_BITS
 
 
-def family(design: int, kind: Kind) -> int:
-    """Add a key to this to number an unknown."""
-    return (design * len(Kind) + kind) << _KEY_BITS
+def family_numbers(unknowns: Unknowns) -> Ints:
+    return unknowns >> (_KEY_BITS + 1)
 
 
-def kinds(unknowns: Ints) -> Ints:
-    return (unknowns >> _KEY_BITS) % len(Kind)
-
-
-def designs(unknowns: Ints) -> Ints:
-    return (unknowns >> _KEY_BITS) // len(Kind)
-
-
-def keys(unknowns: Ints) -> Ints:
+def keys(unknowns: Unknowns) -> Ints:
     return unknowns & ((1 << _KEY_BITS) - 1)
 
 
-def unpack(unknown: int) -> tuple[int, Kind, int]:
-    """The design, kind and key of an unknown."""
-    design, kind = divmod(int(unknown) >> _KEY_BITS, len(Kind))
-    return design, Kind(kind), int(unknown) & ((1 << _KEY_BITS) - 1)
-
-
-def angle_level(angles: Ints) -> Ints:
-    """Wide angles are the risky ones, so they get low levels. The map is its own inverse."""
-    return np.asarray(_WIDEST_ANGLE - angles)
+def _are_nested(unknowns: Unknowns) -> Bools:
+    return np.asarray((unknowns >> _KEY_BITS) % 2 == 1)
 
 
 @dataclass(frozen=True)
 class Candidates:
     """Unknowns in sorted order, with their levels and the placements at both ends of each."""
 
-    unknowns: Ints
-    levels: Ints
-    ends: Ints
+    unknowns: Unknowns
+    levels: Levels
+    ends: Placements
 
     @classmethod
     def lowest(cls, *parts: "Candidates") -> "Candidates":
@@ -74,10 +54,10 @@ class Candidates:
         )
         merged = merged.where(np.lexsort((merged.levels, merged.unknowns)))
         keep = np.diff(merged.unknowns, prepend=-1) != 0
-        # An angle counts only if it is wider than every angle at a smaller gap.
-        families = merged.unknowns >> _KEY_BITS
-        for angles in np.unique(families[families % len(Kind) == Kind.ANGLE]):
-            start, stop = np.searchsorted(families, [angles, angles + 1])
+        # In a nested family a candidate counts only if it is lower than all with smaller keys.
+        families = family_numbers(merged.unknowns)
+        for nested in np.unique(families[_are_nested(merged.unknowns)]):
+            start, stop = np.searchsorted(families, [nested, nested + 1])
             levels = merged.levels[start:stop]
             keep[start + 1 : stop] &= levels[1:] < np.minimum.accumulate(levels)[:-1]
         return merged.where(keep)
@@ -85,28 +65,28 @@ class Candidates:
     def __len__(self) -> int:
         return len(self.unknowns)
 
-    def where(self, selection: Mask | Ints) -> "Candidates":
+    def where(self, selection: Bools | Ints) -> "Candidates":
         return Candidates(self.unknowns[selection], self.levels[selection], self.ends[selection])
 
     @cached_property
-    def _has_angles(self) -> bool:
-        return bool((kinds(self.unknowns) == Kind.ANGLE).any())
+    def _has_nested(self) -> bool:
+        return bool(_are_nested(self.unknowns).any())
 
-    def levels_of(self, unknowns: Ints) -> Ints:
+    def levels_of(self, unknowns: Unknowns) -> Levels:
         """The level of each of these unknowns, or UNTOUCHED."""
         if not len(self):
             return np.full(unknowns.shape, UNTOUCHED)
         index = self.unknowns.searchsorted(unknowns, "right") - 1
         found = self.unknowns[index]
         touched = found == unknowns
-        if self._has_angles:
-            smaller_gap = (index >= 0) & (found >> _KEY_BITS == unknowns >> _KEY_BITS)
-            touched |= smaller_gap & (kinds(unknowns) == Kind.ANGLE)
+        if self._has_nested:
+            smaller_key = (index >= 0) & (family_numbers(found) == family_numbers(unknowns))
+            touched |= smaller_key & _are_nested(unknowns)
         return np.where(touched, self.levels[index], UNTOUCHED)
 
-    def cover(self, others: "Candidates") -> Mask:
-        """Which of the other suspects, if guilty, would make one of these guilty too."""
+    def cover(self, others: "Candidates") -> Bools:
+        """Which of the other candidates, if it held, would make one of these hold too."""
         return self.levels_of(others.unknowns) <= others.levels
 
 
-NONE = Candidates(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 2), np.int64))
+NONE = Candidates(NOTHING, NOTHING, NOTHING.reshape(0, 2))

@@ -1,141 +1,85 @@
-"""The language as ranges of unknowns: which suspects a schedule has, and which rule each is."""
+"""An instance's templates as families: which candidates a schedule has, and which rule each is."""
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
-from eosdsl.learning.certified.inference.candidates import (
-    Candidates,
-    Kind,
-    angle_level,
-    family,
-    unpack,
-)
-from eosdsl.model.angles import to_degrees
-from eosdsl.model.arrays import Ints, ranges
+from eosdsl.errors import InputError
+from eosdsl.learning.certified.inference.angles import AngleFamily
+from eosdsl.learning.certified.inference.candidates import Candidates, Unknowns, family_numbers
+from eosdsl.learning.certified.inference.caps import CapFamily
+from eosdsl.learning.certified.inference.family import Design, Family, LaneSchedule
+from eosdsl.learning.certified.inference.pairs import PairFamily
+from eosdsl.model.arrays import Bools, Placements, ranges
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import AngleSep, Cap, CapTemplate, Rule, Sep, SepTemplate
-from eosdsl.model.window import Span
+from eosdsl.model.rules import Rule
 
+FAMILIES: tuple[type[Family], ...] = (PairFamily, CapFamily, AngleFamily)
+
+# Pairs grow with the square, so a long schedule keeps about this many until the others matter.
 _MOST_PAIRS = 12_000
+_FEWEST_NEIGHBOURS = 6
 
-
-class Design:
-    """The unknowns of satellites that obey the same hidden rules.
-
-    Each unknown is 0 (no rule) or lies between its least and its most. Templates are widened
-    to that one range, which can only weaken what is concluded.
-    """
-
-    def __init__(self, instance: Instance, number: int, lanes: list[int]) -> None:
-        self.number, self.lanes, self._instance = number, lanes, instance
-        names = [instance.lanes[lane] for lane in lanes]
-        self.on = () if len(lanes) == len(instance.lanes) else tuple(filter(None, names))
-        templates = [t for t in instance.language if any(map(t.applies_on, names))]
-        seps = [t for t in templates if isinstance(t, SepTemplate)]
-        self.pair_least, self.pair_most = self._hull([t.gaps for t in seps if not t.by_angle])
-        self.angle_least, self.angle_most = self._hull([t.gaps for t in seps if t.by_angle])
-        self._read_pairs([t for t in seps if not t.by_angle])
-        self._read_caps([t for t in templates if isinstance(t, CapTemplate)])
-
-    def _hull(self, spans: list[Span]) -> tuple[int, int]:
-        # Beyond the horizon all values mean the same.
-        horizon = self._instance.horizon
-        least = min((min(span.low, horizon) for span in spans), default=1)
-        return least, max((min(span.high or horizon, horizon) for span in spans), default=0)
-
-    def _read_pairs(self, templates: list[SepTemplate]) -> None:
-        count = len(self._instance.tasks)
-        self._task_most = np.zeros(count, dtype=np.int64)
-        named: dict[int, int] = {}
-        for template in templates:
-            most = self._hull([template.gaps])[1]
-            tasks = sorted(self._instance.task_numbers[name] for name in template.task_names())
-            if len(tasks) == 2:
-                key = tasks[0] * count + tasks[1]
-                named[key] = max(most, named.get(key, 0))
-            else:
-                which = tasks or slice(None)
-                self._task_most[which] = np.maximum(self._task_most[which], most)
-        self._named_keys, self._named_most = np.array(sorted(named.items())).reshape(-1, 2).T
-
-    def _read_caps(self, templates: list[CapTemplate]) -> None:
-        count = len(self._instance.tasks)
-        self.cap_least = np.full(count + 1, self._instance.horizon)
-        self.cap_most = np.zeros(count + 1, dtype=np.int64)
-        for template in templates:
-            limits = slice(template.limits.low, min(template.limits.high or count, count - 1) + 1)
-            least, most = self._hull([template.widths])
-            self.cap_least[limits] = np.minimum(self.cap_least[limits], least)
-            self.cap_most[limits] = np.maximum(self.cap_most[limits], most)
-
-    def most_of_pairs(self, keys: Ints) -> Ints:
-        first, second = np.divmod(keys, len(self._instance.tasks))
-        most: Ints = np.maximum(self._task_most[first], self._task_most[second])
-        if len(self._named_keys):
-            index = self._named_keys.searchsorted(keys, "right") - 1
-            most = np.maximum(most, self._named_most[index] * (self._named_keys[index] == keys))
-        return most
-
-    @property
-    def reach(self) -> int:
-        """Tasks this far apart have no separation to break."""
-        return max(self.pair_most, self.angle_most)
-
-    def suspects(self, lane: Ints, neighbours: int) -> Iterator[Candidates]:
-        """The suspects on one lane, in order of time, pairing each task with so many after it."""
-        table = self._instance.table
-        slots = table.slot[lane]
-        starts = np.arange(len(lane)) + 1
-        stops = np.minimum(slots.searchsorted(slots + self.reach), starts + neighbours)
-        earlier, later = ranges(starts, stops)
-        gaps, ends = slots[later] - slots[earlier], np.stack([lane[earlier], lane[later]], axis=1)
-        if self.pair_most:
-            first, second = table.task[ends].T
-            keys = np.minimum(first, second) * len(self._instance.tasks) + np.maximum(first, second)
-            levels = np.maximum(gaps, self.pair_least - 1)
-            pairs = Candidates(family(self.number, Kind.PAIR) + keys, levels, ends)
-            yield pairs.where(gaps < self.most_of_pairs(keys))
-        if self.angle_most:
-            yield self._angle_suspects(gaps[gaps < self.angle_most], ends[gaps < self.angle_most])
-        yield self._cap_suspects(lane, slots)
-
-    def _angle_suspects(self, gaps: Ints, ends: Ints) -> Candidates:
-        levels = angle_level(self._instance.table.pointings.between(ends[:, 0], ends[:, 1]))
-        # Only a pair with the widest angle at its gap or less can count; the rest need no sorting.
-        lowest = np.full(gaps.max(initial=0) + 1, levels.max(initial=0))
-        np.minimum.at(lowest, gaps, levels)
-        unknowns = family(self.number, Kind.ANGLE) + np.maximum(gaps, self.angle_least - 1)
-        return Candidates(unknowns, levels, ends).where(
-            levels == np.minimum.accumulate(lowest)[gaps]
-        )
-
-    def _cap_suspects(self, lane: Ints, slots: Ints) -> Candidates:
-        limits = np.flatnonzero(self.cap_most[: len(lane)])
-        starts = np.array([(slots[k:] - slots[:-k]).argmin() for k in limits.tolist()], np.int64)
-        spans = slots[starts + limits] - slots[starts]
-        return Candidates(
-            family(self.number, Kind.CAP) + limits,
-            np.maximum(spans, self.cap_least[limits] - 1),
-            np.stack([lane[starts], lane[starts + limits]], axis=1),
-        ).where(spans < self.cap_most[limits])
+F = TypeVar("F", bound=Family)
 
 
 class Language:
+    """`families` holds one of each kind for each design, in the order of their unknowns."""
+
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        groups: dict[object, list[int]] = {}
-        for lane, satellite in enumerate(instance.satellites):
-            groups.setdefault(satellite.design or lane, []).append(lane)
-        lanes = list(groups.values()) or [[0]]
-        self.designs = [Design(instance, number, group) for number, group in enumerate(lanes)]
-        self.design_of_lane = {lane: design for design in self.designs for lane in design.lanes}
+        for template in instance.language:
+            # To pass over a template would blame its rejections on other rules.
+            if not any(kind.reads(template) for kind in FAMILIES):
+                cause = f"the method certified cannot learn {template}"
+                raise InputError(cause, "Use the method greedy, or take the template out.")
+        self.families: list[Family] = []
+        self._on_lane: dict[int, list[Family]] = {}
+        for names in instance.designs:
+            lanes = [instance.lanes.index(name) for name in names]
+            on = () if len(lanes) == len(instance.lanes) else tuple(filter(None, names))
+            design, first = Design(instance, lanes, on), len(self.families)
+            templates = [one for one in instance.language if any(map(one.applies_on, names))]
+            for number, kind in enumerate(FAMILIES, first):
+                self.families.append(kind(design, number, list(filter(kind.reads, templates))))
+            self._on_lane |= dict.fromkeys(lanes, self.families[first:])
+        self._masks: dict[type[Family], Bools] = {}
+
+    def family_of(self, unknown: int) -> Family:
+        return self.families[int(family_numbers(np.asarray(unknown)))]
+
+    def of_kind(self, kind: type[F]) -> list[F]:
+        return [family for family in self.families if isinstance(family, kind)]
+
+    def are(self, kind: type[Family], unknowns: Unknowns) -> Bools:
+        """Which of these unknowns belong to a family of this kind."""
+        if kind not in self._masks:
+            self._masks[kind] = np.array([isinstance(one, kind) for one in self.families])
+        return self._masks[kind][family_numbers(unknowns)]
+
+    def are_shared(self, unknowns: Unknowns) -> Bools:
+        return np.array([family.is_shared for family in self.families])[family_numbers(unknowns)]
+
+    def spacings(self, unknowns: Unknowns) -> Unknowns:
+        """For each unknown, the one that separates all pairs on the same design."""
+        return self._spacings[family_numbers(unknowns)]
+
+    @cached_property
+    def _spacings(self) -> Unknowns:
+        by_design = {f.design: f.start + f.spacing_key for f in self.families if f.spacing_key}
+        return np.array([by_design[family.design] for family in self.families])
+
+    def rule(self, unknown: int, level: int) -> Rule:
+        """The rule which says that the unknown exceeds the level."""
+        family = self.family_of(unknown)
+        return family.rule(unknown - family.start, level)
 
     @cached_property
     def goes_by_rolls(self) -> bool:
         """Whether separations go by angle, and the angles have no pitch."""
-        by_angle = any(design.angle_most for design in self.designs)
+        by_angle = any(family.templates for family in self.of_kind(AngleFamily))
         return by_angle and self.instance.table.pointings.directions is None
 
     @cached_property
@@ -143,39 +87,34 @@ class Language:
         """Tasks for each slot that some window holds."""
         return len(self.instance.tasks) / max(len(np.unique(self.instance.table.time)), 1)
 
-    def is_abridged(self, chosen: Ints) -> bool:
-        """Whether `suspects` may leave out some pairs of these placements."""
+    def is_abridged(self, chosen: Placements) -> bool:
+        """Whether `candidates` may leave out some pairs of these placements."""
         times, step = np.sort(self.instance.table.time[chosen]), _neighbours(chosen) + 1
-        reach = max(design.reach for design in self.designs)
+        reach = max(family.reach for family in self.families)
         return bool((times[step:] - times[:-step] < reach).any())
 
-    def suspects(self, chosen: Ints, whole: bool = False) -> Candidates:
-        """The suspects of these placements, before any answer is taken into account.
+    def candidates(self, chosen: Placements, whole: bool = False) -> Candidates:
+        """The candidates of these placements, before any answer is taken into account.
 
-        Pairs grow with the square, so a long schedule's far ones are left out unless `whole`.
+        A long schedule's far pairs are left out unless `whole`.
         """
         neighbours = len(chosen) if whole else _neighbours(chosen)
+        return Candidates.lowest(*self._by_lane(chosen, neighbours))
+
+    def _by_lane(self, chosen: Placements, neighbours: int) -> Iterator[Candidates]:
         table = self.instance.table
         chosen = table.in_time_order(chosen)
         lanes = table.lane[chosen]
-        return Candidates.lowest(
-            *(
-                part
-                for lane in set(lanes.tolist())
-                for part in self.design_of_lane[lane].suspects(chosen[lanes == lane], neighbours)
-            )
-        )
-
-    def rule(self, unknown: int, level: int) -> Rule:
-        """The rule which says that the unknown exceeds the level."""
-        design, kind, key = unpack(unknown)
-        on, tasks = self.designs[design].on, self.instance.tasks
-        if kind is Kind.PAIR:
-            return Sep(tasks[key // len(tasks)].name, tasks[key % len(tasks)].name, level + 1, on)
-        if kind is Kind.CAP:
-            return Cap(key, level + 1, on)
-        return AngleSep(key + 1, to_degrees(int(angle_level(np.array(level)))), on)
+        for lane in set(lanes.tolist()):
+            families, own = self._on_lane[lane], chosen[lanes == lane]
+            slots, starts = table.slot[own], np.arange(len(own)) + 1
+            near = slots.searchsorted(slots + max(family.reach for family in families))
+            earlier, later = ranges(starts, np.minimum(near, starts + neighbours))
+            pairs = np.stack([own[earlier], own[later]], axis=1)
+            schedule = LaneSchedule(own, slots, pairs, slots[later] - slots[earlier])
+            yield from (family.candidates(schedule) for family in families if family.templates)
 
 
-def _neighbours(chosen: Ints) -> int:
-    return max(_MOST_PAIRS // max(len(chosen), 1), 6)
+def _neighbours(chosen: Placements) -> int:
+    """With how many of the tasks after it each task is paired."""
+    return max(_MOST_PAIRS // max(len(chosen), 1), _FEWEST_NEIGHBOURS)

@@ -1,175 +1,132 @@
-"""How likely each suspect is to be guilty, given the acceptances alone.
+"""How likely each candidate is to hold, given the acceptances alone."""
 
-These guesses only choose the next question. No rule and no bound rests on them.
-"""
-
-from itertools import product
+from functools import singledispatch
 
 import numpy as np
 
-from eosdsl.learning.certified.inference import candidates as numbering
-from eosdsl.learning.certified.inference.candidates import UNTOUCHED, Candidates, Kind, angle_level
-from eosdsl.learning.certified.inference.language import Design
+from eosdsl.learning.certified.inference.angles import AngleFamily, angle_level
+from eosdsl.learning.certified.inference.candidates import (
+    NONE,
+    UNTOUCHED,
+    Candidates,
+    Levels,
+    Unknowns,
+    family_numbers,
+)
+from eosdsl.learning.certified.inference.caps import CapFamily
+from eosdsl.learning.certified.inference.family import Family
+from eosdsl.learning.certified.inference.pairs import PairFamily
 from eosdsl.learning.certified.inference.version_space import VersionSpace
+from eosdsl.learning.certified.params import PRIOR
+from eosdsl.learning.certified.probability.separation_curves import LEAST_CHANCE, SeparationCurves
 from eosdsl.model.angles import UNITS_PER_DEGREE
 from eosdsl.model.arrays import Floats, Ints
 
-_EXPECTED_CAPS = 3
-_TYPICAL_EXCESS = 1.5  # of the demand over what a cap lets through
-_TRUST_IN_OLD_ANSWERS = 0.97
-_LEAST_CHANCE = 1e-9
-
-
-class SeparationCurves:
-    """Candidate laws for the separations of all pairs, weighed by how well they fit the answers.
-
-    A law gives the share of pairs that have a rule, the largest gap, and how the rest spread.
-    """
-
-    def __init__(self, most: int) -> None:
-        most = max(most, 1)
-        self.gaps = np.unique(np.append(np.arange(min(most, 24)), _ladder(most, 1.2)))
-        shares, shapes = (0.002, 0.03, 0.1, 0.2, 0.35, 0.6, 0.85, 0.99), (0.6, 1.2, 2.5)
-        laws = np.array(list(product(shares, _ladder(most, 1.25), shapes)))
-        share, largest, shape = laws.T[:, :, None]
-        body = np.maximum(1 - (self.gaps / largest) ** shape, 0)
-        tail = 0.01 * (1 - self.gaps / most) / (1 + (self.gaps / largest) ** 4)
-        self._curves: Floats = share * (0.99 * body + tail)
-        # Long separations are rarer, and the ladder is denser among them than at 1, 2, 3.
-        self._log_weights: Floats = -0.5 * np.log(np.maximum(largest[:, 0] / 6, 1)) ** 2
-        self.curve: Floats = np.zeros(len(self.gaps))
-        self._settle(self._log_weights)
-
-    def _settle(self, log_weights: Floats) -> None:
-        weights = np.exp(log_weights - log_weights.max())
-        self.curve = weights @ self._curves / weights.sum()
-
-    def _columns(self, gaps: Ints) -> Ints:
-        return self.gaps.searchsorted(gaps, "right") - 1
-
-    def fit(
-        self, cleared: Ints, cases: Ints, levels: Ints, ceilings: Ints, otherwise: Floats
-    ) -> None:
-        """Weigh the laws by the cleared gaps, and by rejections.
-
-        Suspect i, at `levels[i]`, belongs to rejection `cases[i]`, and `otherwise` is each
-        rejection's chance of having a culprit that is not a pair.
-        """
-        size, passing = len(self.gaps), np.log1p(-self._curves)
-        counts = np.zeros((len(otherwise), size))
-        np.add.at(counts, (cases, self._columns(levels)), 1)
-        np.add.at(counts, (cases, self._columns(ceilings)), -1)
-        innocent = (1 - otherwise)[:, None] * np.exp(counts @ passing.T)
-        fit = passing @ np.bincount(self._columns(cleared), minlength=size)
-        fit += np.log(np.maximum(1 - innocent, _LEAST_CHANCE)).sum(axis=0)
-        self._settle(self._log_weights + fit)
-
-
-def _ladder(most: int, ratio: float) -> Ints:
-    steps = int(np.log(most) / np.log(ratio)) + 2
-    return np.unique(np.geomspace(1, most, steps).round().astype(np.int64))
-
 
 class Priors:
-    """`hints` is what an earlier journal knew; the rules may have drifted since."""
+    """Each family's `law`, cut off at what is refuted.
+
+    `hints` is what an earlier journal knew; the rules may have drifted since.
+    """
 
     def __init__(self, space: VersionSpace, hints: VersionSpace | None = None) -> None:
-        self.space, self._designs = space, space.language.designs
-        self.separations = SeparationCurves(max(design.pair_most for design in self._designs))
-        self.expected_caps = float(_EXPECTED_CAPS)
+        self.space = space
+        pairs = space.language.of_kind(PairFamily)
+        self.separations = SeparationCurves(max(family.reach for family in pairs))
+        self.expected_caps = float(PRIOR.caps)
+        self.proven = [one.proven for one in space.rejections if one.proven]
         self._hints = hints
-        self._hinted_floors = _floors(hints) if hints else numbering.NONE
-        self._angle_floors = [
-            case.verdict
-            for case in space.rejections
-            if case.verdict and numbering.unpack(case.verdict[0])[1] is Kind.ANGLE
-        ]
+        self._hinted_floors = _floors(hints) if hints else NONE
 
     def allow_for_caps(self, found: float) -> None:
         """The caps that were expected may be those already found, so expect fewer more."""
-        self.expected_caps = _EXPECTED_CAPS / (1 + 4 * found**2)
+        self.expected_caps = PRIOR.caps / (1 + PRIOR.fewer_caps * found**2)
 
-    def informed(self) -> Ints:
+    def informed(self) -> Unknowns:
         """The unknowns that the hints speak of."""
-        cleared = self._hints.cleared if self._hints else numbering.NONE
-        return np.union1d(cleared.unknowns, self._hinted_floors.unknowns)
+        refuted = self._hints.refuted if self._hints else NONE
+        return np.union1d(refuted.unknowns, self._hinted_floors.unknowns)
 
-    def guilt(self, unknowns: Ints, levels: Ints) -> Floats:
+    def holds(self, unknowns: Unknowns, levels: Levels) -> Floats:
         """The chance that each unknown exceeds its level."""
-        ceilings = self.space.cleared.levels_of(unknowns)
+        ceilings = self.space.refuted.levels_of(unknowns)
         above, excluded = self._exceeding(unknowns, np.stack([levels, ceilings]))
-        chance = (above - excluded) / np.maximum(1 - excluded, _LEAST_CHANCE)
-        return np.where(levels < ceilings, np.clip(chance, _LEAST_CHANCE, 1 - 1e-6), 0.0)
+        chance = (above - excluded) / np.maximum(1 - excluded, LEAST_CHANCE)
+        return np.where(levels < ceilings, np.clip(chance, LEAST_CHANCE, 1 - 1e-6), 0.0)
 
-    def _exceeding(self, unknowns: Ints, levels: Ints) -> Floats:
+    def _exceeding(self, unknowns: Unknowns, levels: Levels) -> Floats:
         chance = self._unhinted(unknowns, levels)
         if self._hints is None:
             return chance
         floors = -self._hinted_floors.levels_of(unknowns)
         top, bottom = self._unhinted(
-            unknowns, np.stack([np.maximum(floors, 0), self._hints.cleared.levels_of(unknowns)])
+            unknowns, np.stack([np.maximum(floors, 0), self._hints.refuted.levels_of(unknowns)])
         )
         top = np.where(floors >= 0, top, 1.0)
-        as_before = np.clip((chance - bottom) / np.maximum(top - bottom, _LEAST_CHANCE), 0, 1)
-        return np.asarray(chance + _TRUST_IN_OLD_ANSWERS * (as_before - chance))
+        as_before = np.clip((chance - bottom) / np.maximum(top - bottom, LEAST_CHANCE), 0, 1)
+        return np.asarray(chance + PRIOR.trust_in_old_answers * (as_before - chance))
 
-    def _unhinted(self, unknowns: Ints, levels: Ints) -> Floats:
-        chance = np.zeros(levels.shape)
-        keys = numbering.keys(unknowns)
-        families = unknowns - keys
-        for start in np.unique(families).tolist():
-            number, kind, _ = numbering.unpack(start)
-            mine = families == start
-            law = {Kind.PAIR: self._pair, Kind.CAP: self._cap, Kind.ANGLE: self._angle}[kind]
-            chance[:, mine] = law(self._designs[number], keys[mine], levels[:, mine])
+    def _unhinted(self, unknowns: Unknowns, levels: Levels) -> Floats:
+        chance, numbers = np.zeros(levels.shape), family_numbers(unknowns)
+        for number in np.unique(numbers).tolist():
+            family, own = self.space.language.families[number], numbers == number
+            chance[:, own] = law(family, self, unknowns[own] - family.start, levels[:, own])
         return np.where(levels == UNTOUCHED, 0.0, chance)
 
-    def _pair(self, design: Design, keys: Ints, levels: Ints) -> Floats:
-        gaps = np.maximum(levels, design.pair_least - 1)
-        chance = np.interp(gaps, self.separations.gaps, self.separations.curve)
-        return np.where(levels < design.most_of_pairs(keys), chance, 0.0)
-
-    def _cap(self, design: Design, limits: Ints, levels: Ints) -> Floats:
-        """Limits are uniform on a logarithmic scale. A cap probably bites, but not to the bone."""
-        total = (1 / (np.flatnonzero(design.cap_most) + 2)).sum()
-        exists = np.minimum(self.expected_caps / (total or 1) / (limits + 2), 0.5)
-        exists *= design.cap_most[limits] > 0
-        low, high = (
-            design.cap_least[limits] - 1,
-            np.maximum(design.cap_most, design.cap_least)[limits],
-        )
-        levels = np.clip(levels, low, high)
-        any_width = np.log((high + limits) / (levels + limits)) / np.log(
-            (high + limits) / (low + limits)
-        )
-        typical = limits * _TYPICAL_EXCESS / self.space.language.demand
-        here, most, least = (1 / (1 + ((at + 0.5) / typical) ** 3) for at in (levels, high, low))
-        biting = (here - most) / np.maximum(least - most, 1e-300)
-        return np.asarray(exists * (0.7 * biting + 0.25 * any_width + 0.05 * (levels < high)))
-
-    def _angle(self, design: Design, gaps: Ints, levels: Ints) -> Floats:
-        """The angle that a gap allows is uniform, up to what a rejection at a larger gap allows."""
-        widest = self.widest_angle()
-        allowed = widest * (1.1 + (gaps / 6) ** 2)
-        start = numbering.family(design.number, Kind.ANGLE)
-        for unknown, level in self._angle_floors:
-            if 0 <= unknown - start < design.angle_most:
-                rejected = max(float(angle_level(np.array(level))), 1.0)
-                allowed = np.where(gaps <= unknown - start, np.minimum(allowed, rejected), allowed)
-        # Settling takes time even with no turn, so a short gap may allow no angle at all.
-        none = 0.3 / (1 + gaps) ** 2
-        turn = np.clip(angle_level(levels) / allowed, 0, 1)
-        return np.asarray(none + (1 - none) * turn)
-
     def widest_angle(self) -> float:
+        """No two placements' angles differ by more."""
         pointings = self.space.table.pointings
         turn = 2.0 if pointings.directions is not None else 1.0
         return max(turn * float(np.ptp(pointings.rolls)), UNITS_PER_DEGREE / 100)
 
 
+@singledispatch
+def law(family: Family, priors: Priors, keys: Ints, levels: Levels) -> Floats:
+    """The chance that the unknown of each key exceeds each level in its column."""
+    return np.asarray(PRIOR.new_family / (1.0 + levels))
+
+
+@law.register
+def _pair_law(family: PairFamily, priors: Priors, keys: Ints, levels: Levels) -> Floats:
+    gaps = np.maximum(levels, family.least - 1)
+    chance = np.interp(gaps, priors.separations.gaps, priors.separations.curve)
+    return np.where(levels < family.most_of(keys), chance, 0.0)
+
+
+@law.register
+def _cap_law(family: CapFamily, priors: Priors, limits: Ints, levels: Levels) -> Floats:
+    """Limits are uniform on a logarithmic scale. A cap probably binds, but lets much through."""
+    total = (1 / (np.flatnonzero(family.most) + 2)).sum()
+    exists = np.minimum(priors.expected_caps / (total or 1) / (limits + 2), 0.5)
+    exists *= family.most[limits] > 0
+    low, high = family.least[limits] - 1, np.maximum(family.most, family.least)[limits]
+    levels = np.clip(levels, low, high)
+    whole_range = np.log((high + limits) / (low + limits))
+    any_width = np.log((high + limits) / (levels + limits)) / whole_range
+    typical = limits * PRIOR.excess / priors.space.language.demand
+    here, most, least = (1 / (1 + ((at + 0.5) / typical) ** 3) for at in (levels, high, low))
+    binding = (here - most) / np.maximum(least - most, 1e-300)
+    near, anywhere, widest = PRIOR.cap_mix
+    return np.asarray(exists * (near * binding + anywhere * any_width + widest * (levels < high)))
+
+
+@law.register
+def _angle_law(family: AngleFamily, priors: Priors, gaps: Ints, levels: Levels) -> Floats:
+    """The angle that a gap allows is uniform, up to what a rejection at a larger gap allows."""
+    allowed = priors.widest_angle() * (1.1 + (gaps / PRIOR.slew_slots) ** 2)
+    for unknown, level in priors.proven:
+        if 0 <= (gap := unknown - family.start) < family.reach:
+            rejected = max(float(angle_level(np.array(level))), 1.0)
+            allowed = np.where(gaps <= gap, np.minimum(allowed, rejected), allowed)
+    none = PRIOR.settling / (1 + gaps) ** 2
+    return np.asarray(none + (1 - none) * np.clip(angle_level(levels) / allowed, 0, 1))
+
+
 def _floors(space: VersionSpace) -> Candidates:
-    """The highest level that each pair or cap is proven to exceed, negated so as to be lowest."""
-    verdicts = [case.verdict for case in space.rejections if case.verdict]
-    unknowns, levels = np.array(verdicts, dtype=np.int64).reshape(-1, 2).T
-    floors = Candidates(unknowns, -levels, np.zeros((len(levels), 2), dtype=np.int64))
-    return Candidates.lowest(floors.where(numbering.kinds(unknowns) != Kind.ANGLE))
+    """The highest level that each unknown is proven to exceed, negated so as to be lowest."""
+    # Negation would turn the order of a nested family's keys about.
+    family_of = space.language.family_of
+    proven = [one.proven for one in space.rejections if one.proven]
+    plain = [(unknown, level) for unknown, level in proven if not family_of(unknown).is_nested]
+    unknowns, levels = np.array(plain, dtype=np.int64).reshape(-1, 2).T
+    return Candidates.lowest(Candidates(unknowns, -levels, np.zeros((len(levels), 2), np.int64)))

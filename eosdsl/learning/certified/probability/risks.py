@@ -1,30 +1,29 @@
-"""Posterior in the form that a local search can use.
+"""The posterior in the form that a local search can use.
 
 Each pair has a separation of its own, so their risks add up. A cap or an angle is one unknown
 for all tasks, so it is kept as a guessed rule instead, as strict as a given caution asks.
 """
 
-from itertools import pairwise
+from functools import singledispatch
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eosdsl.learning.certified.inference import candidates as numbering
-from eosdsl.learning.certified.inference.candidates import Kind, angle_level, family
-from eosdsl.learning.certified.inference.language import Design
+from eosdsl.learning.certified.inference.angles import AngleFamily, angle_level
+from eosdsl.learning.certified.inference.candidates import Levels, Unknowns, family_numbers, keys
+from eosdsl.learning.certified.inference.caps import CapFamily
+from eosdsl.learning.certified.inference.family import Family
+from eosdsl.learning.certified.inference.pairs import PairFamily
+from eosdsl.learning.certified.params import POSTERIOR, PRIOR
 from eosdsl.learning.certified.probability.posterior import Posterior
-from eosdsl.learning.certified.proposals.rule_index import TimeIndex
-from eosdsl.model.arrays import Floats, Ints
+from eosdsl.learning.certified.time_index import TimeIndex
+from eosdsl.model.arrays import NOTHING, Floats, Ints
 from eosdsl.model.rules import Rule
 
-_NEGLIGIBLE = 1e-4
-_MOST_RISK = 7.0
-_LONGEST_REACH = 64
-_SMALL_LIMITS = 12
 
-
-def risk_of(guilt: Floats) -> Floats:
-    return np.minimum(-np.log1p(-guilt), _MOST_RISK)
+def risk_of(chances: Floats) -> Floats:
+    """Minus the logarithm of the chance of passing, from the chances of failing."""
+    return np.minimum(-np.log1p(-chances), POSTERIOR.most_risk)
 
 
 class PairRisks:
@@ -32,93 +31,96 @@ class PairRisks:
 
     def __init__(self, index: TimeIndex, posterior: Posterior) -> None:
         self._index, space = index, posterior.space
-        self._language, self._count = space.language, len(index.table.scenario.tasks)
+        self._count = len(index.table.scenario.tasks)
+        pair_families = space.language.of_kind(PairFamily)
+        self._family_on_lane = {n: f.number for f in pair_families for n in f.design.lanes}
         separations = posterior.priors.separations
-        informed = np.union1d(posterior.suspected, posterior.priors.informed())
-        informed = informed[numbering.kinds(informed) == Kind.PAIR]
-        cleared = space.cleared.where(numbering.kinds(space.cleared.unknowns) == Kind.PAIR)
-        most = max(design.pair_most for design in self._language.designs)
-        notable = separations.gaps[separations.curve > _NEGLIGIBLE].max(initial=0) + 1
-        self.reach = min(most, _LONGEST_REACH, max(int(notable), _SMALL_LIMITS))
-        pairs = np.union1d(informed, cleared.unknowns[cleared.levels < self.reach])
+        informed = np.union1d(posterior.involved, posterior.priors.informed())
+        informed = informed[space.language.are(PairFamily, informed)]
+        refuted = space.refuted.where(space.language.are(PairFamily, space.refuted.unknowns))
+        most = max(family.reach for family in pair_families)
+        notable = separations.gaps[separations.curve > POSTERIOR.negligible].max(initial=0) + 1
+        self.reach = min(most, POSTERIOR.longest_reach, max(int(notable), POSTERIOR.small_limits))
+        pairs = np.union1d(informed, refuted.unknowns[refuted.levels < self.reach])
         gaps = np.arange(self.reach)
-        guilt = posterior.guilt(np.repeat(pairs, self.reach), np.tile(gaps, len(pairs)))
+        chances = posterior.holds(np.repeat(pairs, self.reach), np.tile(gaps, len(pairs)))
         usual = np.interp(gaps, separations.gaps, separations.curve)
-        curves = risk_of(np.vstack([guilt.reshape(len(pairs), self.reach), usual]))
+        curves = risk_of(np.vstack([chances.reshape(len(pairs), self.reach), usual]))
         self._curves = np.pad(curves, ((0, 0), (0, 1)))
-        self._designs = numbering.designs(pairs)
-        self._first, self._second = np.divmod(numbering.keys(pairs), max(self._count, 1))
+        self._families = family_numbers(pairs)
+        self._first, self._second = np.divmod(keys(pairs), max(self._count, 1))
         self._curves_of: dict[tuple[int, int], NDArray[np.int32]] = {}
 
     def near(self, position: int, others: slice, gaps: Ints) -> Floats:
         """The risk that this position runs with each of the others, `gaps` away."""
-        if not len(self._designs):
+        if not len(self._families):
             return np.asarray(self._curves[-1].take(gaps, mode="clip"))
-        line = self._index
-        design = self._language.design_of_lane[int(line.lane[position])].number
-        key = design, int(line.task[position])
+        index = self._index
+        family = self._family_on_lane[index.lane[position]]
+        key = family, int(index.task[position])
         if key not in self._curves_of:
             curves = self._curves_of[key] = np.full(self._count, -1, dtype=np.int32)
             for mine, partners in ((self._first, self._second), (self._second, self._first)):
-                rows = np.flatnonzero((mine == key[1]) & (self._designs == design))
+                rows = np.flatnonzero((mine == key[1]) & (self._families == family))
                 curves[partners[rows]] = rows
-        return self._curves[self._curves_of[key][line.task[others]], np.minimum(gaps, self.reach)]
+        return self._curves[self._curves_of[key][index.task[others]], np.minimum(gaps, self.reach)]
 
 
 def guessed_rules(posterior: Posterior, tolerances: tuple[float, ...]) -> list[list[Rule]]:
-    """For each tolerance, caps and angles just strict enough to keep each guilt within it."""
-    language = posterior.space.language
+    """For each tolerance, shared rules just strict enough that none stricter is likelier."""
     guesses: list[list[Rule]] = [[] for _ in tolerances]
-    for design in language.designs:
-        for unknowns, low, high in (_caps(posterior, design), _angles(posterior, design)):
-            if not len(unknowns):
-                continue
-            safe = _least_safe(posterior, unknowns, low, high, np.array(tolerances))
-            for rules, levels in zip(guesses, safe, strict=True):
-                useful = (levels > low) & _not_implied(unknowns, levels)
-                pairs = zip(unknowns[useful].tolist(), levels[useful].tolist(), strict=True)
-                rules += [language.rule(unknown, level - 1) for unknown, level in pairs]
+    for family in posterior.space.language.families:
+        own, low, high = worth_guessing(family, posterior)
+        if not len(own):
+            continue
+        safe = _least_safe(posterior, family.start + own, low, high, np.array(tolerances))
+        for rules, levels in zip(guesses, safe, strict=True):
+            useful = levels > low
+            if family.spans_a_run:
+                # A cap no wider than one with a smaller limit adds nothing but work.
+                useful[1:] &= levels[1:] > np.maximum.accumulate(levels)[:-1]
+            pairs = zip(own[useful].tolist(), levels[useful].tolist(), strict=True)
+            rules += [family.rule(key, level - 1) for key, level in pairs]
     return guesses
 
 
-def _caps(posterior: Posterior, design: Design) -> tuple[Ints, int, int]:
-    start = family(design.number, Kind.CAP)
-    limits = np.flatnonzero(design.cap_most)
-    ladder = np.geomspace(1, len(design.cap_most), 24).astype(np.int64)
-    weighed = (limits <= _SMALL_LIMITS) | np.isin(limits, ladder)
+@singledispatch
+def worth_guessing(family: Family, posterior: Posterior) -> tuple[Ints, int, int]:
+    """The sorted keys to guess rules for, and the lowest and highest level to consider."""
+    return NOTHING, 0, 0
+
+
+@worth_guessing.register
+def _caps(family: CapFamily, posterior: Posterior) -> tuple[Ints, int, int]:
+    limits = np.flatnonzero(family.most)
+    ladder = np.geomspace(1, len(family.most), 2 * POSTERIOR.small_limits).astype(np.int64)
+    weighed = (limits <= POSTERIOR.small_limits) | np.isin(limits, ladder)
     # The limits at the edge of what was accepted or rejected are the ones in question.
-    cases = [*posterior.space.acceptances[-3:], *posterior.space.rejections[-3:]]
-    weighed |= np.isin(limits, [len(case.chosen) - less for case in cases for less in (0, 1)])
-    return start + limits[weighed], 0, int(design.cap_most.max())
+    latest = [*posterior.space.acceptances[-3:], *posterior.space.rejections[-3:]]
+    weighed |= np.isin(limits, [len(one.chosen) - less for one in latest for less in (0, 1)])
+    return limits[weighed], 0, int(family.most.max())
 
 
-def _angles(posterior: Posterior, design: Design) -> tuple[Ints, int, int]:
-    if not design.angle_most:
-        return np.zeros(0, dtype=np.int64), 0, 0
-    ladder = np.geomspace(1, design.angle_most, 12).astype(np.int64) - 1
-    gaps = np.union1d(np.arange(min(design.angle_most, 24)), ladder)
+@worth_guessing.register
+def _angles(family: AngleFamily, posterior: Posterior) -> tuple[Ints, int, int]:
+    if not family.templates:
+        return NOTHING, 0, 0
+    ladder = np.geomspace(1, family.reach, PRIOR.exact_gaps // 2).astype(np.int64) - 1
+    gaps = np.union1d(np.arange(min(family.reach, PRIOR.exact_gaps)), ladder)
     low, high = angle_level(np.array([int(posterior.priors.widest_angle()), -1])).tolist()
-    return family(design.number, Kind.ANGLE) + gaps[gaps >= design.angle_least - 1], low, high
+    return gaps[gaps >= family.least - 1], low, high
 
 
 def _least_safe(
-    posterior: Posterior, unknowns: Ints, low: int, high: int, tolerances: Floats
-) -> Ints:
-    """For each tolerance and unknown, the least level whose guilt is within the tolerance."""
+    posterior: Posterior, unknowns: Unknowns, low: int, high: int, tolerances: Floats
+) -> Levels:
+    """For each tolerance and unknown, the least level whose chance is within the tolerance."""
     shape = len(tolerances), len(unknowns)
     unknowns, tolerances = np.tile(unknowns, shape[0]), np.repeat(tolerances, shape[1])
-    safe = np.minimum(posterior.space.cleared.levels_of(unknowns), high)
+    safe = np.minimum(posterior.space.refuted.levels_of(unknowns), high)
     unsafe = np.full(len(unknowns), low - 1)
     for _ in range(min((high - low + 1).bit_length(), 16)):
         middle = np.maximum((unsafe + safe) // 2, np.minimum(low, safe))
-        within = posterior.guilt(unknowns, middle) <= tolerances
+        within = posterior.holds(unknowns, middle) <= tolerances
         safe, unsafe = np.where(within, middle, safe), np.where(within, unsafe, middle)
     return safe.reshape(shape)
-
-
-def _not_implied(unknowns: Ints, levels: Ints) -> numbering.Mask:
-    """A cap no wider than one with a smaller limit adds nothing but work."""
-    if numbering.kinds(unknowns)[0] != Kind.CAP:
-        return np.ones(len(levels), dtype=bool)
-    widest = np.maximum.accumulate(levels).tolist()
-    return np.array([True, *(later > earlier for earlier, later in pairwise(widest))])

@@ -10,104 +10,100 @@ from collections.abc import Callable
 import numpy as np
 
 from eosdsl.learning.certified.inference.version_space import Example, VersionSpace
+from eosdsl.learning.certified.params import POSTERIOR, SLEW
 from eosdsl.learning.certified.probability.risks import risk_of
-from eosdsl.learning.certified.proposals.rule_index import TimeIndex
+from eosdsl.learning.certified.time_index import TimeIndex
 from eosdsl.model.angles import UNITS_PER_DEGREE
-from eosdsl.model.arrays import Floats, Ints, ranges
+from eosdsl.model.arrays import NOTHING, Floats, Ints, Placements, ranges
 
-_CHAINS = 32
-_CHAINS_CONSULTED = 6
-_MOVES = 12
-_NEIGHBOURS = 3
-_LONGEST_REACH = 64
-_UNEXPLAINED = 0.02  # the chance of a rejection for some other cause
-# The gap needed is base + rate * hypot(roll, pitch * skew) ** power, give or take blur.
-# Each chain holds the logarithms of these five, and the prior is normal about typical values.
-_TYPICAL = np.log([0.8, 0.1, 5.0, 0.85, 0.2])
-_SPREAD = np.array([1.0, 1.2, 1.2, 0.15, 0.7])
+_TYPICAL, _SPREAD = np.log(SLEW.typical), np.array(SLEW.spread)
 
 
 class SlewModel:
+    """Risks of pairs, from chains that each hold the logarithms of a slew law's numbers."""
+
     def __init__(self, index: TimeIndex, seed: int) -> None:
-        self._line, self._table = index, index.table
+        self._index, self._table = index, index.table
         self._random = np.random.default_rng(seed)
-        self._chains = _TYPICAL + _SPREAD * self._random.normal(size=(_CHAINS, len(_TYPICAL)))
+        self._chains = _TYPICAL + _SPREAD * self._random.normal(size=(SLEW.chains, len(_TYPICAL)))
         self._tried: dict[int, dict[int, float]] = {}
         self._has_settled = False
         self.reach = 1
 
     def fit(self, space: VersionSpace, rejections: list[Example]) -> Floats:
         """Learn from the acceptances and these rejections. Returns the chance of each of those."""
-        passed = self._pairs([case.chosen for case in space.acceptances])[1]
-        cases, failed = self._pairs([case.chosen for case in rejections])
+        passed = self._pairs([one.chosen for one in space.acceptances])[1]
+        owners, failed = self._pairs([one.chosen for one in rejections])
         passed = np.unique(passed, axis=0)
         count = len(self._table)
-        uncleared = ~np.isin(failed @ [count, 1], passed @ [count, 1])
-        cases, failed = cases[uncleared], failed[uncleared]
+        unrefuted = ~np.isin(failed @ [count, 1], passed @ [count, 1])
+        owners, failed = owners[unrefuted], failed[unrefuted]
 
-        def rejection(guilt: Floats) -> Floats:
-            innocence = [np.bincount(cases, row, len(rejections)) for row in np.log1p(-guilt)]
-            return np.asarray(1 - (1 - _UNEXPLAINED) * np.exp(innocence))
+        def rejection(fails: Floats) -> Floats:
+            log_passes = [np.bincount(owners, row, len(rejections)) for row in np.log1p(-fails)]
+            return np.asarray(1 - (1 - SLEW.unexplained) * np.exp(log_passes))
 
         def fitness(chains: Floats) -> Floats:
             prior = -0.5 * (((chains - _TYPICAL) / _SPREAD) ** 2).sum(axis=1)
-            passing = np.log1p(-self._guilt(chains, *passed.T)).sum(axis=1)
-            failing = np.log(rejection(self._guilt(chains, *failed.T))).sum(axis=1)
+            passing = np.log1p(-self._fails(chains, *passed.T)).sum(axis=1)
+            failing = np.log(rejection(self._fails(chains, *failed.T))).sum(axis=1)
             return np.asarray(prior + passing + failing)
 
-        self._wander(fitness)
-        guilt = self._guilt(self._chains, *failed.T)
-        chances = rejection(guilt)
-        self._remember(passed, failed, (guilt / chances[:, cases]).mean(axis=0))
+        self._sample(fitness)
+        fails = self._fails(self._chains, *failed.T)
+        chances = rejection(fails)
+        self._remember(passed, failed, (fails / chances[:, owners]).mean(axis=0))
         return np.asarray(chances.mean(axis=0))
 
-    def _wander(self, fitness: Callable[[Floats], Floats]) -> None:
+    def _sample(self, fitness: Callable[[Floats], Floats]) -> None:
         """Metropolis steps, after which the worst chains give way to the others."""
         scores = fitness(self._chains)
-        for _ in range(_MOVES if self._has_settled else 10 * _MOVES):
-            sizes = _SPREAD * self._random.choice([0.02, 0.08, 0.3], size=(_CHAINS, 1))
+        for _ in range(SLEW.moves if self._has_settled else 10 * SLEW.moves):
+            sizes = _SPREAD * self._random.choice(SLEW.steps, size=(SLEW.chains, 1))
             moved = self._chains + sizes * self._random.normal(size=self._chains.shape)
             new_scores = fitness(moved)
-            taken = new_scores > scores - self._random.exponential(size=_CHAINS)
+            taken = new_scores > scores - self._random.exponential(size=SLEW.chains)
             self._chains[taken], scores[taken] = moved[taken], new_scores[taken]
-        plausible = np.flatnonzero(scores > scores.max() - 8)
-        self._chains = self._chains[np.resize(self._random.permutation(plausible), _CHAINS)]
+        plausible = np.flatnonzero(scores > scores.max() - SLEW.implausible)
+        self._chains = self._chains[np.resize(self._random.permutation(plausible), SLEW.chains)]
         self._has_settled = True
-        widest = np.ptp(self._table.pointings.rolls) / UNITS_PER_DEGREE, np.ptp(self._line.offsets)
+        widest = np.ptp(self._table.pointings.rolls) / UNITS_PER_DEGREE, np.ptp(self._index.offsets)
         needed = _needed(self._chains, *map(np.atleast_1d, widest))
-        self.reach = min(int(np.median(needed)) + 2, _LONGEST_REACH, self._table.scenario.horizon)
+        self.reach = min(
+            int(np.median(needed)) + 2, POSTERIOR.longest_reach, self._table.scenario.horizon
+        )
 
-    def _remember(self, passed: Ints, failed: Ints, blame: Floats) -> None:
+    def _remember(self, passed: Placements, failed: Placements, causes: Floats) -> None:
         """What the answers say of the very pairs that were asked outweighs the model."""
         tried: dict[int, dict[int, float]] = defaultdict(dict)
-        pairs = self._line.positions[np.vstack([passed, failed])].tolist()
-        risks = np.append(np.zeros(len(passed)), risk_of(np.minimum(blame, 0.999))).tolist()
+        pairs = self._index.positions[np.vstack([passed, failed])].tolist()
+        risks = np.append(np.zeros(len(passed)), risk_of(np.minimum(causes, 0.999))).tolist()
         for (first, second), risk in zip(pairs, risks, strict=True):
             tried[first][second] = tried[second][first] = max(risk, tried[first].get(second, 0))
         self._tried = tried
 
     def near(self, position: int, others: slice, gaps: Ints) -> Floats:
         """The risk that this position runs with each of the others."""
-        placements, chains = self._line.placements, self._chains[:_CHAINS_CONSULTED]
-        guilt = self._guilt(chains, placements[position : position + 1], placements[others])
-        risks = risk_of(guilt.mean(axis=0))
+        placements, chains = self._index.placements, self._chains[: SLEW.consulted]
+        fails = self._fails(chains, placements[position : position + 1], placements[others])
+        risks = risk_of(fails.mean(axis=0))
         for other, risk in self._tried.get(position, {}).items():
             if others.start <= other < others.stop:
                 risks[other - others.start] = risk
         return risks
 
-    def _pairs(self, schedules: list[Ints]) -> tuple[Ints, Ints]:
+    def _pairs(self, schedules: list[Placements]) -> tuple[Ints, Placements]:
         """The pairs of neighbours in these schedules, and the schedule that each is from."""
         owners = np.repeat(np.arange(len(schedules)), [len(chosen) for chosen in schedules])
-        chosen = np.concatenate([np.zeros(0, dtype=np.int64), *schedules])
+        chosen = np.concatenate([NOTHING, *schedules])
         starts = np.arange(len(chosen)) + 1
-        first, second = ranges(starts, np.minimum(starts + _NEIGHBOURS, len(chosen)))
+        first, second = ranges(starts, np.minimum(starts + SLEW.neighbours, len(chosen)))
         lanes = self._table.lane[chosen]
         together = (owners[first] == owners[second]) & (lanes[first] == lanes[second])
         return owners[first][together], np.stack([chosen[first], chosen[second]], axis=1)[together]
 
-    def _guilt(self, chains: Floats, these: Ints, those: Ints) -> Floats:
-        table, offsets = self._table, self._line.offsets
+    def _fails(self, chains: Floats, these: Placements, those: Placements) -> Floats:
+        table, offsets = self._table, self._index.offsets
         rolls = table.pointings.between(these, those) / UNITS_PER_DEGREE
         short = _needed(chains, rolls, offsets[these] - offsets[those])
         short -= np.abs(table.time[these] - table.time[those])

@@ -1,14 +1,14 @@
 """OptSol over the learned rules: an upper bound, and the schedule that reaches it."""
 
+from eosdsl.learning.certified.params import PROPOSAL
 from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.learning.events import Bound, Steps
-from eosdsl.model.arrays import Ints
-from eosdsl.model.rules import Cap, Rule
+from eosdsl.learning.optsol import solve_within
+from eosdsl.model.arrays import Placements
+from eosdsl.model.rules import Capacity, Rule
 from eosdsl.model.scalars import plain_number
+from eosdsl.solving.clock import shortest
 from eosdsl.solving.result import Result
-
-_SHORTEST_SECONDS = 0.001
-_HOPE_SECONDS = 0.5
 
 
 class Bounds:
@@ -21,7 +21,7 @@ class Bounds:
         # The exact optimum under the rules of some solve; at first, under no rule at all.
         self._total = self._optimum = log.instance.exact_value(log.instance.task_numbers)
         self._rules: list[Rule] | None = None
-        self._caps_hoped: set[Cap] = set()
+        self._caps_guessed: set[Capacity] = set()
         self.calls_at_last = 0
 
     @property
@@ -39,13 +39,14 @@ class Bounds:
 
     @property
     def conflict(self) -> tuple[Rule, ...]:
-        """The rules that leave no room for the required tasks, if there are such."""
+        """The rules that no schedule obeys together, if there are such."""
         return self._last.conflict if self._last is not None and self.is_current else ()
 
     def start(self) -> Steps[None]:
         yield from self._announce(plain_number(self._total))
 
-    def solve(self, warm_start: Ints, seconds: float | None) -> Steps[Result]:
+    def solve(self, warm_start: Placements, seconds: float | None) -> Steps[Result]:
+        """Solve under the rules now held, unless that is done, and report the bound."""
         log = self._log
         if self._last is not None and self.is_current and self._last.stopped != "time_limit":
             yield from self._announce(self._last.bound)
@@ -61,29 +62,26 @@ class Bounds:
             raise KeyboardInterrupt
         return self._last
 
-    def hope(self, guesses: list[Rule]) -> Ints | None:
+    def guessed_optimum(self, guesses: list[Rule]) -> Placements | None:
         """The best schedule under guessed caps too, once for each set of caps. It bounds nothing.
 
         Tight caps are where a local search falls short and the solver is quick.
         """
         log = self._log
-        caps = {rule for rule in (*log.rules, *guesses) if isinstance(rule, Cap) and rule.limit > 1}
-        if not caps or caps == self._caps_hoped or log.pace.seconds_left() == 0:
+        forms = (form for rule in (*log.rules, *guesses) for form in rule.forms())
+        caps = {form for form in forms if isinstance(form, Capacity) and form.limit > 1}
+        if not caps or caps == self._caps_guessed or log.pace.seconds_left() == 0:
             return None
-        self._caps_hoped = caps
-        result = self._opt_sol([*log.rules, *guesses], log.best, _HOPE_SECONDS)
+        self._caps_guessed = caps
+        result = self._opt_sol([*log.rules, *guesses], log.best, PROPOSAL.guess_seconds)
         if result.stopped == "interrupted":
             raise KeyboardInterrupt
         return None if result.schedule is None else log.table.encode(result.schedule)
 
-    def _opt_sol(self, rules: list[Rule], warm_start: Ints, seconds: float | None) -> Result:
-        log, setting = self._log, self._log.setting
-        limits = seconds, setting.options.solve_time_limit, log.pace.seconds_left()
-        limit = min(
-            (max(one, _SHORTEST_SECONDS) for one in limits if one is not None), default=None
-        )
-        start = log.table.decode(warm_start)
-        return setting.optimiser.solve([*log.instance.known, *rules], limit, start)
+    def _opt_sol(self, rules: list[Rule], warm_start: Placements, seconds: float | None) -> Result:
+        log = self._log
+        seconds = shortest(seconds, log.pace.seconds_left())
+        return solve_within(log.setting, rules, seconds, log.table.decode(warm_start))
 
     def _announce(self, bound: int | float | None) -> Steps[None]:
         # Under noise a rule may be taken back, and an older bound with it.

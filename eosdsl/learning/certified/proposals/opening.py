@@ -9,7 +9,8 @@ from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Iterator
 
-from eosdsl.learning.certified.votes import ERROR_IN_BEST, Votes
+from eosdsl.learning.certified.params import NOISE, PACE
+from eosdsl.learning.certified.votes import Votes
 from eosdsl.learning.events import Belief, Query, Setting, Steps
 from eosdsl.model.instance import Instance
 from eosdsl.model.schedule import Place, Schedule, place_at
@@ -18,29 +19,24 @@ from eosdsl.oracles.answer import Answer
 from eosdsl.oracles.prohibitions import Prohibitions
 from eosdsl.solving.clock import Clock
 
-# Below both sizes the first search takes a second or two, and its questions teach more.
-_MANY_TASKS = 1_000
-_MANY_PLACEMENTS = 20_000
-_CLOSE_ENOUGH = 1.2  # the ratio of spacings at which the bisection ends
-_MOST_QUESTIONS = 8  # enough for that ratio on the longest horizon
-_SHARE_OF_TIME = 0.1  # for building one schedule
-
 
 def opening(setting: Setting) -> Steps[list[Answer]]:
     """The new answers. A resumed run goes on from its stored ones."""
     instance, noise = setting.instance, setting.options.noise
     votes = Votes(noise, setting.answers)
-    is_large = len(instance.tasks) > _MANY_TASKS or instance.placement_count > _MANY_PLACEMENTS
-    if not is_large or setting.prior or len(votes.believed()) > _MOST_QUESTIONS:
+    is_large = (
+        len(instance.tasks) > PACE.many_tasks or instance.placement_count > PACE.many_placements
+    )
+    if not is_large or setting.prior or len(votes.believed()) > PACE.opening_questions:
         return []
     answers: list[Answer] = []
     spacer, best = _Spacer(instance), Schedule()
     # Two tasks on one satellite are never a horizon apart.
     refused, safe = 0, instance.horizon + 1
-    while safe > max(_CLOSE_ENOUGH * refused, refused + 1):
+    while safe > max(PACE.opening_ratio * refused, refused + 1):
         spacing = max(math.isqrt(max(refused, 1) * safe), refused + 1)
         limit = setting.options.time_limit
-        schedule = spacer.build(spacing, Clock(limit and limit * _SHARE_OF_TIME))
+        schedule = spacer.build(spacing, Clock(limit and limit * PACE.opening_share))
         # With a required task left out, the spacing is too wide to be worth a question.
         if schedule is None or (yield from _ask(schedule, votes, answers)):
             safe = spacing
@@ -54,7 +50,7 @@ def opening(setting: Setting) -> Steps[list[Answer]]:
 
 def _ask(schedule: Schedule, votes: Votes, answers: list[Answer]) -> Steps[bool]:
     """Under noise a yes is asked again until it is sure, since the run may end on it."""
-    needed = votes.lead_needed(1, ERROR_IN_BEST)
+    needed = votes.lead_needed(1, NOISE.error_in_best)
     for _ in range(votes.patience(needed) if schedule else 0):
         if not 0 <= votes.lead(schedule) < needed:
             break
@@ -64,7 +60,7 @@ def _ask(schedule: Schedule, votes: Votes, answers: list[Answer]) -> Steps[bool]
 
 
 class _Spacer:
-    """Reads windows as stretches, so that their length costs nothing."""
+    """Builds evenly spaced schedules. It reads windows as stretches, so length costs nothing."""
 
     def __init__(self, instance: Instance) -> None:
         self._required = set(instance.required)

@@ -11,16 +11,14 @@ from typing import Protocol
 
 import numpy as np
 
+from eosdsl.learning.certified.params import RISK_SEARCH
 from eosdsl.learning.certified.proposals.rule_index import RuleIndex
-from eosdsl.model.arrays import Floats, Ints
+from eosdsl.learning.certified.time_index import Positions
+from eosdsl.model.arrays import Floats, Ints, Placements
 from eosdsl.solving.clock import Clock
 
-_CONFLICT = 1e6
-_NEIGHBOURHOOD = 3000  # placements that one refill considers
-_TIE = 1e-9
-_LONGEST_SEARCH = 8  # times the rounds of patience
-_EXCHANGES = 6  # after each refill
-_HEAT = 0.03  # the extra risk that an exchange typically gets away with
+_CONFLICT = 1e6  # far above any sum of risks
+_TIE = 1e-9  # the rounding of sums of worth
 
 
 class Risks(Protocol):
@@ -32,8 +30,9 @@ class Risks(Protocol):
 
 
 class RiskSearch:
-    """`worth` is each task's priority, scaled so that the mean is about 1.
+    """A schedule being changed, with its `value` and its `risk` of rejection.
 
+    `worth` is each task's priority, with a mean of about 1. An `aversion` is the price of risk.
     When the clock runs out, the search ends with what it has.
     """
 
@@ -42,11 +41,11 @@ class RiskSearch:
     ) -> None:
         self._clock = clock
         self._rules, self._risks, self._random = rules, risks, random
-        self._line = rules.index
-        self._worth: Floats = worth[self._line.task]
+        self._index = rules.index
+        self._worth: Floats = worth[self._index.task]
         self._noise = np.random.default_rng(random.getrandbits(32))
         self._reach = max(rules.reach, risks.reach)
-        self._costs: dict[int, tuple[slice, Floats, Ints, int, float]] = {}
+        self._costs: dict[int, tuple[slice, Floats, Positions, int, float]] = {}
         # What each position would cost if it joined: its risk, or _CONFLICT and more.
         self._load = np.zeros(len(self._worth))
         self._slack = [row.limit for row in rules.rows]
@@ -55,39 +54,40 @@ class RiskSearch:
         self.value = self.risk = 0.0
 
     @property
-    def placements(self) -> Ints:
-        return self._line.placements[np.array(self._chosen, dtype=np.int64)]
+    def placements(self) -> Placements:
+        return self._index.placements[np.array(self._chosen, dtype=np.int64)]
 
-    def _cost(self, position: int) -> tuple[slice, Floats, Ints, int, float]:
+    def _cost(self, position: int) -> tuple[slice, Floats, Positions, int, float]:
+        """The positions near, the cost to each, the task's positions, its time and its worth."""
         if position not in self._costs:
-            line = self._line
-            time = int(line.time[position])
-            near = line.between(time - self._reach + 1, time + self._reach - 1)
-            gaps = np.abs(line.time[near] - time)
+            by_time = self._index
+            time = int(by_time.time[position])
+            near = by_time.between(time - self._reach + 1, time + self._reach - 1)
+            gaps = np.abs(by_time.time[near] - time)
             cost: Floats = np.where(self._rules.conflicts(position, near, gaps), _CONFLICT, 0.0)
             if self._risks.reach:
                 cost += self._risks.near(position, near, gaps)
-            if len(self._costs) * len(cost) > 2e7:
+            if len(self._costs) * len(cost) > RISK_SEARCH.cached_costs:
                 self._costs.clear()
-            twins = line.of_task(line.task[position])
-            self._costs[position] = near, cost, twins, time, float(self._worth[position])
+            siblings = by_time.of_task(by_time.task[position])
+            self._costs[position] = near, cost, siblings, time, float(self._worth[position])
         return self._costs[position]
 
     def _add(self, position: int) -> None:
-        near, cost, twins, time, worth = self._cost(position)
+        near, cost, siblings, time, worth = self._cost(position)
         self.value += worth
         self.risk += float(self._load[position])
         self._load[near] += cost
-        self._load[twins] += _CONFLICT
+        self._load[siblings] += _CONFLICT
         insort(self._chosen, position)
         insort(self._times, time)
         for row, weight in self._rules.rows_at.get(position, ()):
             self._slack[row] -= weight
 
     def _remove(self, position: int) -> None:
-        near, cost, twins, _, worth = self._cost(position)
+        near, cost, siblings, _, worth = self._cost(position)
         self._load[near] -= cost
-        self._load[twins] -= _CONFLICT
+        self._load[siblings] -= _CONFLICT
         self.value -= worth
         self.risk -= float(self._load[position])
         index = bisect_left(self._chosen, position)
@@ -100,16 +100,18 @@ class RiskSearch:
         rows = self._rules.rows_at.get(position, ())
         if self._load[position] > _CONFLICT / 2 or any(w > self._slack[row] for row, w in rows):
             return slice(position, position + 1)
-        lane, time = int(self._line.lane[position]), int(self._line.time[position])
+        lane, time = int(self._index.lane[position]), int(self._index.time[position])
         full = self._rules.full_stretch(self._times, lane, time)
-        return full and self._line.between(*full)
+        return full and self._index.between(*full)
 
-    def start_from(self, placements: Ints, aversion: float) -> None:
+    def start_from(self, placements: Placements, aversion: float) -> None:
         """Take what fits of these placements, most valuable first, and fill up."""
-        positions = self._line.positions[placements]
+        positions = self._index.positions[placements]
         self._take(positions[np.argsort(-self._worth[positions], kind="stable")].tolist())
-        for start in range(0, len(self._worth), _NEIGHBOURHOOD):
-            self._fill(slice(start, min(start + _NEIGHBOURHOOD, len(self._worth))), aversion)
+        for start in range(0, len(self._worth), RISK_SEARCH.neighbourhood):
+            self._fill(
+                slice(start, min(start + RISK_SEARCH.neighbourhood, len(self._worth))), aversion
+            )
             if self._clock.expired:
                 break
 
@@ -127,7 +129,7 @@ class RiskSearch:
         """Add the best placements in an area while they are worth their risk."""
         worth, load, random = self._worth[area], self._load[area], self._random
         # Vary the order of tasks, and lean to early, late or any slots.
-        tasks = self._noise.random(len(self._line.table.starts))[self._line.task[area]]
+        tasks = self._noise.random(len(self._index.table.starts))[self._index.task[area]]
         lean = random.choice((-1.0, 0.0, 1.0)) * random.random() * min(aversion, 1) * 1e-3
         appeal = worth * (1 + random.choice((0.0, 0.3, 1.0)) * tasks)
         appeal += lean * (np.arange(len(worth)) - len(worth) * (lean < 0))
@@ -149,15 +151,15 @@ class RiskSearch:
             added.append(area.start + best)
         return added
 
-    def _shake(self, aversion: float, temperature: float) -> None:
+    def _rebuild(self, aversion: float, temperature: float) -> None:
         """Empty a stretch, refill it, and keep the outcome unless it is clearly worse."""
         random, chosen = self._random, self._chosen
         centre = random.randrange(len(self._worth))
-        start = max(centre - _NEIGHBOURHOOD // 2, 0)
-        area = slice(start, min(start + _NEIGHBOURHOOD, len(self._worth)))
-        if len(self._worth) <= _NEIGHBOURHOOD:
+        start = max(centre - RISK_SEARCH.neighbourhood // 2, 0)
+        area = slice(start, min(start + RISK_SEARCH.neighbourhood, len(self._worth)))
+        if len(self._worth) <= RISK_SEARCH.neighbourhood:
             area = slice(0, len(self._worth))
-        size, index = random.randint(1, 6), bisect_left(chosen, centre)
+        size, index = random.randint(1, RISK_SEARCH.most_removed), bisect_left(chosen, centre)
         first = max(index - random.randint(0, size), 0)
         removed = set(chosen[first : first + size])
         inside = chosen[bisect_left(chosen, area.start) : bisect_left(chosen, area.stop)]
@@ -175,15 +177,15 @@ class RiskSearch:
 
     def _exchange(self, aversion: float, temperature: float) -> None:
         """Move a risky task without losing it: trade places with another, or nudge a few."""
-        random, chosen, line = self._random, self._chosen, self._line
+        random, chosen, by_time = self._random, self._chosen, self._index
         index = max(
             (random.randrange(len(chosen)) for _ in range(3)), key=lambda i: self._load[chosen[i]]
         )
         first = chosen[index]
         if random.random() < 0.5:
-            twins = self._cost(first)[2]
+            siblings = self._cost(first)[2]
             rival = chosen[
-                min(bisect_left(chosen, twins[random.randrange(len(twins))]), len(chosen) - 1)
+                min(bisect_left(chosen, siblings[random.randrange(len(siblings))]), len(chosen) - 1)
             ]
             moves = {first: self._cost(rival)[3], rival: self._cost(first)[3]}
         else:
@@ -194,7 +196,7 @@ class RiskSearch:
                 else chosen[max(index - size + 1, 0) : index + 1]
             )
             moves = {position: self._cost(position)[3] + step for position in run}
-        targets = [line.moved(position, time) for position, time in moves.items()]
+        targets = [by_time.moved(position, time) for position, time in moves.items()]
         if None in targets:
             return
         before = self.risk
@@ -207,27 +209,33 @@ class RiskSearch:
             for position in moves:
                 self._add(position)
 
-    def beat(self, bar: float, rounds: int, boldness: float, aversion: float) -> Ints | None:
-        """The placements worth more than `bar` with the most gain ** boldness * chance.
+    def beat(self, bar: float, rounds: int, weight: float, aversion: float) -> Placements | None:
+        """The placements worth more than `bar` with the most gain ** weight * chance.
 
         The search ends after `rounds` rounds with no clear progress.
         """
         best, best_merit, milestone, idle = None, -math.inf, -math.inf, 0
-        for _ in range(_LONGEST_SEARCH * rounds if len(self._worth) else 0):
+        for _ in range(RISK_SEARCH.longest * rounds if len(self._worth) else 0):
             gain = self.value - bar
             if gain > _TIE:
-                merit = boldness * math.log(gain) - self.risk
+                merit = weight * math.log(gain) - self.risk
                 if merit > best_merit + _TIE:
                     best, best_merit = self.placements, merit
             milestone, idle = (
-                (best_merit, 0) if best_merit > milestone + 0.1 else (milestone, idle + 1)
+                (best_merit, 0)
+                if best_merit > milestone + RISK_SEARCH.progress
+                else (milestone, idle + 1)
             )
             if idle > rounds or self._clock.expired:
                 break
             # Give up value for safety while above the bar, and take risks while below it.
-            wanted = max(gain / boldness, 0.3) if gain > _TIE else 0.005
-            aversion *= 1.1 if wanted > aversion else 0.9
-            self._shake(aversion, 0.02 + 0.05 * min(aversion, 1))
-            for _ in range(_EXCHANGES if self.risk > 0.02 and self._chosen else 0):
-                self._exchange(aversion, _HEAT)
+            wanted = RISK_SEARCH.aversion_below
+            if gain > _TIE:
+                wanted = max(gain / weight, RISK_SEARCH.least_aversion_above)
+            aversion *= 1 + RISK_SEARCH.aversion_step * (1 if wanted > aversion else -1)
+            self._rebuild(aversion, 0.02 + 0.05 * min(aversion, 1))
+            for _ in range(
+                RISK_SEARCH.exchanges if self.risk > RISK_SEARCH.small_risk and self._chosen else 0
+            ):
+                self._exchange(aversion, RISK_SEARCH.heat)
         return best

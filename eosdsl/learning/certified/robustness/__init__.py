@@ -1,0 +1,9 @@
+"""For oracles that do not fit the language, or that have changed.
+
+    audit            questions whose answers the proof foretells
+    contradictions   rejections that no candidate explains
+    slew_search      improving the schedule once rules on rolls have proved false
+    drift            an earlier journal as a guide
+
+Of `certified` it imports everything but `stopping` and `method`.
+"""

@@ -3,23 +3,56 @@
 import numpy as np
 
 from eosdsl.learning.certified.inference.version_space import Example, VersionSpace
+from eosdsl.learning.certified.params import LOOP, NOISE
 from eosdsl.learning.certified.query_log import QueryLog
-from eosdsl.learning.events import Steps
+from eosdsl.learning.events import Contradiction, Steps
 
 
-def is_minimal(case: Example, space: VersionSpace) -> bool:
+def rolls_mislead(space: VersionSpace) -> bool:
+    """Whether the answers contradict a language whose angles are rolls alone."""
+    return space.language.goes_by_rolls and bool(space.unexplained())
+
+
+class Contradictions:
+    """Reports each rejection that the language cannot explain once, and shrinks it."""
+
+    def __init__(self, log: QueryLog) -> None:
+        self._log = log
+        self._seen: set[frozenset[int]] = set()
+
+    def trace(self) -> Steps[bool]:
+        """Work on the next such rejection, if there is one. True if that took calls."""
+        log, calls = self._log, self._log.calls
+        if len(self._seen) >= LOOP.conflicts_traced and rolls_mislead(log.space):
+            return False
+        for rejection in log.space.unexplained():
+            if rejection.members in self._seen:
+                continue
+            answers = log.space.evidence(rejection)
+            if not (yield from log.confirm(answers, NOISE.error_in_contradiction)):
+                return True
+            if not any(rejection.members < seen for seen in self._seen):
+                yield Contradiction(answers)
+            self._seen.add(rejection.members)
+            if not _is_minimal(rejection, log.space):
+                yield from _shrink(log, rejection)
+                return True
+        return log.calls > calls
+
+
+def _is_minimal(rejection: Example, space: VersionSpace) -> bool:
     """Whether shrinking can say no more: each task is needed, or the whole was accepted too."""
     spared: set[int] = set()
     for other in space.acceptances:
-        missing = case.members - other.members
+        missing = rejection.members - other.members
         if not missing:
             return True
         if len(missing) == 1:
             spared |= missing
-    return len(case.members) < 2 or spared == case.members
+    return len(rejection.members) < 2 or spared == rejection.members
 
 
-def shrink(log: QueryLog, case: Example) -> Steps[None]:
+def _shrink(log: QueryLog, rejection: Example) -> Steps[None]:
     """Ask about parts of a rejection until a minimal one is found, as QuAcq's FindScope does.
 
     Only one thing is assumed: dropping a task never makes an accepted schedule fail.
@@ -27,7 +60,7 @@ def shrink(log: QueryLog, case: Example) -> Steps[None]:
 
     def rejects(part: list[int]) -> Steps[bool]:
         members, space = frozenset(part), log.space
-        if space.holds_rejection(members):
+        if space.contains_rejection(members):
             return True
         if not part or any(members <= other.members for other in space.acceptances):
             return False
@@ -43,5 +76,5 @@ def shrink(log: QueryLog, case: Example) -> Steps[None]:
         of_first = yield from needed(kept + of_second, first, bool(of_second))
         return of_first + of_second
 
-    core = yield from needed([], case.chosen.tolist(), False)
+    core = yield from needed([], rejection.chosen.tolist(), False)
     yield from rejects(core)

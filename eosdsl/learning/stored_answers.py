@@ -8,6 +8,7 @@ from eosdsl.errors import InputError, JournalError
 from eosdsl.formats.files import PathLike, check_output
 from eosdsl.formats.json_documents import json_text
 from eosdsl.formats.schedule_json import schedule_to_json
+from eosdsl.learning.methods import PRIOR
 from eosdsl.learning.options import LearnOptions
 from eosdsl.model.instance import Instance
 from eosdsl.model.schedule import Schedule
@@ -29,15 +30,15 @@ _START_AFRESH = "start a new journal and give this one as --prior"
 
 
 @dataclass(frozen=True)
-class Memory:
-    """`stored` answers are facts, and `prior` ones hints. New ones are kept under `source`.
+class StoredAnswers:
+    """`facts` are the journal's answers, and `prior` ones hints. New ones go under `source`.
 
     `pending` is a question that was handed out earlier, and whose answer may be on its way.
     """
 
     journal: Journal | None = None
     source: str = ORACLE
-    stored: tuple[Answer, ...] = ()
+    facts: tuple[Answer, ...] = ()
     prior: tuple[Answer, ...] = ()
     notes: tuple[str, ...] = ()
     pending: Schedule | None = None
@@ -58,32 +59,34 @@ class Memory:
 
 
 @contextmanager
-def remembering(
+def stored_answers(
     instance: Instance,
     options: LearnOptions,
     oracle: Oracle | None,
     journal: PathLike | None,
     prior: PathLike | None,
-) -> Iterator[Memory]:
+) -> Iterator[StoredAnswers]:
     """Hold the journal for one run. Without an oracle, the answers will be told."""
     hints: tuple[Answer, ...] = ()
     notes = []
     if prior is not None:
-        options.require_certified("a prior")
+        options.require(PRIOR)
         if journal is not None:
             _check_apart(journal, prior)
         hints = read_answers(prior, instance)
         if not hints:
             notes.append("The prior holds no answer about this instance.")
     if journal is None:
-        yield Memory(prior=hints, notes=tuple(notes))
+        yield StoredAnswers(prior=hints, notes=tuple(notes))
         return
     with closing(Journal(journal, instance)) as opened:
-        memory = _recall(opened, instance, oracle, _source(oracle, options))
-        yield replace(memory, prior=hints, notes=(*notes, *memory.notes))
+        stored = _recall(opened, instance, oracle, _source(oracle, options))
+        yield replace(stored, prior=hints, notes=(*notes, *stored.notes))
 
 
-def _recall(journal: Journal, instance: Instance, oracle: Oracle | None, source: str) -> Memory:
+def _recall(
+    journal: Journal, instance: Instance, oracle: Oracle | None, source: str
+) -> StoredAnswers:
     entries = journal.entries()
     usable = [entry for entry in entries if could_ask(instance, entry.answer.schedule)]
     _check_sources(usable, oracle, source, journal.path)
@@ -99,8 +102,8 @@ def _recall(journal: Journal, instance: Instance, oracle: Oracle | None, source:
         notes.append("Some stored answers came from the hidden block, not from this oracle.")
     question = journal.pending() if oracle is None else None
     pending = question.schedule if question and could_ask(instance, question.schedule) else None
-    stored = tuple(entry.answer for entry in usable)
-    return Memory(journal, source, stored, notes=tuple(notes), pending=pending)
+    facts = tuple(entry.answer for entry in usable)
+    return StoredAnswers(journal, source, facts, notes=tuple(notes), pending=pending)
 
 
 def _check_apart(journal: PathLike, prior: PathLike) -> None:

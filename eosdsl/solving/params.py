@@ -1,0 +1,83 @@
+"""Every number of OptSol that may be tuned. They cost time or value, and never a proof's truth.
+
+Efforts are counted in steps and not in seconds, so that runs repeat. The numbers that proofs do
+rest on are in `mip/precision.py`.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class PresolveParams:
+    """What presolve finds worth its time and memory."""
+
+    trim_from: int = 5_000  # placements; a smaller model solves before trimming would pay
+    long_window: int = 30  # the mean slots of a window, below which few can be trimmed
+    trim_effort: int = 2  # steps for each placement, after which too few will go
+    largest_gap_matrix: int = 1_000  # tasks, or 8 MB
+    block: int = 64  # placements whose conflicts are found at once, with little wasted
+    cached_neighbours: int = 20_000_000  # or 160 MB
+
+
+@dataclass(frozen=True)
+class SearchParams:
+    """The heuristics."""
+
+    chunk: int = 2_000  # placements tried between two looks at the clock
+    most_removed: int = 4  # in one step; rebuilding seldom restores more
+    heat: float = 0.08  # of the median priority: the loss that a first step gets away with
+    blur: float = 0.6  # a priority may count this share of itself, so that refills differ
+    leans: tuple[float, ...] = (0.001, 0.3, 2)  # to early or late slots: to part ties, or more
+    prices: tuple[float, ...] = (0.3, 1, 3, 30)  # of a budget's use, whose scarcity is not known
+    idle_rounds: int = 4  # with no gain, after which a search with no solver ends
+    round_steps: int = 30  # for each task in such a round, so that annealing can cool
+    chained_reaches: int = 15  # the length of a replanned stretch, so that its ends matter little
+    scarcity: float = 0.3  # the bonus of a task with one placement, which has no other chance
+    beam_width: int = 12  # chains kept for each slot
+    beam_predecessors: int = 48  # tried for each placement; later ones seldom are the best
+    beam_tasks: int = 6  # a chain's last tasks, which are the ones it would repeat
+    order_heat: float = 0.4  # slots of lateness that a reordering gets away with
+
+
+@dataclass(frozen=True)
+class ModelParams:
+    """The linear models."""
+
+    direct_entries: int = 6  # for each placement; caps with more get running counts instead
+    most_in_cliques: int = 45_000  # placements; the graph takes three bits for each pair
+    most_solves: int = 25  # of one model, which is ample for an objective's 15 digits
+    short_window: int = 20  # slots, in which one task simply takes another's place
+
+
+@dataclass(frozen=True)
+class PipelineParams:
+    """The order of the steps, and how they share the time."""
+
+    quick_orders: int = 5  # reorderings for each task, to reach a bound that may be too high
+    thorough_orders: int = 30  # ... and to place a set that probably fits
+    search_steps: tuple[int, int] = (4, 40)  # for each task before the solver: least and most
+    placements_per_step: int = 500  # the larger the part, the less a solver finds by itself
+    search_share: float = 0.3  # of the time left; the rest is the solver's
+    short_of_time: float = 0.25  # seconds, in which a solver would return nothing
+    most_selections: int = 5  # of the two-step model, after which the whole one is quicker
+    most_selected: int = 300  # tasks, since its rows grow with the square
+    most_pressure: float = 0.6  # the share of free time that separations may block for it
+    leeway: int = 5  # times its fair share of time for a part, since most finish early
+    largest_share: float = 0.6  # ... which always leaves some to the parts after it
+    overtime: float = 0.5  # seconds past the limit for a first schedule; none serves nobody
+    seconds_per_rule: float = 1e-6  # kept back, since no schedule is returned unchecked
+    solves_kept: int = 6  # a learner alternates between a few sets of rules
+    placements_kept: int = 2_000_000  # in proven parts, which bounds the memory
+
+
+@dataclass(frozen=True)
+class DeadlineParams:
+    """How long work may take to stop. Together they stay under the 2 s that a run may overrun."""
+
+    solver_grace: float = 0.8  # seconds for a solver to hand over its best solution
+    grace: float = 0.9  # for work that watches its own clock, and may be waiting for a solver
+    grace_share: float = 0.04  # of a long limit, twice over within the 10% allowed
+
+
+PRESOLVE, SEARCH, MODEL = PresolveParams(), SearchParams(), ModelParams()
+PIPELINE, DEADLINE = PipelineParams(), DeadlineParams()
