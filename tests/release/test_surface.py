@@ -1,6 +1,6 @@
-"""What programs rely on: names, signatures, attributes, commands and flags. Additions pass.
+"""What programs rely on: names, signatures, attributes, commands and flags.
 
-surface.txt holds one promise to a line. Run this file to print the lines that it lacks.
+surface.txt holds one promise to a line, and only grows. Run this file to print the lines it lacks.
 """
 
 import dataclasses
@@ -38,6 +38,7 @@ BUILT_BY_USERS |= {"Schedule", "SolverOptions", "Study"}
 # Members that serve the package's other modules, and are no promise to users.
 INTERNAL = {"access", "access_at", "amount", "answer", "charged_seconds", "designs", "is_textbook"}
 INTERNAL |= {
+    "exact_value",
     "lanes",
     "only",
     "placement_count",
@@ -109,6 +110,16 @@ def surface():
 def test_nothing_released_has_gone():
     assert PINNED
     assert sorted(PINNED - set(surface())) == []
+
+
+def test_everything_public_is_listed():
+    unlisted = sorted(set(surface()) - PINNED)
+    assert unlisted == [], "make these private, or append the output of this file to surface.txt"
+
+
+def test_the_package_offers_no_name_outside_all():
+    offered = {name for name, thing in vars(eosdsl).items() if not inspect.ismodule(thing)}
+    assert {name for name in offered if not name.startswith("_")} == set(eosdsl.__all__)
 
 
 @pytest.mark.parametrize(
