@@ -1,32 +1,22 @@
 """What many tests share: paths, the command as a real process, and brute force."""
 
-import csv
 import itertools
 import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
-from eosdsl.model.schedule import Schedule, place_at
+from eosdsl import Schedule
+from eosdsl.model.schedule import place_at
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
-SHARED = ROOT.parent / "shared"
 BACKENDS = ["cpsat", "scip", "pulp", "highs"]
 COMMAND = [sys.executable, "-m", "eosdsl"]
-
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference data is absent")
 
 
 def run(*arguments, **options):
     command = [*COMMAND, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
-
-
-def known_optimum(name):
-    with open(SHARED / "instances" / "optima.csv") as stream:
-        return next(float(row["value"]) for row in csv.DictReader(stream) if row["file"] == name)
 
 
 def every_schedule(instance):

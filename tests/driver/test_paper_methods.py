@@ -16,23 +16,25 @@ from eosdsl import (
     budget,
     cap,
     generate,
+    hidden_oracle,
+    learn,
     load,
     parse,
     sep,
+    solve,
     span,
 )
 from eosdsl.learning.options import LearnOptions
 from eosdsl.learning.paper.basis import Basis
 from eosdsl.learning.paper.distances import closer_slots, least_distance
-from eosdsl.learning.run import learn, run_method
+from eosdsl.learning.run import run_method
 from eosdsl.model.window import Window
-from eosdsl.oracles.hidden import hidden_oracle
 from eosdsl.oracles.journal import read_answers
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import SolverOptions
 from strategies import instances
-from support import EXAMPLES, SHARED, every_schedule, known_optimum, needs_shared
+from support import EXAMPLES, every_schedule
 
 THREE = load(EXAMPLES / "three_targets.eos")
 C = "São Paulo"
@@ -261,9 +263,7 @@ def test_los_calls_at_10_tasks_are_near_the_papers():
     assert sum(calls) / len(calls) == pytest.approx(48, rel=0.5)
 
 
-@needs_shared
 def test_los_gap_at_20_tasks_is_near_the_papers():
-    names = [f"paper/n20_{seed:02}.eos" for seed in range(20)]
-    values = [learn(load(SHARED / "instances" / name), method="lo").value for name in names]
-    gaps = [1 - value / known_optimum(name) for name, value in zip(names, values, strict=True)]
+    drawn = [generate(20, seed) for seed in range(10)]
+    gaps = [1 - learn(each, method="lo").value / solve(each).value for each in drawn]
     assert sum(gaps) / len(gaps) == pytest.approx(0.358, abs=0.05)

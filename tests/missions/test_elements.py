@@ -1,17 +1,17 @@
 import json
+import random
 from pathlib import Path
 
 import numpy as np
 import pytest
-from sgp4 import omm
+from sgp4 import exporter, omm
 from sgp4.api import Satrec
 
-from eosdsl.errors import EosdslWarning, InputError
+from eosdsl import EosdslWarning, InputError, import_instance
 from eosdsl.formats.elements import find_elements
 from eosdsl.formats.tables import read_content
 from eosdsl.formats.tle import check_tle
-from eosdsl.missions.importing import import_instance
-from support import EXAMPLES, SHARED, needs_shared
+from support import EXAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::eosdsl.errors.EosdslWarning")
 
@@ -291,24 +291,60 @@ def test_a_made_up_constellation_without_names_is_several(write):
     assert build(path, satellite="*").lanes == ("38012", "38012 (2)")
 
 
-@needs_shared
-def test_omm_as_a_tle_stays_within_metres_of_the_omm():
-    path = SHARED / "data/orbits/2026-07-10_gp.csv"
-    sets = find_elements(read_content(path), None)
-    with open(path) as stream:
-        records = list(omm.parse_csv(stream))
-    assert len(sets) == len(records) == 15985
-    for each, fields in list(zip(sets, records, strict=True))[::20]:
+def catalogue(size=200):
+    """Random OMM records with a catalogue's digits: low, navigation and stationary orbits."""
+    draw = random.Random(0)
+    for number in range(1, size + 1):
+        revolutions = draw.choice([draw.uniform(12, 15.3)] * 4 + [2.0056, 1.0027])
+        angles = ("RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY")
+        yield {
+            "OBJECT_NAME": f"TRIAL {number}",
+            "OBJECT_ID": f"2020-{number:03}A",
+            "EPOCH": f"2026-{draw.randint(1, 12):02}-09T03:44:{draw.uniform(0, 59):09.6f}",
+            "MEAN_MOTION": f"{revolutions:.8f}",
+            "ECCENTRICITY": f"{draw.uniform(0, 0.01):.8f}".lstrip("0"),
+            "INCLINATION": f"{draw.uniform(0, 144):.4f}",
+            **{angle: f"{draw.uniform(0, 360):.4f}" for angle in angles},
+            "EPHEMERIS_TYPE": "0",
+            "CLASSIFICATION_TYPE": "U",
+            "NORAD_CAT_ID": str(number * 850),  # sgp4 misspells some from 180000 up
+            "ELEMENT_SET_NO": "999",
+            "REV_AT_EPOCH": str(draw.randrange(99999)),
+            "BSTAR": draw.choice(["0", f".{draw.randrange(10**7, 10**8)}E-3", "-.12345678E-4"]),
+            "MEAN_MOTION_DOT": draw.choice(["0", ".5E-5", "-.25E-6"]),
+            "MEAN_MOTION_DDOT": draw.choice(["0", ".125E-5"]),
+        }
+
+
+def satellite_of(record):
+    satellite = Satrec()
+    omm.initialize(satellite, record)
+    return satellite
+
+
+def test_omm_as_a_tle_stays_within_metres_of_the_omm(write):
+    records = list(catalogue())
+    sets = find_elements(read_content(write("catalogue.csv", as_csv(*records))), None)
+    for each, record in zip(sets, records, strict=True):
         check_tle(*each.lines())
-        exact = Satrec()
-        omm.initialize(exact, fields | {"NORAD_CAT_ID": "1"})
+        exact = satellite_of(record)
         moment = exact.jdsatepoch, exact.jdsatepochF + 0.5
         ours = Satrec.twoline2rv(*each.lines()).sgp4(*moment)[1]
         assert np.linalg.norm(np.subtract(ours, exact.sgp4(*moment)[1])) < 0.03
 
 
-@needs_shared
-def test_every_published_tle_passes_the_checks():
-    paths = [*SHARED.glob("data/orbits/*.tle"), *SHARED.glob("data/eddy_mis/*.json")]
-    sets = [each for path in paths for each in find_elements(read_content(path), None)]
-    assert len([each.lines() for each in sets]) == 161 + 136 + 167 + 1 + 11
+def test_the_lines_that_another_library_writes_pass_the_checks(write):
+    named = {r["OBJECT_NAME"]: exporter.export_tle(satellite_of(r)) for r in catalogue()}
+    text = "".join(f"{name:24}\r\n{one}\r\n{two}\r\n" for name, (one, two) in named.items())
+    listed = [{"name": name, "line1": one, "line2": two} for name, (one, two) in named.items()]
+    for content in (text, json.dumps(listed)):
+        sets = find_elements(read_content(write("catalogue", content)), None)
+        assert [each.lines() for each in sets] == list(named.values())
+
+
+def test_a_simulators_lines_with_blanks_for_zeros_pass_the_checks(write):
+    first = edited(edited(FIRST, 2, "    7U" + " " * 9), 18, "26  5.50000000")
+    listed = [{"id": 7, "name": "Trial", "line1": first, "line2": edited(SECOND, 2, "    7")}]
+    (found,) = find_elements(read_content(write("fleet.json", json.dumps(listed))), None)
+    satellite = Satrec.twoline2rv(*found.lines())
+    assert (satellite.satnum, satellite.epochdays) == (7, 5.5)

@@ -6,9 +6,8 @@ import sys
 import pytest
 
 import eosdsl
-from eosdsl.missions.importing import import_instance
-from eosdsl.solving.reference import solve
-from support import EXAMPLES, SHARED, needs_shared, run
+from eosdsl import import_instance, solve
+from support import EXAMPLES, run
 
 PASS = [EXAMPLES / "pleiades.tle", "--targets", EXAMPLES / "cities.csv", "--priority", "priority"]
 PASS += ["--start", "2026-05-31 11:11", "--hours", "0.25", "--max-off-nadir", "30"]
@@ -71,8 +70,8 @@ def test_without_the_extra_reports_work_and_orbits_name_it(write, tmp_path):
     assert not (tmp_path / "b.eos").exists()
 
 
-@needs_shared
-def test_a_spot5_problem_is_recognised(tmp_path):
-    done = run("import", SHARED / "data/spot5/spot/8.spot", "-o", tmp_path / "8.eos")
+def test_a_spot5_problem_is_recognised(write, tmp_path):
+    problem = write("problem", "2\n0 1 3 1 0 2 0 3 0\n1 2 1 13 0\n1\n2 1 0 13 1 13 3\n")
+    done = run("import", problem, "-o", tmp_path / "two.eos")
     assert done.returncode == 0, done.stderr
-    assert len(eosdsl.load(tmp_path / "8.eos").tasks) == 8
+    assert [task.name for task in eosdsl.load(tmp_path / "two.eos").tasks] == ["P0", "P1"]

@@ -1,21 +1,22 @@
 """Windows and angles from orbits, against skyfield and against known answers."""
 
 import csv
+import json
 import socket
 from datetime import UTC, datetime, timedelta
 from itertools import combinations
 
 import numpy as np
 import pytest
+from sgp4 import exporter
 from skyfield.api import EarthSatellite, load, wgs84
+from skyfield.framelib import itrs
 
-import eosdsl
-from eosdsl.errors import EosdslWarning, InputError, LimitError
+from eosdsl import EosdslWarning, InputError, LimitError, import_instance
 from eosdsl.missions.aiming import PITCH_TOLERANCE
 from eosdsl.missions.geometry import Orbit, degrees_between, ground_sites, ground_track
-from eosdsl.missions.importing import import_instance
 from eosdsl.model.pointing import UNITS_PER_DEGREE
-from support import EXAMPLES, SHARED, needs_shared
+from support import EXAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::eosdsl.errors.EosdslWarning")
 
@@ -30,7 +31,6 @@ FALLING
 """
 PLEIADES = EXAMPLES / "pleiades.tle"
 PASS = {"targets": EXAMPLES / "cities.csv", "start": "2026-05-31T11:11Z", "hours": 0.25}
-ORBITS = SHARED / "data" / "orbits"
 
 
 def times(instance, task):
@@ -198,69 +198,89 @@ def test_a_plan_too_long_is_refused_before_any_work():
         import_instance(PLEIADES, **PASS | {"hours": 100_000, "slot": 1})
 
 
-@needs_shared
-def test_the_six_windows_that_stk_finds(write):
-    clock = {"start": "2018-09-06", "slot": 1}
-    site = write("site.csv", "lat,lon,alt\n-45,-170,5\n")
-    ours = import_instance(ORBITS / "two_line_39419.tle", targets=site, **clock)
-    stk = import_instance(SHARED / "data/access_reports/stk_ostk_scenario3.csv", **clock)
-    edges = [np.array(instance.tasks[0].window.stretches) for instance in (ours, stk)]
-    # STK sees down to the dip of the horizon, which adds up to 5 s at each end.
-    assert edges[0].shape == (6, 2) and np.abs(edges[0] - edges[1]).max() <= 5
+def skyfield_pleiades():
+    return EarthSatellite(*PLEIADES.read_text().splitlines()[1:], ts=load.timescale(builtin=True))
 
 
-@needs_shared
-def test_sentinel_over_paris(write):
+def skyfield_passes(site, hours, elevation):
+    """The rise, the peak and the setting of each pass, from the start of 31 May."""
+    satellite = skyfield_pleiades()
+    begin, end = satellite.epoch.ts.utc(2026, 5, 31, [0, hours])
+    moments, kinds = satellite.find_events(site, begin, end, elevation)
+    assert list(kinds) == [0, 1, 2] * (len(kinds) // 3)
+    return [moments[first : first + 3] for first in range(0, len(kinds), 3)]
+
+
+def test_an_orbit_and_a_report_of_its_passes_give_the_same_windows(write):
+    passes = skyfield_passes(wgs84.latlon(-40, 175, 20), 24, 0)
+    rows = [",".join(each.utc_strftime("%d %b %Y %H:%M:%S.%f")) for each in passes]
+    header = '"Start Time (UTCG)","Min Range Time (UTCG)","Stop Time (UTCG)"'
+    clock = {"start": "2026-05-31", "slot": 1}
+    ours = import_instance(PLEIADES, targets=write("t.csv", "lat,lon,alt\n-40,175,20\n"), **clock)
+    theirs = import_instance(write("report.csv", "\n".join([header, *rows])), **clock)
+    edges = [np.array(instance.tasks[0].window.stretches) for instance in (ours, theirs)]
+    assert len(edges[0]) == len(passes) > 3 and np.abs(edges[0] - edges[1]).max() <= 1
+
+
+def test_the_limits_are_sharp_at_the_peak_of_a_pass(write):
+    latitude, longitude = 48.86, 2.35
+    site = wgs84.latlon(latitude, longitude)
     options = {
-        "satellite": "SENTINEL-2A",
-        "targets": write("paris.csv", "lat,lon\n48.8566,2.3522\n"),
+        "satellite": "PLEIADES 1A",
+        "targets": write("paris.csv", f"lat,lon\n{latitude},{longitude}\n"),
         "start": "2026-05-31",
+        "hours": 12,
         "slot": 1,
         "min_elevation": 45,
     }
-    source = ORBITS / "2026-05-30_resource.tle"
-    instance = import_instance(source, hours=72, **options)
-    passes = times(instance, instance.tasks[0])
-    expected = (datetime(2026, 5, 31, 10, *clock, tzinfo=UTC) for clock in ((56, 9), (59, 30)))
-    assert len(passes) == 5
-    assert all(abs(a - b).total_seconds() <= 1 for a, b in zip(passes[0], expected, strict=True))
-    options["hours"] = 12
-    assert import_instance(source, max_off_nadir=3.36, min_sun_elevation=61.2, **options).tasks
-    for tighter in ({"max_off_nadir": 3.32}, {"max_off_nadir": 3.36, "min_sun_elevation": 61.4}):
+    source = write("both.tle", "IRIDIUM\n" + IRIDIUM + PLEIADES.read_text())
+    ((rise, peak, setting),) = skyfield_passes(site, 12, 45)
+    instance = import_instance(source, **options)
+    (found,) = times(instance, instance.tasks[0])
+    for ours, theirs in zip(found, (rise, setting), strict=True):
+        assert abs(ours - theirs.utc_datetime()).total_seconds() <= 1.5
+
+    above = skyfield_pleiades().at(peak)
+    look = (above - site.at(peak)).separation_from(above).degrees
+    # That morning the Sun's declination is 21.93°, and a sundial is 2.3 minutes fast.
+    minutes = 60 * peak.utc.hour + peak.utc.minute + peak.utc.second / 60 + 2.3
+    north, tilt, hour = np.radians([latitude, 21.93, minutes / 4 - 180 + longitude])
+    sine = np.sin(north) * np.sin(tilt) + np.cos(north) * np.cos(tilt) * np.cos(hour)
+    sun = np.degrees(np.arcsin(sine))
+    limits = {"max_off_nadir": look + 0.02, "min_sun_elevation": sun - 0.1}
+    assert import_instance(source, **limits, **options).tasks
+    for tighter in ({"max_off_nadir": look - 0.02}, {"min_sun_elevation": sun + 0.1}):
         with pytest.raises(InputError, match="no target is visible"):
-            import_instance(source, **tighter, **options)
+            import_instance(source, **limits | tighter, **options)
 
 
-@needs_shared
-def test_the_windows_and_angles_of_the_reference_day(write):
-    lines = (SHARED / "data/targets/ne_10m_places_derived.csv").read_text("utf-8").splitlines()
-    large = [line for line in lines[1:] if float(line.rpartition(",")[2]) >= 300_000]
-    limits = {"max_off_nadir": 30, "min_sun_elevation": 10}
-    targets = write("large.csv", "\n".join([lines[0], *large]))
-    ours = import_instance(PLEIADES, targets=targets, start="2026-05-31", **limits)
-    reference = eosdsl.load(SHARED / "instances/real/pleiades_day_angles.eos")
-    assert ours.horizon == reference.horizon and ours.language == reference.language
-    # The reference has the first pass of each city, and one city of each name.
-    namesakes = {}
-    for task in ours.tasks:
-        namesakes.setdefault(task.name.partition(" (")[0], []).append(task.accesses[0])
-    assert set(namesakes) == set(reference.task_numbers)
-    for task in reference.tasks:
-        (expected,) = task.accesses
-        found = next(each for each in namesakes[task.name] if each.window == expected.window)
-        assert abs(found.angle - expected.angle) * 100 <= 1
+def test_the_rolls_of_a_day_agree_with_skyfield(globe):
+    instance = import_instance(PLEIADES, targets=globe, start="2026-05-31", max_off_nadir=30)
+    assert instance.horizon == 8640 and len(instance.tasks) > 20
+    assert list(map(str, instance.language)) == ["sep(*, *, *) by angle", "cap(*, *)"]
+    satellite = skyfield_pleiades()
+    for task in instance.tasks:
+        site = wgs84.latlon(*task.location).itrs_xyz.km
+        for access in task.accesses:
+            slots = list(access.window)
+            middle = satellite.epoch.ts.from_datetime(instance.time_of(slots[len(slots) // 2]))
+            position, velocity = satellite.at(middle).frame_xyz_and_velocity(itrs)
+            down = -position.km / np.linalg.norm(position.km)
+            right = np.cross(down, velocity.km_per_s)
+            sight = site - position.km
+            roll = np.arcsin(sight @ right / np.linalg.norm(sight) / np.linalg.norm(right))
+            assert float(access.angle) == pytest.approx(np.degrees(roll), abs=0.01)
 
 
-@needs_shared
-def test_each_format_of_one_orbit_gives_the_same_instance():
-    def build(name, **options):
-        return import_instance(ORBITS / name, targets=PASS["targets"], **options).tasks
-
-    options = {"satellite": "SPOT 6", "start": "2026-04-27", "max_off_nadir": 30}
-    windows = [
-        [task.window for task in build(f"2026-04-27_resource.{suffix}", **options)]
-        for suffix in ("tle", "json")
-    ]
-    assert windows[0] == windows[1]
-    clock = {"start": "2020-10-13"}
-    assert build("vanguard1_omm.xml", **clock) == build("vanguard1_omm.csv", **clock)
+def test_each_format_of_one_orbit_gives_the_same_instance(write):
+    record = exporter.export_omm(skyfield_pleiades().model, "PLEIADES 1A")
+    tags = "".join(f"<{key}>{value}</{key}>" for key, value in record.items())
+    forms = {
+        "e.json": json.dumps([record]),
+        "e.csv": f"{','.join(record)}\n{','.join(map(str, record.values()))}\n",
+        "e.xml": f"<ndm><omm><body><segment>{tags}</segment></body></omm></ndm>",
+    }
+    options = PASS | {"hours": 24, "max_off_nadir": 30}
+    expected = import_instance(PLEIADES, **options).tasks
+    for name, content in forms.items():
+        assert import_instance(write(name, content), **options).tasks == expected

@@ -1,16 +1,13 @@
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import openpyxl
 import pytest
 
-from eosdsl.errors import EosdslWarning, InputError
+from eosdsl import EosdslWarning, InputError, import_instance
 from eosdsl.formats.reports.listings import find_listing
 from eosdsl.formats.tables import read_content
 from eosdsl.formats.times import parse_time
-from eosdsl.missions.importing import import_instance
-from support import SHARED, needs_shared
 
-REPORTS = SHARED / "data" / "access_reports"
 START = "2026-05-31T11:00:00Z"
 
 PLAIN = """\
@@ -231,54 +228,144 @@ def test_a_limit_that_a_report_cannot_apply_is_refused(write):
         import_instance(write("r", PLAIN), max_off_nadir=30)
 
 
-@needs_shared
+# The same three windows, in the other layouts that GMAT, STK and their users' scripts write.
+GMAT_RANGES = """\
+Target: One
+
+Observer   Duration (s)   Start Time (UTCGregorian)   Stop Time (UTCGregorian)   Start Range (km)
+--------   ------------   -------------------------   ------------------------   ----------------
+    Oslo      55.000000    31 May 2026 11:00:05.000   31 May 2026 11:01:00.000        1500.250000
+    Rome      29.900000    31 May 2026 11:02:00.000   31 May 2026 11:02:29.900        1400.500000
+    Oslo      10.000000    31 May 2026 11:10:00.000   31 May 2026 11:10:10.000        1300.750000
+"""
+GMAT_PEAKS = """\
+Target: One
+
+Observer  Start Time (UTCGregorian)  Stop Time (UTCGregorian)  Duration (s)  \
+Maximum Elevation (deg)  Max Elevation Time (UTCGregorian)
+    Oslo   31 May 2026 11:00:05.000  31 May 2026 11:01:00.000  55.0  40.5  31 May 2026 11:00:30.000
+    Rome   31 May 2026 11:02:00.000  31 May 2026 11:02:29.900  29.9  20.5  31 May 2026 11:02:15.000
+    Oslo   31 May 2026 11:10:00.000  31 May 2026 11:10:10.000  10.0  10.5  31 May 2026 11:10:05.000
+"""
+GMAT_JULIAN = """\
+Target: One
+
+Pass Number     Observer     Time (UTC-MJD)     Range (km)     Range Rate (km/s)
+-----------     --------     --------------     ----------     -----------------
+          1         Oslo     31191.95839120       1500.250             -1.500000
+          1         Oslo     31191.95902778       1500.250              1.500000
+
+          2         Rome     31191.95972222       1400.500             -1.500000
+          2         Rome     31191.96006829       1400.500              1.500000
+
+          3         Oslo     31191.96527778       1300.750             -1.500000
+          3         Oslo     31191.96539352       1300.750              1.500000
+"""
+GMAT_GREGORIAN = GMAT_SAMPLES.replace("ISO-YD", "UTCGregorian").replace("2026-151T", "31 May 2026 ")
+NAMES_LAST = """\
+31 May 2026 11:00:05.000,31 May 2026 11:01:00.000,Oslo
+31 May 2026 11:10:00.000,31 May 2026 11:10:10.000,Oslo
+31 May 2026 11:02:00.000,31 May 2026 11:02:29.900,Rome
+"""
+STK_COLONS = """\
+"Access","Start Time (YYYY:MM:DD)","Stop Time (YYYY:MM:DD)","Duration (sec)"
+1,2026:05:31:11:00:05.000,2026:05:31:11:01:00.000,55.000
+2,2026:05:31:11:10:00.000,2026:05:31:11:10:10.000,10.000
+"""
+STK_NANOSECONDS = """\
+"Start Time (UTCG)","Min Range Time (UTCG)","Stop Time (UTCG)","Duration (sec)"
+31 May 2026 11:00:05.123456789,31 May 2026 11:00:30.000000000,31 May 2026 11:01:00.123456789,55.0
+31 May 2026 11:09:59.987654321,31 May 2026 11:10:05.000000000,31 May 2026 11:10:10.987654321,11.0
+"""
+STK_TABS = """\
+Passes for the week
+===================
+Satellite: One
+Facility: Oslo
+Total Access Intervals: 2
+-------------------
+Start Time\t\t\tStop Time\t\t\tDuration (s)\t\t\tDuration (m)
+-------------------
+2026-05-31 11:00:05.000000\t2026-05-31 11:01:00.000000\t55.0\t0.9166666666666666
+2026-05-31 11:10:00.000000\t2026-05-31 11:10:10.000000\t10.0\t0.16666666666666666
+"""
+ORBITPY = """\
+Accesses of a small grid.
+Epoch [JDUT1] is 2461191.9583333335
+Step size [s] is 10.0
+Mission Duration [Days] is 0.1
+time index,GP index,lat [deg],lon [deg]
+1,4,60.0,10.75
+2,4,60.0,10.75
+12,9,42.0,12.5
+60,4,60.0,10.75
+"""
+OSLO = "2..7, 61..62"
+
+
 @pytest.mark.parametrize(
-    ("name", "satellites", "tasks", "stretches"),
+    "content",
+    [GMAT_RANGES, GMAT_PEAKS, GMAT_JULIAN, GMAT_GREGORIAN],
+    ids=["ranges", "peaks", "julian", "gregorian"],
+)
+def test_the_layouts_of_one_gmat_run_agree(write, content):
+    instance = import_instance(write("report", content))
+    assert [satellite.name for satellite in instance.satellites] == ["One"]
+    assert windows(instance) == windows(import_instance(write("legacy", GMAT)))
+
+
+@pytest.mark.parametrize(
+    ("content", "satellites", "expected"),
     [
-        ("gmat_azel_samples.txt", 1, 1, 214),
-        ("gmat_boulder.txt", 1, 1, 9),
-        ("gmat_format_AzElRange.txt", 1, 3, 3),
-        ("gmat_format_AzElRangeRR.txt", 1, 3, 3),
-        ("gmat_format_ContactRange.txt", 1, 3, 10),
-        ("gmat_format_Legacy.txt", 1, 3, 10),
-        ("gmat_format_MaxElev.txt", 1, 3, 10),
-        ("orbitpy_access.csv", 0, 356, 365),
-        ("stk_colon_dates.csv", 0, 1, 927),
-        ("stk_coverage_us_grid.cvaa", 1, 162, 162),
-        ("stk_ostk_aerranges.csv", 0, 1, 4),
-        ("stk_ostk_scenario3.csv", 0, 1, 6),
-        ("stk_script_headerless_targets.csv", 0, 23, 158),
-        ("stk_script_tabs.txt", 1, 1, 6),
+        (NAMES_LAST, [], {"Oslo": OSLO, "Rome": "13..15"}),
+        (STK_COLONS, [], {"target": OSLO}),
+        (STK_NANOSECONDS, [], {"target": OSLO}),
+        (STK_TABS, ["One"], {"Oslo": OSLO}),
+        (ORBITPY, [], {"point 4": "2..3, 61", "point 9": "13"}),
     ],
+    ids=["names last", "colons", "nanoseconds", "tabs", "orbitpy"],
 )
-def test_real_reports(name, satellites, tasks, stretches):
-    instance = import_instance(REPORTS / name)
-    assert (len(instance.satellites), len(instance.tasks)) == (satellites, tasks)
-    assert sum(len(task.window.stretches) for task in instance.tasks) == stretches
+def test_the_layouts_of_other_tools(write, content, satellites, expected):
+    instance = import_instance(write("report", content), start=START)
+    assert [satellite.name for satellite in instance.satellites] == satellites
+    assert windows(instance) == expected
 
 
-@needs_shared
-def test_the_real_report_with_fifty_satellites():
-    contacts = find_listing(read_content(REPORTS / "stk_area_50sats.txt"), None, None).contacts
-    assert len(contacts) == 3592 and len({contact.satellite for contact in contacts}) == 50
-    seconds = sum((contact.stop - contact.start).total_seconds() for contact in contacts)
-    assert seconds == pytest.approx(927202.994, abs=0.1)
+def test_a_coverage_export_with_points_that_are_never_seen(write):
+    unseen = "\nPointNumber\t\t 8\nLat\t\t 0.6\nLon\t\t 6.1\nNumberOfAccesses\t\t 0\n"
+    text = COVERAGE.replace("NumPtsInRegion\t\t 1", "NumPtsInRegion\t\t 2") + unseen
+    assert windows(import_instance(write("grid.cvaa", text))) == {"Sea 7": "2..7"}
 
 
-@needs_shared
-@pytest.mark.parametrize(
-    "names", [("Legacy", "ContactRange", "MaxElev"), ("AzElRange", "AzElRangeRR")]
-)
-def test_the_layouts_of_one_gmat_run_agree(names):
-    first, *others = (windows(import_instance(REPORTS / f"gmat_format_{n}.txt")) for n in names)
-    assert all(other == first for other in others)
+def test_a_report_with_fifty_satellites(write):
+    names = [f"Eye_{number}" for number in range(101, 151)]
+    title = "AreaTarget-Sea-To-" + ", ".join(f"Satellite-{name}" for name in names)
+    lines = [
+        " " * 900 + "1 May 2026 02:03:17",
+        "For training only",
+        f"{title}:  Access Summary Report",
+    ]
+    header = "    Access    Start Time (UTCG)    Stop Time (UTCG)    Duration (sec)"
+    for number, name in enumerate(names):
+        rows = []
+        for day in (1, 2, 3):
+            start = datetime(2026, 6, day) + timedelta(minutes=7 * number)
+            ends = (
+                f"{day} {end:%b %Y %H:%M:%S}.250" for end in (start, start + timedelta(seconds=90))
+            )
+            rows.append(f"    {day}    {'    '.join(ends)}    90.000")
+        statistics = [f"Min Duration{rows[0]}", f"Max Duration{rows[2]}", "Mean Duration    90.000"]
+        lines += ["", f"Sea-To-{name}", "-" * 14, header, *rows, "", *statistics]
+        lines.append("Total Duration    270.000")
+    lines += ["", "Global Statistics", "-" * 17, *statistics, "Total Duration    13500.000"]
+    contacts = find_listing(read_content(write("r.txt", "\r\n".join(lines))), None, None).contacts
+    assert [contact.satellite for contact in contacts] == [n for n in names for _ in range(3)]
+    assert {contact.stop - contact.start for contact in contacts} == {timedelta(seconds=90)}
 
 
-@needs_shared
-@pytest.mark.parametrize(
-    ("name", "message"),
-    [("stk_spreadsheet_damaged.csv", "spreadsheet"), ("gmat_no_contacts.txt", "no contacts")],
-)
-def test_real_reports_that_are_refused(name, message):
-    with pytest.raises(InputError, match=message):
-        import_instance(REPORTS / name)
+def test_a_report_that_a_spreadsheet_saved_is_refused(write):
+    header = "Access,Start Time (UTCG),Stop Time (UTCG),Duration (sec)"
+    with pytest.raises(InputError, match="spreadsheet"):
+        import_instance(
+            write("r.csv", f"{header}\r1,01/05/26 11:00,01:00.0,55\r2,10:00.0,10:10.0,10\r")
+        )

@@ -3,9 +3,8 @@ import json
 import openpyxl
 import pytest
 
-from eosdsl.errors import EosdslWarning, InputError
+from eosdsl import EosdslWarning, InputError
 from eosdsl.formats.targets import Target, read_targets
-from support import SHARED, needs_shared
 
 EXPECTED = [Target("São Paulo", 1234.5, -23.55, -46.625), Target("Oslo", 2, 59.9, 10.75)]
 PLAIN = "name,latitude,longitude,worth\nSão Paulo,-23.55,-46.625,1234.5\nOslo,59.9,10.75,2\n"
@@ -130,18 +129,52 @@ def test_a_bad_list_is_refused_with_its_place(write, content, message):
     assert error.value.file.endswith("targets.csv")
 
 
-@needs_shared
-@pytest.mark.filterwarnings("ignore::eosdsl.errors.EosdslWarning")
-@pytest.mark.parametrize(
-    ("name", "priority", "count"),
-    [
-        ("targets/ne_10m_places_derived.csv", "pop_max", 7343 - 9),
-        ("targets/ne_110m_populated_places_simple.geojson", "pop_max", 243),
-        ("targets/ne_50m_populated_places_simple.geojson", None, 1249),
-        ("eddy_mis/worldcities.csv", None, 15493),
-    ],
+# Gazetteers have many columns that resemble a name or a coordinate, namesakes, and empty places.
+COUNTRY_AND_POPULATION = """\
+name,adm0name,latitude,longitude,pop_max
+Lakeside,Northland,35.123456789012345,139.5,900000
+Lakeside,"Southland, Republic of",-12.25,-60.75,4000
+Outpost,Northland,-89.9999998,176.5,0
+Ruin,Northland,51.5,30.25,-99
+"""
+QUOTED_WITH_CODES = """\
+"city","city_ascii","lat","lng","country","iso2","admin_name","capital","population","id"
+"Lakeside","Lakeside","35.1235","139.5000","Northland",NL,"Ōkita","primary","900000","1000000001"
+"Lakeside","Lakeside","-12.2500","-60.7500","Southland, Republic of",NA,"","","","1000000002"
+"""
+MANY_PROPERTIES = collection(
+    *(
+        point(
+            place,
+            scalerank=3,
+            featurecla="Town",
+            name="Lakeside",
+            namealt=None,
+            adm0name="Northland",
+            latitude=0.5,
+            longitude=0.5,
+            pop_max=people,
+            pop_min=1,
+        )
+        for place, people in (([139.5, 35.1235], 900000), ([-60.75, -12.25], 4000))
+    )
 )
-def test_published_lists(name, priority, count):
-    targets = {target.name: target for target in read_targets(SHARED / "data" / name, priority)}
-    assert len(targets) == count
-    assert targets["Tokyo"].latitude == pytest.approx(35.7, abs=0.1)
+
+
+@pytest.mark.filterwarnings("ignore::eosdsl.EosdslWarning")
+@pytest.mark.parametrize(
+    ("content", "priority", "worths"),
+    [
+        (COUNTRY_AND_POPULATION, "pop_max", [900000, 4000]),
+        (QUOTED_WITH_CODES, None, [1, 1]),
+        (MANY_PROPERTIES, "pop_max", [900000, 4000]),
+        (MANY_PROPERTIES, None, [1, 1]),
+    ],
+    ids=["table", "quoted table", "map", "map without priorities"],
+)
+def test_lists_laid_out_as_gazetteers(write, content, priority, worths):
+    targets = read_targets(write("places", content), priority)
+    assert [target.name for target in targets] == ["Lakeside", "Lakeside (2)"]
+    assert [target.priority for target in targets] == worths
+    assert [target.latitude for target in targets] == pytest.approx([35.1235, -12.25], abs=1e-4)
+    assert [target.longitude for target in targets] == [139.5, -60.75]

@@ -3,21 +3,35 @@
 import pickle
 import random
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 import pytest
+from ortools.sat.python import cp_model
 
 import eosdsl
-from eosdsl import ANY, Model, access, budget, cap, forbid, require, sep, span
-from eosdsl.errors import InputError, LimitError
-from eosdsl.experiments.generator import generate
+from eosdsl import (
+    ANY,
+    Cap,
+    InputError,
+    LimitError,
+    Model,
+    access,
+    budget,
+    cap,
+    forbid,
+    generate,
+    require,
+    sep,
+    solve,
+    span,
+)
 from eosdsl.model import limits
 from eosdsl.model.rules import Row, Rule
 from eosdsl.solving.mip import exact
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import SolverOptions
-from eosdsl.solving.reference import solve
-from support import BACKENDS, EXAMPLES, SHARED, brute_force, known_optimum, needs_shared
+from support import BACKENDS, EXAMPLES, brute_force
 
 every_backend = pytest.mark.parametrize("backend", BACKENDS)
 both_ways = pytest.mark.parametrize("formulation", ["auto", "textbook"])
@@ -227,10 +241,50 @@ def test_the_real_pass(backend):
     assert (result.status, result.value) == ("optimal", 95.064)
 
 
-@needs_shared
+def crowded(*caps):
+    """Short windows and a separation on most pairs, so that separations bind."""
+    draw, model = random.Random(0), Model(30)
+    for number in range(20):
+        first = draw.randint(1, 26)
+        model.task(f"T{number}", draw.randint(500, 2000) / 1000, span(first, first + 4))
+    pairs = draw.sample(list(combinations(range(20), 2)), 150)
+    model.hidden(*(sep(f"T{one}", f"T{other}", draw.randint(2, 6)) for one, other in pairs), *caps)
+    return model.build()
+
+
+def direct_optimum(instance):
+    """By a model of optional intervals on CP-SAT, which shares no code with OptSol."""
+    model = cp_model.CpModel()
+    taken = {task.name: model.new_bool_var("") for task in instance.tasks}
+    slot = {t.name: model.new_int_var(min(t.window), max(t.window), "") for t in instance.tasks}
+
+    def intervals(names, size):
+        return [
+            model.new_optional_fixed_size_interval_var(slot[n], size, taken[n], "") for n in names
+        ]
+
+    for rule in instance.hidden:
+        if isinstance(rule, Cap):
+            model.add_cumulative(intervals(taken, rule.width), [1] * len(taken), rule.limit)
+        else:
+            model.add_no_overlap(intervals((rule.first, rule.second), rule.gap))
+    model.maximize(sum(round(1000 * task.priority) * taken[task.name] for task in instance.tasks))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    assert solver.solve(model) == cp_model.OPTIMAL
+    return round(solver.objective_value) / 1000
+
+
+@pytest.fixture(scope="module")
+def proven_apart():
+    drawn = [generate(size, seed) for size in (10, 20) for seed in range(3)]
+    instances = [*drawn, crowded(), crowded(cap(2, 5), cap(5, 16))]
+    # Fifty tasks are beyond that model. `scip_slots` in benchmarks/optsol_peers.py proves this one.
+    return [*((each, direct_optimum(each)) for each in instances), (generate(50, 0), 44.148)]
+
+
 @every_backend
-def test_optima_that_were_proven_independently(backend):
-    names = [f"paper/n{size}_{seed:02}.eos" for size in (10, 20) for seed in range(0, 20, 7)]
-    for name in [*names, "paper/n50_09.eos", "stress/no_cap_0.eos", "stress/two_caps_0.eos"]:
-        result = solve(eosdsl.load(SHARED / "instances" / name), backend)
-        assert (result.status, result.value) == ("optimal", known_optimum(name))
+def test_optima_that_were_proven_independently(backend, proven_apart):
+    for instance, optimum in proven_apart:
+        result = solve(instance, backend)
+        assert (result.status, result.value) == ("optimal", optimum)

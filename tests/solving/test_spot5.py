@@ -1,15 +1,15 @@
-"""The SPOT5 reader, on a small problem of our own and on published ones."""
+"""The SPOT5 reader, on a small problem and on random ones."""
 
+import random
 from decimal import Decimal
+from itertools import product
 
 import pytest
+from ortools.sat.python import cp_model
 
 import eosdsl
-from eosdsl import budget, forbid
-from eosdsl.errors import InputError
+from eosdsl import InputError, budget, forbid, solve
 from eosdsl.missions.spot5 import looks_like_spot5, read_spot5
-from eosdsl.solving.reference import solve
-from support import SHARED, needs_shared
 
 SAMPLE = """4
 0 5 3 1 451.1499999 2 451.2 3 450.95 42510 1
@@ -82,8 +82,38 @@ def test_a_fault_is_reported_with_its_line(tmp_path, old, new, line, cause):
     assert (caught.value.line, caught.value.file) == (line, str(tmp_path / "case.spot"))
 
 
-@needs_shared
-@pytest.mark.parametrize(("number", "optimum"), [(54, 70), (29, 12032), (503, 9096), (1502, 61158)])
-def test_published_optima(number, optimum):
-    result = solve(read_spot5(SHARED / "data" / "spot5" / "spot" / f"{number}.spot"))
+def random_problem(seed, size=40, capacity=12):
+    """The text of a problem, and its optimum by a direct model on CP-SAT."""
+    draw, model = random.Random(seed), cp_model.CpModel()
+    ways = [draw.choice([(1, 2, 3), (1, 2, 3), (2,), (13,)]) for _ in range(size)]
+    weights = [draw.choice([1, 2, 5, 1000, 2000]) for _ in range(size)]
+    taken = {(n, way): model.new_bool_var("") for n in range(size) for way in ways[n]}
+    units = {key: draw.choice([0, 1, 1, 2]) for key in taken}
+    lines = [str(size)]
+    for n in range(size):
+        model.add_at_most_one(taken[n, way] for way in ways[n])
+        uses = " ".join(f"{way} {451.15 * units[n, way]}" for way in ways[n])
+        lines.append(f"{n} {weights[n]} {len(ways[n])} {uses}")
+    arities = [2] * 4 * size + [3] * size
+    lines.append(str(len(arities) + 1))
+    for arity in arities:
+        photographs = draw.sample(range(size), arity)
+        choices = list(product(*(ways[n] for n in photographs)))
+        tuples = draw.sample(choices, min(len(choices), 3))
+        for values in tuples:
+            model.add(sum(taken[key] for key in zip(photographs, values, strict=True)) < arity)
+        lines.append(" ".join(map(str, [arity, *photographs, *sum(tuples, ())])))
+    lines.append(f"{451.15 * capacity:.2f}")
+    model.add(sum(units[key] * taken[key] for key in taken) <= capacity)
+    model.maximize(sum(weights[n] * taken[n, way] for n, way in taken))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    assert solver.solve(model) == cp_model.OPTIMAL
+    return "\n".join(lines), round(solver.objective_value)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_optima_agree_with_a_direct_model(tmp_path, seed):
+    text, optimum = random_problem(seed)
+    result = solve(read(tmp_path, text))
     assert (result.status, result.value) == ("optimal", optimum)
