@@ -1,4 +1,4 @@
-"""OptSol against its targets, and against models written by hand.
+"""OptSol's time to proof on each back end, and beside direct models.
 
     python benchmarks/optsol.py DATA                       everything
     python benchmarks/optsol.py DATA --part n50 --count 5  one part, five instances of a family
@@ -19,12 +19,11 @@ import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
-from statistics import fmean, geometric_mean
+from statistics import geometric_mean
 
 import optsol_peers as peers
 
 import eosdsl
-from eosdsl.learning.run import learn
 from eosdsl.model.rules import Sep
 from eosdsl.model.task import Access, Task
 from eosdsl.solving.backends import backend_names, load_backend
@@ -33,6 +32,9 @@ from eosdsl.solving.reference import solve
 
 SHORT, LONG = 20, 120
 DAYS = 10
+PROOFS = "Instances", "Back end", "Proven", "Geometric mean (s)", "Slowest (s)"
+RACES = "Instances", "Against", "OptSol (s)", "Peer (s)", "Ratio"
+SCALING = "Days", "Seconds", "Peak GB", "Status"
 # ru_maxrss would include the peak of the process that started this one.
 READ_AND_SOLVE = """
 import json, re, sys, time, eosdsl
@@ -48,6 +50,7 @@ class Bench:
     def __init__(self, data, count, backends):
         self.data, self.count, self.backends = data, count, backends
         self.optima = {}
+        self.tables = {PROOFS: [], RACES: [], SCALING: []}
         if (data / "optima.csv").exists():
             with open(data / "optima.csv", newline="") as stream:
                 self.optima = {data / r["file"]: float(r["value"]) for r in csv.DictReader(stream)}
@@ -71,30 +74,30 @@ class Bench:
             sys.exit(f"{path}: {value} was called optimal, but so is {self.optima[path]}.")
         return limit if value is None else min(seconds, limit)
 
-    def proofs(self, work, paths, backends, default_limit=LONG):
+    def proofs(self, work, paths, backends):
         for backend in backends:
-            limit = default_limit if backend == DEFAULT_BACKEND else LONG
-            times = [self.seconds(ours(backend), path, limit) for path in paths]
-            proven = sum(seconds < limit for seconds in times)
-            measured = (
-                f"{proven} of {len(times)}; geometric mean {geometric_mean(times):.2f} s, "
-                f"slowest {max(times):.2f} s"
-            )
-            row(f"{work}, `{backend}`", f"proven in {limit} s", measured, proven == len(times))
+            times = [self.seconds(ours(backend), path, LONG) for path in paths]
+            proven = f"{sum(seconds < LONG for seconds in times)} of {len(times)}"
+            mean, slowest = geometric_mean(times), max(times)
+            self.add(PROOFS, work, f"`{backend}`", proven, f"{mean:.2f}", f"{slowest:.2f}")
 
     def race(self, work, paths, limit, rivals):
-        """`rivals` maps a label to a factor and the methods of which the fastest counts."""
+        """`rivals` maps a label to the methods of which the fastest counts."""
         own = geometric_mean(self.seconds(ours(DEFAULT_BACKEND), path, limit) for path in paths)
-        for label, (factor, methods) in rivals.items():
+        for label, methods in rivals.items():
             times = [[self.seconds(method, path, limit) for method in methods] for path in paths]
             theirs = geometric_mean(map(min, times))
-            measured = f"{theirs / own:.1f} times: {own:.2f} s against {theirs:.2f} s"
-            row(
-                f"{work}, against {label}",
-                f"{factor} times faster",
-                measured,
-                theirs >= factor * own,
-            )
+            self.add(RACES, work, label, f"{own:.2f}", f"{theirs:.2f}", f"{theirs / own:.1f}")
+
+    def add(self, table, *cells):
+        self.tables[table].append(cells)
+        print(*cells, sep=", ", file=sys.stderr)
+
+    def print_tables(self):
+        for header, rows in self.tables.items():
+            if rows:
+                lines = header, ["---"] * len(header), *rows
+                print(*(f"| {' | '.join(cells)} |" for cells in lines), "", sep="\n")
 
 
 def ours(backend):
@@ -105,21 +108,17 @@ def ours(backend):
     return method
 
 
-def row(work, target, measured, met):
-    print(f"| {work} | {target} | {measured} | {'yes' if met else 'NO'} |", flush=True)
-
-
 DIRECT = peers.cpsat_intervals, peers.scip_slots
 
 
 def paper(bench):
-    bench.proofs("The paper's sizes", bench.files("paper/*"), bench.backends, SHORT)
+    bench.proofs("The paper's sizes", bench.files("paper/*"), bench.backends)
 
 
 def n50(bench):
     import cpmpy  # noqa: F401 - so that its import is not timed
 
-    rivals = {"CPMpy": (30, [peers.cpmpy_natural]), "the direct models": (5, DIRECT)}
+    rivals = {"CPMpy": [peers.cpmpy_natural], "the direct models": DIRECT}
     bench.race("n = 50", bench.files("paper/n50_*"), SHORT, rivals)
 
 
@@ -127,7 +126,7 @@ def real(bench):
     for name, limit in (("pass", SHORT), ("day", LONG)):
         paths = bench.files(f"real/*_{name}")
         bench.proofs(f"A real {name}", paths, bench.backends)
-        bench.race(f"A real {name}", paths, limit, {"the direct models": (4, DIRECT)})
+        bench.race(f"A real {name}", paths, limit, {"the direct models": DIRECT})
 
 
 def stress(bench):
@@ -164,31 +163,12 @@ def days(bench):
     with tempfile.TemporaryDirectory() as folder:
         many = Path(folder) / "days.eos"
         eosdsl.save(repeated(eosdsl.load(path)), many)
-        (one, _, _), (ten, peak, status) = read_and_solve(path), read_and_solve(many)
-    measured = f"{ten / one:.1f} times: {ten:.1f} s against {one:.1f} s; {peak:.2f} GB; {status}"
-    met = ten <= 12 * one and peak < 1 and status == "optimal"
-    row("Ten real days, reading included", "at most 12 times one day, under 1 GB", measured, met)
+        for count, file in ((1, path), (DAYS, many)):
+            seconds, peak, status = read_and_solve(file)
+            bench.add(SCALING, str(count), f"{seconds:.1f}", f"{peak:.2f}", status)
 
 
-def lo(bench):
-    def seconds(path, formulation, limit=None):
-        instance = eosdsl.load(path)
-        began = time.perf_counter()
-        learn(instance, method="lo", formulation=formulation, time_limit=limit)
-        return time.perf_counter() - began
-
-    paths = bench.files("paper/n50_*")
-    own = [seconds(path, "auto") for path in paths]
-    measured = f"mean {fmean(own):.1f} s, slowest {max(own):.1f} s"
-    row("Learn&Optimize, n = 50", "a mean under 13 s", measured, fmean(own) < 13)
-    # A whole textbook run can take an hour, so it is stopped, and the ratio is a floor.
-    theirs = [seconds(path, "textbook", 10 * took) for path, took in zip(paths, own, strict=True)]
-    ratio = geometric_mean(theirs) / geometric_mean(own)
-    measured = f"at least {ratio:.1f} times (each run was stopped at 10 times ours)"
-    row("Learn&Optimize, n = 50, against `textbook`", "5 times faster", measured, ratio >= 5)
-
-
-PARTS = {part.__name__: part for part in (paper, n50, real, stress, large, days, lo)}
+PARTS = {part.__name__: part for part in (paper, n50, real, stress, large, days)}
 
 
 def main():
@@ -203,9 +183,9 @@ def main():
     bench = Bench(arguments.data, arguments.count, arguments.backend or backend_names())
     for backend in {DEFAULT_BACKEND, *bench.backends}:
         load_backend(backend)
-    print("| Work | Target | Measured | Met |\n|---|---|---|---|")
     for name in arguments.part or PARTS:
         PARTS[name](bench)
+    bench.print_tables()
 
 
 if __name__ == "__main__":

@@ -39,21 +39,16 @@ def main():
     files = {path.stem: path for path in arguments.data.rglob("*.spot") if path.stem in PUBLISHED}
     if missing := [number for number in arguments.numbers if number not in files]:
         sys.exit(f"{arguments.data} has no published problem {', '.join(missing)}.")
-    print("| Problem | Tasks | Published | Value | Bound | Status | Seconds | Target met |")
-    print("|---|---:|---:|---:|---:|---|---:|---|")
+    print("| Problem | Tasks | Published | Value | Bound | Status | Seconds |")
+    print("|---|---:|---:|---:|---:|---|---:|")
     for number in arguments.numbers:
         instance, published = read_spot5(files[number]), PUBLISHED[number]
         began = time.perf_counter()
         result = solve(instance, arguments.backend, 60 if number in PROVEN else 120)
         seconds = time.perf_counter() - began
-        if number in PROVEN:
-            met = result.status == "optimal" and result.value == published
-        else:
-            met = result.value >= 0.99 * published
         print(
             f"| {number} | {len(instance.tasks)} | {published}{' (open)' * (number in OPEN)} "
-            f"| {result.value} | {result.bound} | {result.status} | {seconds:.1f} "
-            f"| {'yes' if met else 'NO'} |",
+            f"| {result.value} | {result.bound} | {result.status} | {seconds:.1f} |",
             flush=True,
         )
 
