@@ -17,6 +17,7 @@ from support import EXAMPLES, ROOT
 
 README = ROOT / "README.md"
 MANUAL = [README, *sorted(ROOT.glob("docs/*.md"))]
+BESIDE_THE_MANUAL = [ROOT / "CONTRIBUTING.md", ROOT / "CHANGELOG.md"]
 BLOCK = re.compile(r"^ *```(\w*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 PARSERS = {"eos": eosdsl.parse, "json": json.loads, "toml": tomllib.loads}
 
@@ -87,7 +88,7 @@ def test_ci_runs_the_test_command_of_the_readme():
     assert one_liners()[1] in (ROOT / ".ci" / "run").read_text()
 
 
-@pytest.mark.parametrize("page", [*MANUAL, ROOT / "CONTRIBUTING.md"], ids=name)
+@pytest.mark.parametrize("page", [*MANUAL, *BESIDE_THE_MANUAL], ids=name)
 def test_links_and_images_resolve(page):
     broken = []
     for path, anchor in links(page):
@@ -104,6 +105,20 @@ def test_the_readme_links_every_page():
 def test_the_reference_covers_every_public_name():
     reference = (ROOT / "docs" / "api.md").read_text("utf-8")
     assert [public for public in eosdsl.__all__ if not re.search(rf"`{public}\b", reference)] == []
+
+
+def test_the_site_shows_the_docstring_of_every_public_name():
+    lines = (ROOT / "docs" / "reference.md").read_text("utf-8").splitlines()
+    assert [public for public in eosdsl.__all__ if f"::: eosdsl.{public}" not in lines] == []
+
+
+def test_the_walkthrough_is_the_run_that_it_says(as_a_user, capsys):
+    page = ROOT / "docs" / "walkthrough.md"
+    code = dict(blocks(page))
+    assert eosdsl.parse(code["eos"]) == eosdsl.load("examples/four_targets.eos")
+    exec(code["python"], {})
+    table = [line for line in prose(page).splitlines() if re.match(r"\| \d+ \|", line)]
+    assert capsys.readouterr().out.splitlines() == table, "rewrite the table, and the text below it"
 
 
 def test_the_architecture_names_every_package():
