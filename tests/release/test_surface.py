@@ -1,6 +1,6 @@
-"""What programs rely on: names, signatures, attributes, commands and flags. Additions pass.
+"""What programs rely on: names, signatures, attributes, commands and flags.
 
-surface.txt holds one promise to a line. Run this file to print the lines that it lacks.
+surface.txt holds one promise to a line, and only grows. Run this file to print the lines it lacks.
 """
 
 import dataclasses
@@ -21,6 +21,7 @@ from eosdsl.learning.explain import Explanation
 from eosdsl.learning.options import METHOD_NAMES
 from eosdsl.learning.proofs.certificate import Certificate
 from eosdsl.learning.result import Point, Queries, TraceRow
+from eosdsl.model import rules
 from eosdsl.model.rules import Rule
 from eosdsl.model.task import Access, Satellite
 from eosdsl.oracles.answer import Answer
@@ -37,15 +38,11 @@ BUILT_BY_USERS = {"CommandOracle", "Model", "Optimiser", "Outcome", "Placement",
 BUILT_BY_USERS |= {"Schedule", "SolverOptions", "Study"}
 # Members that serve the package's other modules, and are no promise to users.
 INTERNAL = {"access", "access_at", "amount", "answer", "charged_seconds", "designs", "is_textbook"}
-INTERNAL |= {
-    "lanes",
-    "only",
-    "placement_count",
-    "prohibitions",
-    "resources",
-    "table",
-    "task_numbers",
-}
+INTERNAL |= {"exact_value", "lanes", "only", "placement_count", "prohibitions", "requirements"}
+INTERNAL |= {"resources", "table", "task_numbers"}
+# What docs/extending.md shows for writing a kind of rule.
+FOR_KINDS = ["AngleGap", "Capacity", "Gap", "Layout", "LinearRow", "Required", "Rule", "Syntax"]
+FOR_KINDS += ["register"]
 HEAVY = {"dask", "distributed", "highspy", "matplotlib", "ortools", "pulp", "pyscipopt", "skyfield"}
 
 
@@ -68,7 +65,7 @@ def members(kind):
     if issubclass(kind, Exception):
         yield from (f"{name} is a {base.__name__}" for base in kind.__mro__[1:-2])
         return
-    if issubclass(kind, Rule):
+    if issubclass(kind, Rule) and kind is not Rule:
         return
     if name in BUILT_BY_USERS:
         yield from calls(name, kind)
@@ -96,7 +93,10 @@ def commands(name, command):
 def surface():
     yield from (f"eosdsl.{name}" for name in eosdsl.__all__)
     yield from (f"{thing.__module__}.{thing.__name__}" for thing in FROM_MODULES)
-    for thing in [*(getattr(eosdsl, name) for name in eosdsl.__all__), *RETURNED, *FROM_MODULES]:
+    yield from (f"eosdsl.model.rules.{name}" for name in FOR_KINDS)
+    exported = [getattr(eosdsl, name) for name in eosdsl.__all__]
+    exported += [getattr(rules, name) for name in FOR_KINDS]
+    for thing in [*exported, *RETURNED, *FROM_MODULES]:
         if inspect.isclass(thing):
             yield from members(thing)
         elif inspect.isfunction(thing):
@@ -109,6 +109,16 @@ def surface():
 def test_nothing_released_has_gone():
     assert PINNED
     assert sorted(PINNED - set(surface())) == []
+
+
+def test_everything_public_is_listed():
+    unlisted = sorted(set(surface()) - PINNED)
+    assert unlisted == [], "make these private, or append the output of this file to surface.txt"
+
+
+def test_the_package_offers_no_name_outside_all():
+    offered = {name for name, thing in vars(eosdsl).items() if not inspect.ismodule(thing)}
+    assert {name for name in offered if not name.startswith("_")} == set(eosdsl.__all__)
 
 
 @pytest.mark.parametrize(
