@@ -19,7 +19,7 @@ from pathlib import Path
 from skyfield.api import EarthSatellite, load, wgs84
 
 import eosdsl
-from eosdsl.formats.targets import read_targets
+from eosdsl.formats.places.reader import read_targets
 from eosdsl.missions.importing import import_instance
 
 SATELLITE, START = "PLEIADES 1A", "2026-05-31"

@@ -8,9 +8,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from eosdsl.errors import InputError, suggest
-from eosdsl.formats import tables
 from eosdsl.formats.files import PathLike, write_text
-from eosdsl.formats.headings import (
+from eosdsl.formats.json_documents import check_stamp, parse_json
+from eosdsl.formats.schedule_json import schedule_from_json
+from eosdsl.formats.tables.headings import (
     FILLER,
     QualifierError,
     bracketed,
@@ -18,8 +19,15 @@ from eosdsl.formats.headings import (
     without_remarks,
     words,
 )
-from eosdsl.formats.json_documents import check_stamp, parse_json
-from eosdsl.formats.schedule_json import schedule_from_json
+from eosdsl.formats.tables.rows import (
+    Content,
+    Row,
+    check_width,
+    find_rows,
+    only_column,
+    read_content,
+    split_at_header,
+)
 from eosdsl.model.instance import Instance, utc_text
 from eosdsl.model.scalars import as_name, as_whole, name_text, printable
 from eosdsl.model.schedule import Place, Schedule, place_at, satellite_of, slot_of
@@ -72,7 +80,7 @@ def _cell(name: str) -> str:
 def load_schedule(path: PathLike, instance: Instance) -> Schedule:
     """A schedule of this instance's tasks and satellites. Its slots may be outside the windows."""
     try:
-        content = tables.read_content(path)
+        content = read_content(path)
         if isinstance(content, str) and content.lstrip().startswith(("{", "[")):
             return _from_json(content, instance)
         return _from_table(content, instance)
@@ -105,21 +113,21 @@ def _unwrapped(document: Any) -> Any:
     return inner if is_query else document
 
 
-def _is_header(row: tables.Row) -> bool:
+def _is_header(row: Row) -> bool:
     return {"task", "slot"} <= set(map(heading_key, row.cells))
 
 
-def _from_table(content: str | tables.Sheets, instance: Instance) -> Schedule:
-    rows = tables.find_rows(content, _is_header)
+def _from_table(content: Content, instance: Instance) -> Schedule:
+    rows = find_rows(content, _is_header)
     if rows is None:
         remedy = 'Give a table with the columns task and slot, or JSON such as {"A": 2}.'
         raise InputError("this is not a schedule", remedy, line=1)
-    header, body = tables.split_at_header(rows, _is_header)
-    columns = [tables.only_column(header, [key]) for key in ("task", "satellite", "slot")]
+    header, body = split_at_header(rows, _is_header)
+    columns = [only_column(header, [key]) for key in ("task", "satellite", "slot")]
     _check_slot_heading(header.cell(columns[2]), header.line)
     places: dict[str, Place] = {}
     for row in body:
-        tables.check_width(row, header)
+        check_width(row, header)
         task, satellite, slot = map(row.cell, columns)
         try:
             name = _name(task, "a task's name")

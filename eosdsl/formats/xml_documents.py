@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from eosdsl.errors import InputError, MissingExtraError
 from eosdsl.formats.files import tidy
-from eosdsl.formats.headings import heading_key
+from eosdsl.formats.tables.headings import heading_key
 
 
 def is_xml(text: str) -> bool:

@@ -6,10 +6,10 @@ from datetime import datetime
 import numpy as np
 
 from eosdsl.errors import InputError
-from eosdsl.formats.element_set import ElementSet
+from eosdsl.formats.elements.element_set import ElementSet
 from eosdsl.formats.notices import count_targets, some_names, tell
+from eosdsl.formats.places.reader import read_targets
 from eosdsl.formats.places.target import Target
-from eosdsl.formats.targets import read_targets
 from eosdsl.missions.aiming import pitched_accesses, rolled_accesses
 from eosdsl.missions.geometry import Orbit, ground_sites
 from eosdsl.missions.histories import find_histories, nearest_lines

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eosdsl.errors import InputError, MissingExtraError, suggest
-from eosdsl.formats.tle import check_tle
+from eosdsl.formats.elements.tle import check_tle
 from eosdsl.model.arrays import Floats
 from eosdsl.model.instance import Instance, utc_text
 from eosdsl.model.scalars import name_text

@@ -13,9 +13,9 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 
 from eosdsl.errors import InputError
-from eosdsl.formats.element_set import ElementSet
+from eosdsl.formats.elements.element_set import ElementSet
+from eosdsl.formats.elements.tle import OtherTheoryError, tle_epoch
 from eosdsl.formats.notices import some_names, tell
-from eosdsl.formats.tle import OtherTheoryError, tle_epoch
 from eosdsl.missions.selection import Identity, name_key
 
 _PLACEHOLDERS = (0, 99999)  # numbers for a satellite that has none

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from eosdsl.errors import InputError
-from eosdsl.formats.elements import find_elements
+from eosdsl.formats.elements.reader import find_elements
 from eosdsl.formats.files import PathLike
 from eosdsl.formats.reports.grids import find_coverage, find_orbitpy
 from eosdsl.formats.reports.listings import find_listing
-from eosdsl.formats.tables import read_content
+from eosdsl.formats.tables.rows import read_content
 from eosdsl.missions.from_orbits import instance_from_orbits
 from eosdsl.missions.from_reports import instance_from_report
 from eosdsl.missions.options import ImportOptions

@@ -6,7 +6,7 @@ from decimal import ROUND_CEILING, Decimal
 
 from eosdsl.errors import InputError, suggest
 from eosdsl.formats.files import PathLike
-from eosdsl.formats.times import DATE_ORDERS
+from eosdsl.formats.times.cells import DATE_ORDERS
 from eosdsl.model.limits import MAX_HORIZON, check_limit
 from eosdsl.model.scalars import EXACT, as_decimal
 

@@ -3,14 +3,14 @@
 import runpy
 from pathlib import Path
 
-from eosdsl.formats.elements import find_elements
+from eosdsl.formats.elements.reader import find_elements
 from eosdsl.formats.eos.reader import parse
 from eosdsl.formats.eos.writer import to_eos
 from eosdsl.formats.files import read_text
 from eosdsl.formats.instance_json import instance_from_json, instance_to_json
 from eosdsl.formats.json_documents import json_text, read_json
+from eosdsl.formats.places.reader import read_targets
 from eosdsl.formats.schedule_files import load_schedule
-from eosdsl.formats.targets import read_targets
 from eosdsl.missions.importing import import_instance
 from eosdsl.missions.spacecraft import read_spacecraft
 from support import EXAMPLES

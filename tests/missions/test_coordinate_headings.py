@@ -5,7 +5,7 @@ import math
 import pytest
 
 from eosdsl.errors import InputError
-from eosdsl.formats.targets import read_targets
+from eosdsl.formats.places.reader import read_targets
 from eosdsl.missions.importing import import_instance
 
 pytestmark = pytest.mark.filterwarnings("error::eosdsl.errors.EosdslWarning")

@@ -7,9 +7,9 @@ from sgp4 import omm
 from sgp4.api import Satrec
 
 from eosdsl.errors import EosdslWarning, InputError
-from eosdsl.formats.elements import find_elements
-from eosdsl.formats.tables import read_content
-from eosdsl.formats.tle import check_tle
+from eosdsl.formats.elements.reader import find_elements
+from eosdsl.formats.elements.tle import check_tle
+from eosdsl.formats.tables.rows import read_content
 from eosdsl.missions.importing import import_instance
 from support import EXAMPLES, SHARED, needs_shared
 

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from eosdsl.errors import EosdslWarning, InputError
-from eosdsl.formats.targets import Target, read_targets
+from eosdsl.formats.places.reader import Target, read_targets
 
 pytestmark = pytest.mark.filterwarnings(
     "error::eosdsl.errors.EosdslWarning", "ignore:renamed 1 target", "ignore:every priority is 1"

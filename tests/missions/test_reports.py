@@ -5,8 +5,8 @@ import pytest
 
 from eosdsl.errors import EosdslWarning, InputError
 from eosdsl.formats.reports.listings import find_listing
-from eosdsl.formats.tables import read_content
-from eosdsl.formats.times import parse_time
+from eosdsl.formats.tables.rows import read_content
+from eosdsl.formats.times.cells import parse_time
 from eosdsl.missions.importing import import_instance
 from support import SHARED, needs_shared
 

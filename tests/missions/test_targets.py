@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from eosdsl.errors import EosdslWarning, InputError
-from eosdsl.formats.targets import Target, read_targets
+from eosdsl.formats.places.reader import Target, read_targets
 from support import SHARED, needs_shared
 
 EXPECTED = [Target("São Paulo", 1234.5, -23.55, -46.625), Target("Oslo", 2, 59.9, 10.75)]

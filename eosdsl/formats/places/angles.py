@@ -6,9 +6,16 @@ from dataclasses import dataclass
 from functools import partial
 
 from eosdsl.errors import InputError
-from eosdsl.formats.headings import FILLER, QualifierError, Quantity, heading_key, plain, words
-from eosdsl.formats.numbers import is_decimal, parse_coordinate
 from eosdsl.formats.places.crs import NEAR_WGS84_NAME, is_near_wgs84
+from eosdsl.formats.tables.headings import (
+    FILLER,
+    QualifierError,
+    Quantity,
+    heading_key,
+    plain,
+    words,
+)
+from eosdsl.formats.tables.numbers import is_decimal, parse_coordinate
 
 
 def _by_word(meanings: dict[str, str]) -> dict[str, str]:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 
 from eosdsl.errors import InputError
-from eosdsl.formats.headings import Fit, heading_key, words
-from eosdsl.formats.numbers import is_decimal, parse_coordinate
 from eosdsl.formats.places.angles import DIRECTIONS, LATITUDE, LONGITUDE, read_angle
-from eosdsl.formats.tables import Row, quantity_column
+from eosdsl.formats.tables.headings import Fit, heading_key, words
+from eosdsl.formats.tables.numbers import is_decimal, parse_coordinate
+from eosdsl.formats.tables.rows import Row, quantity_column
 
 _AXES = {"NS": LATITUDE, "EW": LONGITUDE}
 _PARTS = ({"m", "min", "mins", "minute", "minutes"}, {"s", "sec", "secs", "second", "seconds"})

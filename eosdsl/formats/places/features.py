@@ -8,10 +8,10 @@ from decimal import Decimal
 from eosdsl.errors import InputError
 from eosdsl.formats.files import tidy
 from eosdsl.formats.notices import tell
-from eosdsl.formats.numbers import parse_number
 from eosdsl.formats.places.target import NAME_KEYS, Target, checked
-from eosdsl.formats.priorities import priority_column
-from eosdsl.formats.tables import Row, find_column
+from eosdsl.formats.tables.numbers import parse_number
+from eosdsl.formats.tables.priorities import priority_column
+from eosdsl.formats.tables.rows import Row, find_column
 from eosdsl.model.scalars import as_name, name_text
 
 

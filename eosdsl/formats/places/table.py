@@ -4,8 +4,12 @@ import re
 from functools import partial
 
 from eosdsl.errors import InputError
-from eosdsl.formats import tables
-from eosdsl.formats.headings import (
+from eosdsl.formats.notices import tell
+from eosdsl.formats.places.angles import LATITUDE, LONGITUDE
+from eosdsl.formats.places.coordinates import Coordinates, is_units_row
+from eosdsl.formats.places.crs import NEAR_WGS84_NAME
+from eosdsl.formats.places.target import HIGHEST, LOWEST, NAME_KEYS, Target, checked
+from eosdsl.formats.tables.headings import (
     FILLER,
     Fit,
     QualifierError,
@@ -15,14 +19,18 @@ from eosdsl.formats.headings import (
     plain,
     words,
 )
-from eosdsl.formats.notices import tell
-from eosdsl.formats.numbers import decimal_mark, is_decimal, parse_coordinate, parse_number
-from eosdsl.formats.places.angles import LATITUDE, LONGITUDE
-from eosdsl.formats.places.coordinates import Coordinates, is_units_row
-from eosdsl.formats.places.crs import NEAR_WGS84_NAME
-from eosdsl.formats.places.target import HIGHEST, LOWEST, NAME_KEYS, Target, checked
-from eosdsl.formats.priorities import priority_column
-from eosdsl.formats.tables import Row, find_column
+from eosdsl.formats.tables.numbers import decimal_mark, is_decimal, parse_coordinate, parse_number
+from eosdsl.formats.tables.priorities import priority_column
+from eosdsl.formats.tables.rows import (
+    Content,
+    Row,
+    check_width,
+    find_best_rows,
+    find_column,
+    notes,
+    split_at_header,
+    with_units,
+)
 from eosdsl.model.scalars import name_text
 
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(total[es]?|sum|summe|gesamt|average|mean):?")
@@ -51,21 +59,21 @@ def _metres(heading: str, qualifier: str) -> float:
 _ALTITUDE = Quantity(("altitude", "alt", "elevation", "elev", "height"), ("m",), _metres)
 
 
-def read_table(content: str | tables.Sheets, priority: str | None) -> list[Target]:
-    found = tables.find_best_rows(content, _is_header)
+def read_table(content: Content, priority: str | None) -> list[Target]:
+    found = find_best_rows(content, _is_header)
     if found is None:
         cause = "no row names a column of latitudes and one of longitudes"
         raise InputError(cause, "Start the table with a header, such as: name,latitude,longitude")
     rows, fit = found
-    header, body = tables.split_at_header(rows, partial(_is_header, fit))
+    header, body = split_at_header(rows, partial(_is_header, fit))
     if body and is_units_row(header, body[0]):
-        header = tables.with_units(header, body.pop(0))
+        header = with_units(header, body.pop(0))
     while len(body) > 1 and _is_summary(body[-1], body[:-1], header):
         tell(f"left out row {body.pop().line}: it sums up the rows above it")
-    columns = _Columns(header, body, tables.notes(rows, header), priority)
+    columns = _Columns(header, body, notes(rows, header), priority)
     targets = []
     for row in body:
-        tables.check_width(row, header)
+        check_width(row, header)
         try:
             targets.append(columns.target(row))
         except InputError as error:

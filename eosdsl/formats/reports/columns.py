@@ -4,13 +4,13 @@ import re
 from datetime import datetime
 
 from eosdsl.errors import InputError
-from eosdsl.formats.clocks import Clock, Times, is_zone, read_clock
-from eosdsl.formats.headings import Fit, Quantity, have_columns
-from eosdsl.formats.numbers import decimal_mark, parse_number
 from eosdsl.formats.places.target import NAME_KEYS
-from eosdsl.formats.priorities import priority_column
-from eosdsl.formats.tables import Row, find_column, quantity_column
-from eosdsl.formats.times import is_time
+from eosdsl.formats.tables.headings import Fit, Quantity, have_columns
+from eosdsl.formats.tables.numbers import decimal_mark, parse_number
+from eosdsl.formats.tables.priorities import priority_column
+from eosdsl.formats.tables.rows import Row, find_column, quantity_column
+from eosdsl.formats.times.cells import is_time
+from eosdsl.formats.times.columns import Clock, Times, is_zone, read_clock
 
 
 def _times(*stems: str) -> Quantity:

@@ -6,13 +6,19 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from eosdsl.errors import InputError
-from eosdsl.formats import tables
-from eosdsl.formats.headings import heading_key
-from eosdsl.formats.numbers import parse_number
 from eosdsl.formats.places.coordinates import Coordinates
 from eosdsl.formats.reports.report import Contact, Report
-from eosdsl.formats.tables import Row, find_column
-from eosdsl.formats.times import from_julian, parse_time
+from eosdsl.formats.tables.headings import heading_key
+from eosdsl.formats.tables.numbers import parse_number
+from eosdsl.formats.tables.rows import (
+    Content,
+    Row,
+    check_width,
+    find_column,
+    find_rows,
+    split_at_header,
+)
+from eosdsl.formats.times.cells import from_julian, parse_time
 
 _EXPORT_AGAIN = "Export the report again: this copy is cut short or edited."
 
@@ -80,11 +86,11 @@ class _Coverage:
         return Contact(self.assets[words[0]], name, start, stop, line, location=location)
 
 
-def find_orbitpy(content: str | tables.Sheets) -> Report | None:
-    rows = tables.find_rows(content, _is_orbitpy_header)
+def find_orbitpy(content: Content) -> Report | None:
+    rows = find_rows(content, _is_orbitpy_header)
     if rows is None:
         return None
-    header, body = tables.split_at_header(rows, _is_orbitpy_header)
+    header, body = split_at_header(rows, _is_orbitpy_header)
     prose = "\n".join(",".join(row.cells) for row in rows if row.line < header.line)
     epoch, step = _stated(prose, "Epoch [JDUT1]"), _stated(prose, "Step size [s]")
     return Report(list(_orbitpy_contacts(header, body, epoch, step)), step)
@@ -106,7 +112,7 @@ def _orbitpy_contacts(header: Row, body: list[Row], epoch: float, step: float) -
     coordinates = Coordinates(header, body, ())
     for row in body:
         try:
-            tables.check_width(row, header)
+            check_width(row, header)
             steps = parse_number(row.cell(index), "the time index")
             moment = from_julian(epoch) + timedelta(seconds=steps * step)
             name = f"point {parse_number(row.cell(point), 'the GP index'):.0f}"

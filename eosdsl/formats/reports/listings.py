@@ -8,9 +8,6 @@ from dataclasses import replace
 from functools import partial
 
 from eosdsl.errors import InputError
-from eosdsl.formats import tables
-from eosdsl.formats.clocks import clock_in_notes
-from eosdsl.formats.headings import Fit
 from eosdsl.formats.notices import tell
 from eosdsl.formats.reports.columns import (
     Columns,
@@ -20,8 +17,18 @@ from eosdsl.formats.reports.columns import (
     parse_seconds,
 )
 from eosdsl.formats.reports.report import Contact, Report
-from eosdsl.formats.tables import Row
-from eosdsl.formats.times import is_time
+from eosdsl.formats.tables.headings import Fit
+from eosdsl.formats.tables.rows import (
+    Content,
+    Row,
+    check_width,
+    find_best_rows,
+    find_rows,
+    is_decoration,
+    with_units,
+)
+from eosdsl.formats.times.cells import is_time
+from eosdsl.formats.times.columns import clock_in_notes
 
 _LABEL = re.compile(
     r"(target|observer|satellite|facility|place|number of events|total access intervals) ?: ?(.+)",
@@ -35,9 +42,7 @@ _TIME = re.compile(r"(?<![-+−\d])\d+:\d\d|\d-\d+:\d\d")  # and not an offset, 
 _EXPORT_AGAIN = "Export the report again: this copy is cut short or edited."
 
 
-def find_listing(
-    content: str | tables.Sheets, priority: str | None, date_order: str | None
-) -> Report | None:
+def find_listing(content: Content, priority: str | None, date_order: str | None) -> Report | None:
     found = _rows(content)
     if found is None:
         return Report([]) if isinstance(content, str) and _NOTHING.search(content) else None
@@ -51,11 +56,11 @@ def find_listing(
     return Report(listing.finish())
 
 
-def _rows(content: str | tables.Sheets) -> tuple[list[Row], Fit] | None:
+def _rows(content: Content) -> tuple[list[Row], Fit] | None:
     # STK's scripts align a header by repeating tabs, where a table's row has an empty cell.
     if isinstance(content, str):
         content = re.sub(r"(?im)^start time\t\t.*", lambda m: re.sub("\t+", "\t", m[0]), content)
-    rows, fit = tables.find_best_rows(content, is_header) or ([], Fit.NAMED)
+    rows, fit = find_best_rows(content, is_header) or ([], Fit.NAMED)
     if fit is not Fit.EXACT:
         if implied := _with_implied_header(content):
             return implied, Fit.EXACT
@@ -70,11 +75,11 @@ def _with_units(rows: list[Row]) -> list[Row]:
     merged: list[Row] = []
     above = None  # the last row that is no ruled line, unless it holds a time
     for row in rows:
-        if not tables.is_decoration(row):
+        if not is_decoration(row):
             if any(map(_TIME.search, row.cells)):
                 above = None
             elif above is not None and is_units_row(merged[above], row):
-                merged[above] = tables.with_units(merged[above], row)
+                merged[above] = with_units(merged[above], row)
                 continue
             else:
                 above = len(merged)
@@ -82,8 +87,8 @@ def _with_units(rows: list[Row]) -> list[Row]:
     return merged
 
 
-def _with_implied_header(content: str | tables.Sheets) -> list[Row] | None:
-    rows = tables.find_rows(content, lambda row: implied_header(row) is not None) or []
+def _with_implied_header(content: Content) -> list[Row] | None:
+    rows = find_rows(content, lambda row: implied_header(row) is not None) or []
     for index, row in enumerate(rows):
         if header := implied_header(row):
             if any(len(above.cells) > 1 for above in rows[:index]):
@@ -117,7 +122,7 @@ class _Listing:
     def read(self, row: Row) -> None:
         text = " ".join(filter(None, row.cells))
         has_time = _TIME.search(text)
-        if tables.is_decoration(row) or _NOTHING.match(text):
+        if is_decoration(row) or _NOTHING.match(text):
             return
         if _STATISTIC.fullmatch(row.cells[0]):
             self._read_statistic(row)
@@ -189,7 +194,7 @@ class _Listing:
             raise InputError(cause, _EXPORT_AGAIN)
 
     def _read_window(self, row: Row, columns: Columns) -> None:
-        tables.check_width(row, columns.header)
+        check_width(row, columns.header)
         start, stop = columns.window(row)
         target = self._cell(row, columns.name, "name") or self._target
         satellite = self._cell(row, columns.satellite, "satellite") or self._satellite

@@ -1,4 +1,4 @@
-"""Lists of places to image. The content tells which reader in `places/` a file needs."""
+"""Lists of places to image. The content tells which reader a file needs."""
 
 import re
 from dataclasses import replace
@@ -12,7 +12,7 @@ from eosdsl.formats.places.geojson import read_geojson
 from eosdsl.formats.places.kml import find_kmz, read_kml
 from eosdsl.formats.places.table import read_table
 from eosdsl.formats.places.target import Target
-from eosdsl.formats.tables import as_content
+from eosdsl.formats.tables.rows import as_content
 from eosdsl.formats.xml_documents import is_xml
 from eosdsl.model.limits import MAX_TASKS, check_limit
 

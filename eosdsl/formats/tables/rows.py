@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from eosdsl.errors import InputError, LimitError, MissingExtraError, suggest
 from eosdsl.formats.files import PathLike, decode, read_bytes, tidy
-from eosdsl.formats.headings import Fit, Quantity, heading_key
+from eosdsl.formats.tables.headings import Fit, Quantity, heading_key
 from eosdsl.model.limits import MAX_FILE_BYTES
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -35,21 +35,21 @@ class Row(NamedTuple):
 
 
 Sheets = list[list[Row]]
+Content = str | Sheets  # a text file's text, or a workbook's sheets
 
 
-def read_content(path: PathLike) -> str | Sheets:
-    """A text file's text, or the sheets of a workbook."""
+def read_content(path: PathLike) -> Content:
     return as_content(read_bytes(path))
 
 
-def as_content(data: bytes) -> str | Sheets:
+def as_content(data: bytes) -> Content:
     if data.startswith(_OLD_EXCEL):
         cause = "this is an old or password-protected Excel workbook"
         raise InputError(cause, "Save it as xlsx or CSV, with no password.")
     return _sheets(data) if data.startswith(_ZIP) else decode(data)
 
 
-def find_rows(content: str | Sheets, is_header: Callable[[Row], bool]) -> list[Row] | None:
+def find_rows(content: Content, is_header: Callable[[Row], bool]) -> list[Row] | None:
     """The rows that hold something, split in the way that shows a header, if any way does."""
     for rows in _splits(content) if isinstance(content, str) else map(iter, content):
         if top := _down_to_header(rows, is_header):
@@ -58,7 +58,7 @@ def find_rows(content: str | Sheets, is_header: Callable[[Row], bool]) -> list[R
 
 
 def find_best_rows(
-    content: str | Sheets, is_header: Callable[[Fit, Row], bool]
+    content: Content, is_header: Callable[[Fit, Row], bool]
 ) -> tuple[list[Row], Fit] | None:
     """As `find_rows`, for the header whose headings fit best, and how well they do."""
     for fit in Fit:

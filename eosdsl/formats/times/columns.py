@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from eosdsl.errors import InputError
-from eosdsl.formats.headings import FILLER, QualifierError, plain, words
 from eosdsl.formats.notices import tell
-from eosdsl.formats.numbers import parse_number
-from eosdsl.formats.tables import Row
-from eosdsl.formats.times import find_date_order, from_julian, numeric_dates, split_time
-from eosdsl.formats.zones import NAME_THE_ZONE, Zone, cut_places, find_zones, in_utc
+from eosdsl.formats.tables.headings import FILLER, QualifierError, plain, words
+from eosdsl.formats.tables.numbers import parse_number
+from eosdsl.formats.tables.rows import Row
+from eosdsl.formats.times.cells import find_date_order, from_julian, numeric_dates, split_time
+from eosdsl.formats.times.zones import NAME_THE_ZONE, Zone, cut_places, find_zones, in_utc
 
 _GMAT_JULIAN = re.compile(r"utc-mjd|utcmodjulian", re.IGNORECASE)
 _GMAT_JULIAN_OFFSET = 2_430_000  # GMAT's modified Julian date is not the usual one

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
 from eosdsl.errors import InputError
-from eosdsl.formats.zones import Zone, find_zones, in_utc
+from eosdsl.formats.times.zones import Zone, find_zones, in_utc
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 

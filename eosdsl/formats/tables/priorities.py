@@ -3,9 +3,9 @@
 import re
 
 from eosdsl.errors import InputError
-from eosdsl.formats.headings import plain, words
 from eosdsl.formats.notices import tell
-from eosdsl.formats.tables import Row, named_column
+from eosdsl.formats.tables.headings import plain, words
+from eosdsl.formats.tables.rows import Row, named_column
 
 _BEST = r"(?:high|top|most|best|better|urgent|critical|first)"
 _MEANS = r" ?(?:[-=:(]|is|being|for)? ?(?:the )?"

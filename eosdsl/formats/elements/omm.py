@@ -6,10 +6,14 @@ from functools import partial
 from typing import NamedTuple
 
 from eosdsl.errors import InputError
-from eosdsl.formats import tables
-from eosdsl.formats.clocks import Times, read_clock
-from eosdsl.formats.element_set import ElementSet, designator, satellite_name
-from eosdsl.formats.headings import (
+from eosdsl.formats.elements.element_set import ElementSet, designator, satellite_name
+from eosdsl.formats.elements.tle import (
+    OtherTheoryError,
+    catalogue_number,
+    check_ephemeris_type,
+    tle_lines,
+)
+from eosdsl.formats.tables.headings import (
     FILLER,
     QualifierError,
     bracketed,
@@ -17,10 +21,10 @@ from eosdsl.formats.headings import (
     without_remarks,
     words,
 )
-from eosdsl.formats.numbers import parse_number
-from eosdsl.formats.tables import Row
-from eosdsl.formats.times import is_time
-from eosdsl.formats.tle import OtherTheoryError, catalogue_number, check_ephemeris_type, tle_lines
+from eosdsl.formats.tables.numbers import parse_number
+from eosdsl.formats.tables.rows import Row, check_width, only_column, split_at_header, with_units
+from eosdsl.formats.times.cells import is_time
+from eosdsl.formats.times.columns import Times, read_clock
 from eosdsl.formats.xml_documents import parse_xml, text_of
 
 _DEGREES = "deg", r"(deg(s|rees?)?)?"
@@ -130,19 +134,19 @@ def is_header(row: Row) -> bool:
 
 
 def from_table(rows: list[Row], date_order: str | None) -> list[ElementSet]:
-    header, body = tables.split_at_header(rows, is_header)
-    epoch, motion = (tables.only_column(header, [key]) for key in ("epoch", "meanmotion"))
+    header, body = split_at_header(rows, is_header)
+    epoch, motion = (only_column(header, [key]) for key in ("epoch", "meanmotion"))
     if (
         body
         and not is_time(body[0].cell(epoch))
         and re.search("(?i)[a-df-z]", body[0].cell(motion))
     ):
-        header = tables.with_units(header, body.pop(0))
+        header = with_units(header, body.pop(0))
     times = _times(header.cell(epoch), [row.cell(epoch) for row in body], date_order)
     keys = list(map(heading_key, header.cells))
     sets = []
     for row in body:
-        tables.check_width(row, header)
+        check_width(row, header)
         fields = dict(zip(keys, map(Field, header.cells, row.cells), strict=False))
         sets.append(omm_set(fields, date_order, row.line, times))
     return sets

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from eosdsl.errors import InputError
-from eosdsl.formats import omm, tables
-from eosdsl.formats.element_set import ElementSet, designator, satellite_name
+from eosdsl.formats.elements import omm
+from eosdsl.formats.elements.element_set import ElementSet, designator, satellite_name
+from eosdsl.formats.elements.tle import catalogue_number, check_tle
 from eosdsl.formats.files import tidy
 from eosdsl.formats.json_documents import is_json, parse_json
-from eosdsl.formats.tle import catalogue_number, check_tle
+from eosdsl.formats.tables.rows import Content, find_rows
 from eosdsl.formats.xml_documents import is_xml
 
 # A line shows by a long fraction or, if its fractions are padded, by the columns of its points.
@@ -19,7 +20,7 @@ _TLE_LINE = re.compile(
 )
 
 
-def find_elements(content: str | tables.Sheets, date_order: str | None) -> list[ElementSet] | None:
+def find_elements(content: Content, date_order: str | None) -> list[ElementSet] | None:
     """The element sets in a file's content, or None if it is some other kind of file."""
     if isinstance(content, str):
         if is_json(content):
@@ -28,7 +29,7 @@ def find_elements(content: str | tables.Sheets, date_order: str | None) -> list[
             return omm.from_xml(content, date_order)
         if omm.is_kvn(content):
             return omm.from_kvn(content, date_order)
-    if rows := tables.find_rows(content, omm.is_header):
+    if rows := find_rows(content, omm.is_header):
         return omm.from_table(rows, date_order)
     if isinstance(content, str):
         return list(_from_tle(content)) or None
