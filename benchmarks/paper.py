@@ -25,7 +25,7 @@ from eosdsl.experiments.sources import family
 from eosdsl.solving.options import DEFAULT_BACKEND
 from eosdsl.views.figures import PALETTE, check_picture, new_figure, save_figure
 from eosdsl.views.report import tables
-from eosdsl.views.report.console import Tally, print_alarm
+from eosdsl.views.report.console import BenchProgress, print_disagreements
 from eosdsl.views.report.markup import markdown_table
 from eosdsl.views.terminal import progress
 
@@ -152,7 +152,7 @@ def draw_figure_1(results: Results, size: int, path: Path) -> None:
 
 def run(sizes: Sequence[int], seeds: int, out: Path, **options: object) -> Results:
     with progress() as show:
-        return bench(family(sizes, range(seeds)), out, on_progress=Tally(show), **options)
+        return bench(family(sizes, range(seeds)), out, on_progress=BenchProgress(show), **options)
 
 
 def reproduce(arguments: argparse.Namespace) -> Results:
@@ -196,7 +196,7 @@ def main() -> int:
     if any(row.failure for row in results.rows):
         for remark in tables.caveats(results):
             print("\n- ".join([f"\n{remark.text}", *remark.lines]))
-    print_alarm(results)
+    print_disagreements(results)
     return 1 if results.disagreements else 0
 
 

@@ -22,9 +22,9 @@ def from_linear(model: LinearModel, clock: Clock) -> cp_model.CpModel:
             row.vars.extend(columns)
             row.coeffs.extend(weights)
             row.domain.extend([limit if rows is model.exactly else cp_model.INT_MIN, limit])
-    paying = np.flatnonzero(model.objective)
-    proto.objective.vars.extend(paying.tolist())
-    proto.objective.coeffs.extend((-model.objective[paying]).tolist())
+    nonzero = np.flatnonzero(model.objective)
+    proto.objective.vars.extend(nonzero.tolist())
+    proto.objective.coeffs.extend((-model.objective[nonzero]).tolist())
     proto.objective.scaling_factor = -1
     if model.start is not None:
         proto.solution_hint.vars.extend(range(len(model.start)))

@@ -25,9 +25,9 @@ from eosdsl_pulp.translation import to_problem
 
 PROGRAM = os.path.abspath(pulp_cbc_path) + (".exe" if os.name == "nt" else "")
 # Seconds that CBC gets to write its best solution before it is killed.
-_PATIENCE = 0.4
+_GRACE_SECONDS = 0.4
 # On weighted rows, preprocessing can cut off the best solution, and Gomory cuts can hang CBC.
-_CAREFUL = ["-preprocess", "off", "-gomory", "off"]
+_NO_PREPROCESSING = ["-preprocess", "off", "-gomory", "off"]
 
 
 class Cbc:
@@ -47,7 +47,7 @@ class Cbc:
                 (folder / "start.txt").write_text("Feasible\n" + "".join(lines))
                 arguments += ["-mips", "start.txt"]
             if model.at_most.is_weighted.any():
-                arguments += _CAREFUL
+                arguments += _NO_PREPROCESSING
             outcome = _run(folder, arguments, len(model.objective), job)
             if outcome is None or (outcome.proven and outcome.values is None):
                 # Preprocessing says Infeasible when it runs out of time, and a start can crash it.
@@ -64,7 +64,7 @@ def options(job: Job) -> list[str]:
 
 
 def _run_without_preprocessing(folder: Path, columns: int, job: Job) -> Outcome:
-    arguments = [*options(job), *_CAREFUL]
+    arguments = [*options(job), *_NO_PREPROCESSING]
     if outcome := _run(folder, arguments, columns, job):
         return outcome
     # Where bounds alone show that there is no solution, CBC now crashes on writing one.
@@ -113,7 +113,7 @@ class _Stopper:
             self.asked = time.monotonic()
             with contextlib.suppress(ValueError):  # Windows has no such signal
                 self.process.send_signal(signal.SIGINT)
-        elif time.monotonic() > self.asked + _PATIENCE:
+        elif time.monotonic() > self.asked + _GRACE_SECONDS:
             self.process.kill()
 
 

@@ -32,7 +32,7 @@ class Scip:
         scip = _configured_solver(model, job)
         columns = _translate(scip, model, job)
         if model.start is not None:
-            _offer(scip, columns, model.start.tolist())
+            _add_warm_start(scip, columns, model.start.tolist())
         job.stop = scip.interruptSolve
         job.clock.check()
         scip.setParam("limits/time", min(max(job.clock.left, 0), _NO_LIMIT))
@@ -85,7 +85,7 @@ def _translate(scip: Any, model: LinearModel, job: Job) -> list[Any]:
     return columns
 
 
-def _offer(scip: Any, columns: list[Any], start: list[int]) -> None:
+def _add_warm_start(scip: Any, columns: list[Any], start: list[int]) -> None:
     solution = scip.createSol()
     for column, value in zip(columns, start, strict=True):
         if value:

@@ -8,9 +8,9 @@ from contextlib import closing
 
 from eosdsl.errors import EosdslError, EosdslWarning, InputError, MissingExtraError
 from eosdsl.experiments.local import Supervisor
-from eosdsl.experiments.measure import Outcome
+from eosdsl.experiments.measure import RunOutcome
 from eosdsl.experiments.rows import Row
-from eosdsl.experiments.runs import Job
+from eosdsl.experiments.runs import RunJob
 
 _CONNECT_SECONDS = 10
 
@@ -38,7 +38,7 @@ class ClusterPool:
             message = f"the cluster has no workers yet; waiting for 'dask worker {address}'"
             warnings.warn(message, EosdslWarning, stacklevel=1)
 
-    def outcomes(self, jobs: Sequence[Job]) -> Iterator[Outcome]:
+    def outcomes(self, jobs: Sequence[RunJob]) -> Iterator[RunOutcome]:
         from distributed import as_completed
 
         runs = {self._client.submit(_do, job, pure=False): job.run for job in jobs}
@@ -52,7 +52,7 @@ class ClusterPool:
                 ) from None
             except Exception as error:  # the job outlived several workers, or one lacks eosdsl
                 cause = f"on the cluster: {type(error).__name__}: {error}"
-                outcome = Outcome(Row(run=runs[future], failure="crashed", cause=cause))
+                outcome = RunOutcome(Row(run=runs[future], failure="crashed", cause=cause))
             yield outcome
 
     def close(self) -> None:
@@ -60,7 +60,7 @@ class ClusterPool:
         self._log.setLevel(self._log_level)
 
 
-def _do(job: Job) -> Outcome:
+def _do(job: RunJob) -> RunOutcome:
     """Runs on a worker, and leaves nothing there."""
     from distributed import get_worker
 

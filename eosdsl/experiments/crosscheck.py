@@ -39,19 +39,19 @@ def find_disagreements(rows: Iterable[Row]) -> list[Disagreement]:
             by_problem[row.run.instance_hash, claim.problem].append((row.run, claim))
     found: dict[tuple[Run, Run], Disagreement] = {}
     for claims in by_problem.values():
-        finder, best = max(claims, key=lambda item: _floor(item[1]))
+        finder, best = max(claims, key=lambda item: _lower_bound(item[1]))
         for prover, claim in claims:
-            if _floor(best) > _ceiling(claim):
+            if _lower_bound(best) > _upper_bound(claim):
                 found.setdefault((finder, prover), Disagreement(finder, best, prover, claim))
     return list(found.values())
 
 
-def _floor(claim: Claim) -> float:
+def _lower_bound(claim: Claim) -> float:
     return -math.inf if claim.value is None else claim.value
 
 
-def _ceiling(claim: Claim) -> float:
-    """Values are exact sums of the user's numbers, so only a bound's last digits are forgiven."""
+def _upper_bound(claim: Claim) -> float:
+    """Values are exact sums of the user's numbers, so only a bound's last digits may be off."""
     if claim.status in ("optimal", "infeasible"):
-        return _floor(claim)
+        return _lower_bound(claim)
     return math.inf if claim.bound is None else claim.bound + 4 * math.ulp(claim.bound)

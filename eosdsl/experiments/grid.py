@@ -82,13 +82,15 @@ class Grid:
 
     def _with_replays(self, runs: Sequence[Run], backends: Sequence[str]) -> list[Run]:
         """The first back end that works records each instance and method, and all replay that."""
-        leader = next(filter(_is_available, backends), backends[0])
+        recording_backend = next(filter(_is_available, backends), backends[0])
         end_to_end, replays = [], []
         for run in runs:
             if run.method in _NOTHING_TO_REPLAY:
                 end_to_end.append(run)
                 continue
-            first = replace(run, backend=leader, formulation=self.formulations[0], repeat=0)
+            first = replace(
+                run, backend=recording_backend, formulation=self.formulations[0], repeat=0
+            )
             recorder = replace(first, records=True)
             end_to_end.append(recorder if run == first else run)
             replays.append(replace(run, replays=recorder.key))

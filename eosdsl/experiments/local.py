@@ -12,18 +12,18 @@ from contextlib import suppress
 from multiprocessing import Pipe
 from typing import Any
 
-from eosdsl.experiments.measure import Outcome
+from eosdsl.experiments.measure import RunOutcome
 from eosdsl.experiments.rows import Machine, Row
-from eosdsl.experiments.runs import Job
+from eosdsl.experiments.runs import RunJob
 
 _START_SECONDS = 120
 
 
 class Supervisor:
-    """The line to a supervising process for one back end (see supervisor.py)."""
+    """The pipe to a supervising process for one back end (see supervisor.py)."""
 
     def __init__(self, backend: str) -> None:
-        self._line, far_end = Pipe()
+        self._pipe, far_end = Pipe()
         self._ready = False
         module = "eosdsl.experiments.supervisor"
         # Threads that NumPy starts on import would make the fork unsafe, and take cores.
@@ -41,36 +41,38 @@ class Supervisor:
 
     @property
     def closed(self) -> bool:
-        return self._line.closed
+        return self._pipe.closed
 
-    def do(self, job: Job, cancelled: Callable[[], bool]) -> Outcome:
-        """The job's outcome, whatever befalls it. Raises CancelledError once `cancelled()`."""
+    def do(self, job: RunJob, cancelled: Callable[[], bool]) -> RunOutcome:
+        """The job's outcome, even if it crashes. Raises CancelledError once `cancelled()`."""
         try:
             if not self._ready:
                 self._ready = self._receive(_START_SECONDS, cancelled) == "ready"
-            self._line.send(job)
-            outcome: Outcome = self._receive(job.run.deadline + _START_SECONDS, cancelled)
+            self._pipe.send(job)
+            outcome: RunOutcome = self._receive(job.run.deadline + _START_SECONDS, cancelled)
         except (EOFError, OSError):
             stage = "during the run" if self._ready else "while loading the back end"
             self.close()
             cause = f"the supervising process ended {stage}, with status {self._process.returncode}"
-            return Outcome(Row(run=job.run, failure="crashed", cause=cause, machine=Machine.here()))
+            return RunOutcome(
+                Row(run=job.run, failure="crashed", cause=cause, machine=Machine.here())
+            )
         return outcome
 
     def _receive(self, seconds: float, cancelled: Callable[[], bool]) -> Any:
         end = time.monotonic() + seconds
-        while not self._line.poll(0.1):
+        while not self._pipe.poll(0.1):
             if cancelled():
                 raise CancelledError
             if self._process.poll() is not None or time.monotonic() > end:
                 raise EOFError
-        return self._line.recv()
+        return self._pipe.recv()
 
     def close(self) -> None:
         """Give the process a moment to clear up, then end all that is left of its group."""
         if self.closed:
             return
-        self._line.close()
+        self._pipe.close()
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(1 if self._ready else 0)
         with suppress(ProcessLookupError, PermissionError):
@@ -86,12 +88,12 @@ class LocalPool:
         self._supervisors: dict[tuple[int, str], Supervisor] = {}
         self._closing = threading.Event()
 
-    def outcomes(self, jobs: Sequence[Job]) -> Iterator[Outcome]:
+    def outcomes(self, jobs: Sequence[RunJob]) -> Iterator[RunOutcome]:
         futures = [self._threads.submit(self._do, job) for job in jobs]
         for future in as_completed(futures):
             yield future.result()
 
-    def _do(self, job: Job) -> Outcome:
+    def _do(self, job: RunJob) -> RunOutcome:
         owner = (threading.get_ident(), job.run.backend)
         if owner not in self._supervisors or self._supervisors[owner].closed:
             self._supervisors[owner] = Supervisor(job.run.backend)

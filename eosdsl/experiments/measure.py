@@ -8,7 +8,7 @@ from typing import NamedTuple
 from eosdsl.experiments.generator import generate
 from eosdsl.experiments.recording import RecordingOptimiser, read_recording, recording_text
 from eosdsl.experiments.rows import TRUE_RULES, Claim, Row
-from eosdsl.experiments.runs import SOLVE, Job, Run
+from eosdsl.experiments.runs import SOLVE, Run, RunJob
 from eosdsl.formats.schedule_json import schedule_to_json
 from eosdsl.learning.options import LearnOptions
 from eosdsl.learning.run import run_method
@@ -19,7 +19,7 @@ from eosdsl.solving.options import SolverOptions
 from eosdsl.solving.result import Result
 
 
-class Outcome(NamedTuple):
+class RunOutcome(NamedTuple):
     """A row, and the text of the recording if the run made one."""
 
     row: Row
@@ -33,19 +33,19 @@ def warm_up(run: Run) -> None:
     Optimiser(instance, options).solve(instance.hidden or (), time_limit=1)
 
 
-def measure(job: Job, on_call: Callable[[], None]) -> Outcome:
+def measure(job: RunJob, on_call: Callable[[], None]) -> RunOutcome:
     """Do the job. `on_call` hears of each oracle call, so that a killed run still has a count."""
     run = job.run
     options = SolverOptions(run.backend, run.formulation, run.threads, run.repeat)
     if run.method == SOLVE:
         rules = (*job.instance.known, *(job.instance.hidden or ()))
         result = Optimiser(job.instance, options).solve(rules, run.time_limit)
-        return Outcome(replace(_row(run, result), problems=1))
+        return RunOutcome(replace(_row(run, result), problems=1))
     optimiser = RecordingOptimiser(job.instance.without_hidden(), options)
     if job.recording is not None:
-        return Outcome(_replay(run, job.recording, optimiser))
+        return RunOutcome(_replay(run, job.recording, optimiser))
     row = _learn(job, optimiser, on_call)
-    return Outcome(row, recording_text(optimiser.problems) if run.records else None)
+    return RunOutcome(row, recording_text(optimiser.problems) if run.records else None)
 
 
 def _row(run: Run, result: Result) -> Row:
@@ -63,7 +63,7 @@ def _row(run: Run, result: Result) -> Row:
     )
 
 
-def _learn(job: Job, optimiser: RecordingOptimiser, on_call: Callable[[], None]) -> Row:
+def _learn(job: RunJob, optimiser: RecordingOptimiser, on_call: Callable[[], None]) -> Row:
     run, truth = job.run, hidden_oracle(job.instance)
 
     def oracle(schedule: Mapping[str, Place]) -> bool:

@@ -96,7 +96,7 @@ class Results:
         }
         summaries = []
         for entrant, rows in self.entrants.items():
-            best = min(time for rival, time in seconds.items() if rival[:2] == entrant[:2])
+            best = min(time for other, time in seconds.items() if other[:2] == entrant[:2])
             summaries.append(self._summarise(entrant, rows, seconds[entrant], best))
         return summaries
 

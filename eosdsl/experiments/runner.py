@@ -11,10 +11,10 @@ from typing import Any
 from eosdsl.errors import EosdslWarning, InputError
 from eosdsl.experiments.cluster import ClusterPool
 from eosdsl.experiments.local import LocalPool
-from eosdsl.experiments.measure import Outcome
+from eosdsl.experiments.measure import RunOutcome
 from eosdsl.experiments.results import Results, load_results
 from eosdsl.experiments.rows import Row, usable_cores
-from eosdsl.experiments.runs import Job, Run
+from eosdsl.experiments.runs import Run, RunJob
 from eosdsl.experiments.sources import Sources, gather
 from eosdsl.experiments.store import Store
 from eosdsl.formats.files import PathLike
@@ -113,14 +113,16 @@ def _outcomes(
     instances: Mapping[str, Instance],
     store: Store,
     pool: LocalPool | ClusterPool,
-) -> Iterator[Outcome]:
+) -> Iterator[RunOutcome]:
     """Replays come last, when the caller has stored the recordings."""
-    yield from pool.outcomes([Job(run, instances[run.instance]) for run in runs if not run.replays])
+    yield from pool.outcomes(
+        [RunJob(run, instances[run.instance]) for run in runs if not run.replays]
+    )
     replays, recording = [], cache(store.recording)
     for run in runs:
         if run.replays and store.has_recording(run.replays):
-            replays.append(Job(run, instances[run.instance], recording(run.replays)))
+            replays.append(RunJob(run, instances[run.instance], recording(run.replays)))
         elif run.replays:
             cause = "the run that was to record the problems failed"
-            yield Outcome(Row(run=run, failure="unavailable", cause=cause))
+            yield RunOutcome(Row(run=run, failure="unavailable", cause=cause))
     yield from pool.outcomes(replays)

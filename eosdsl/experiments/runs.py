@@ -82,7 +82,7 @@ class Plan(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Job:
+class RunJob:
     """A run with all that it needs, so that the machine that does it reads no file of ours."""
 
     run: Run

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from eosdsl.errors import EosdslError, EosdslWarning, InputError
-from eosdsl.experiments.measure import Outcome
+from eosdsl.experiments.measure import RunOutcome
 from eosdsl.experiments.rows import VERSION as ROW_VERSION
 from eosdsl.experiments.rows import Row, row_from_json, row_to_json
 from eosdsl.experiments.runs import Plan, Run
@@ -60,7 +60,7 @@ class Store:
             check_stamp(document, "bench-plan", VERSION)
             return Plan(*([Run(**run) for run in document[part]] for part in Plan._fields))
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: RunOutcome) -> None:
         row, recording = outcome
         if recording is not None:
             path = self._recording_path(row.run.key)

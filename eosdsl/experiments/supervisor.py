@@ -1,7 +1,7 @@
 """A process that loads one back end, then starts and watches a fresh process for each run.
 
 Forking after the imports makes a run's start cost milliseconds. The supervisor never solves, so
-no state passes between runs, and it ends its run as soon as the line to the benchmark closes,
+no state passes between runs, and it ends its run as soon as the pipe to the benchmark closes,
 which also happens when the benchmark is killed.
 """
 
@@ -21,9 +21,9 @@ from pathlib import Path
 
 import psutil
 
-from eosdsl.experiments.measure import Outcome, measure, warm_up
+from eosdsl.experiments.measure import RunOutcome, measure, warm_up
 from eosdsl.experiments.rows import Failure, Machine, Row
-from eosdsl.experiments.runs import Job
+from eosdsl.experiments.runs import RunJob
 from eosdsl.oracles.interrupts import TERMINATIONS, interrupt_on_termination
 from eosdsl.solving.backends import describe_backend, load_backend
 from eosdsl.solving.result import Timing
@@ -47,7 +47,7 @@ def serve(benchmark: Connection, backend: str) -> None:
             else:
                 row, recording = Row(run=job.run, failure="unavailable", cause=fault), None
             row = replace(row, machine=machine, solver_version=solver_version)
-            benchmark.send(Outcome(row, recording))
+            benchmark.send(RunOutcome(row, recording))
 
 
 def _load(backend: str) -> tuple[str | None, str | None]:
@@ -62,7 +62,7 @@ def _load(backend: str) -> tuple[str | None, str | None]:
     return info.version, None
 
 
-def _isolate(job: Job, benchmark: Connection) -> Outcome:
+def _isolate(job: RunJob, benchmark: Connection) -> RunOutcome:
     # The system libraries of macOS do not survive a fork.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     results, sender = context.Pipe(duplex=False)
@@ -73,31 +73,31 @@ def _isolate(job: Job, benchmark: Connection) -> Outcome:
         process = context.Process(target=_work, args=(job, sender, calls, log))  # type: ignore[attr-defined]
         process.start()
         sender.close()
-        family, began = _Family(process.pid), time.monotonic()
+        tree, began = _ProcessTree(process.pid), time.monotonic()
         try:
-            reply = _await(results, benchmark, family, began + job.run.deadline)
+            reply = _await(results, benchmark, tree, began + job.run.deadline)
             seconds = time.monotonic() - began
             if reply is None:
                 process.join(1)  # for its own exit status
         finally:
-            family.kill()
+            tree.kill()
             process.join()
-        if isinstance(reply, Outcome):
-            peak = max(reply.row.peak_memory or 0, family.peak_memory)
+        if isinstance(reply, RunOutcome):
+            peak = max(reply.row.peak_memory or 0, tree.peak_memory)
             return reply._replace(row=replace(reply.row, peak_memory=peak))
         failure: Failure = "deadline" if isinstance(reply, TimeoutError) else "crashed"
         causes = {
             "deadline": f"killed after {seconds:.0f} s, with a limit of {job.run.time_limit:g} s",
-            "crashed": str(reply or _cause_of_death(process.exitcode, log)),
+            "crashed": str(reply or _exit_cause(process.exitcode, log)),
         }
     row = Row(run=job.run, failure=failure, cause=causes[failure], time=Timing(seconds))
     timed_out = failure == "deadline"
-    return Outcome(
-        replace(row, calls=calls.value, peak_memory=family.peak_memory, timed_out=timed_out)
+    return RunOutcome(
+        replace(row, calls=calls.value, peak_memory=tree.peak_memory, timed_out=timed_out)
     )
 
 
-class _Family:
+class _ProcessTree:
     """A run's process and all that it has started, such as CBC."""
 
     def __init__(self, pid: int) -> None:
@@ -122,8 +122,10 @@ class _Family:
                 member.kill()
 
 
-def _await(results: Connection, benchmark: Connection, family: _Family, deadline: float) -> object:
-    """An Outcome, the text of an exception, a TimeoutError, or None if the process died."""
+def _await(
+    results: Connection, benchmark: Connection, tree: _ProcessTree, deadline: float
+) -> object:
+    """A RunOutcome, the text of an exception, a TimeoutError, or None if the process died."""
     while time.monotonic() < deadline:
         ready = wait([results, benchmark], _SAMPLE_SECONDS)
         if benchmark in ready:
@@ -133,20 +135,20 @@ def _await(results: Connection, benchmark: Connection, family: _Family, deadline
                 return results.recv()
             except (EOFError, OSError):
                 return None
-        family.sample()
+        tree.sample()
     return TimeoutError()
 
 
-def _cause_of_death(exit_code: int, log: Path) -> str:
+def _exit_cause(exit_code: int, log: Path) -> str:
     if exit_code < 0:
         cause = f"the process was ended by signal {-exit_code} ({signal.strsignal(-exit_code)})"
     else:
         cause = f"the process exited with status {exit_code}"
-    last_words = log.read_bytes()[-300:].decode(errors="replace").strip().splitlines()
-    return f"{cause}: {last_words[-1]}" if last_words else cause
+    last_lines = log.read_bytes()[-300:].decode(errors="replace").strip().splitlines()
+    return f"{cause}: {last_lines[-1]}" if last_lines else cause
 
 
-def _work(job: Job, results: Connection, calls: c_int64, log: Path) -> None:
+def _work(job: RunJob, results: Connection, calls: c_int64, log: Path) -> None:
     """The run's own process. Its output and temporary files go where the supervisor clears up."""
     for number in TERMINATIONS:  # an interrupted run would pass for a finished one
         if callable(signal.getsignal(number)):
@@ -162,7 +164,7 @@ def _work(job: Job, results: Connection, calls: c_int64, log: Path) -> None:
     try:
         warm_up(job.run)
         row, recording = measure(job, count_call)
-        results.send(Outcome(replace(row, peak_memory=_own_peak_memory()), recording))
+        results.send(RunOutcome(replace(row, peak_memory=_own_peak_memory()), recording))
     except Exception as error:  # whatever went wrong becomes the row's cause
         results.send(f"{type(error).__name__}: {error}")
 

@@ -7,15 +7,15 @@ from eosdsl.errors import EosdslWarning, InputError
 from eosdsl.model.scalars import name_text
 
 
-def tell(message: str) -> None:
+def notify(message: str) -> None:
     warnings.warn(message, EosdslWarning, stacklevel=2)
 
 
-def report_worthless(names: Sequence[str], kept: int) -> None:
+def report_without_priority(names: Sequence[str], kept: int) -> None:
     if not kept:
         raise InputError("no target has a priority above 0", "Check the column of priorities.")
     if names:
-        tell(f"left out {count_targets(names)} with no priority above 0: {some_names(names)}")
+        notify(f"left out {count_targets(names)} with no priority above 0: {some_names(names)}")
 
 
 def count_targets(names: Sequence[str]) -> str:

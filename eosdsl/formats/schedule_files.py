@@ -21,7 +21,7 @@ from eosdsl.formats.tables.headings import (
 )
 from eosdsl.formats.tables.rows import (
     Content,
-    Row,
+    TableRow,
     check_width,
     find_rows,
     only_column,
@@ -113,7 +113,7 @@ def _unwrapped(document: Any) -> Any:
     return inner if is_query else document
 
 
-def _is_header(row: Row) -> bool:
+def _is_header(row: TableRow) -> bool:
     return {"task", "slot"} <= set(map(heading_key, row.cells))
 
 

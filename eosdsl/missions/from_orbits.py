@@ -7,7 +7,7 @@ import numpy as np
 
 from eosdsl.errors import InputError
 from eosdsl.formats.elements.element_set import ElementSet
-from eosdsl.formats.notices import count_targets, some_names, tell
+from eosdsl.formats.notices import count_targets, notify, some_names
 from eosdsl.formats.places.reader import read_targets
 from eosdsl.formats.places.target import Target
 from eosdsl.missions.aiming import pitched_accesses, rolled_accesses
@@ -78,10 +78,10 @@ def _satellites(
 
 
 def _check_age(orbit: Orbit, horizon: int) -> None:
-    orbit.check_alive(horizon)
+    orbit.check_not_decayed(horizon)
     age = max(orbit.age(1), orbit.age(horizon), key=abs)
     if abs(age) > STALE_DAYS:
-        tell(
+        notify(
             f"the elements of {orbit.label} are stale: the plan runs {abs(age):.0f} days "
             f"{'after' if age > 0 else 'before'} their epoch, so its windows may be far off"
         )
@@ -105,7 +105,7 @@ def _tasks(
         remedy = "Check --start, plan for more --hours, or loosen the limits."
         raise InputError(f"no target is visible at any slot ({count_targets(unseen)} read)", remedy)
     if unseen:
-        tell(f"left out {count_targets(unseen)} never visible: {some_names(unseen)}")
+        notify(f"left out {count_targets(unseen)} never visible: {some_names(unseen)}")
     tasks = (
         Task(t.name, t.priority, tuple(sorted(own, key=_first_slot)), (t.latitude, t.longitude))
         for t, own in zip(targets, accesses, strict=True)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import datetime, timedelta
 
 from eosdsl.errors import InputError
-from eosdsl.formats.notices import count_targets, report_worthless, some_names, tell
+from eosdsl.formats.notices import count_targets, notify, report_without_priority, some_names
 from eosdsl.formats.reports.report import Contact, Report
 from eosdsl.missions.options import DEFAULT_SLOT, ImportOptions
 from eosdsl.missions.selection import DESIGN, Identity, select
@@ -81,8 +81,8 @@ def _tasks(
     for contact in contacts:
         by_target[contact.target or _UNNAMED].append(contact)
     priorities = {name: _priority(name, own) for name, own in by_target.items()}
-    worthless = [name for name, priority in priorities.items() if priority <= 0]
-    report_worthless(worthless, len(priorities) - len(worthless))
+    without_priority = [name for name, priority in priorities.items() if priority <= 0]
+    report_without_priority(without_priority, len(priorities) - len(without_priority))
     tasks, unseen, missed = [], [], 0
     for name, own in by_target.items():
         if priorities[name] <= 0:
@@ -99,7 +99,7 @@ def _tasks(
             tasks.append(Task(name, priorities[name], accesses, own[0].location))
         else:
             unseen.append(name)
-    _report_losses(len(tasks), unseen, missed)
+    _report_left_out(len(tasks), unseen, missed)
     return tuple(tasks)
 
 
@@ -115,10 +115,10 @@ def _priority(name: str, contacts: list[Contact]) -> float:
     return next((contact.priority or 0 for contact in stated), 0)
 
 
-def _report_losses(kept: int, unseen: list[str], missed: int) -> None:
+def _report_left_out(kept: int, unseen: list[str], missed: int) -> None:
     if not kept:
         raise InputError("no window holds a slot", "Check --start and --hours, or shorten --slot.")
     if missed:
-        tell(f"left out {missed:,} of the windows for falling between two slots: shorten --slot")
+        notify(f"left out {missed:,} of the windows for falling between two slots: shorten --slot")
     if unseen:
-        tell(f"left out {count_targets(unseen)} never visible at a slot: {some_names(unseen)}")
+        notify(f"left out {count_targets(unseen)} never visible at a slot: {some_names(unseen)}")

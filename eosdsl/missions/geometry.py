@@ -92,7 +92,7 @@ class Orbit:
         epoch: float = self._record.jdsatepoch + self._record.jdsatepochF
         return self._day - epoch + (self._second + (slot - 1) * self.slot_seconds) / _DAY
 
-    def check_alive(self, horizon: int) -> None:
+    def check_not_decayed(self, horizon: int) -> None:
         """Refuse an orbit that decays between its epoch and the plan.
 
         SGP4 reports a decay only for a while. Later it gives positions again, all wrong.
@@ -112,7 +112,7 @@ class Orbit:
         ut1 = (seconds + _ut1_minus_utc(days)) / _DAY
         turn, _ = _library("skyfield.sgp4lib").theta_GMST1982(days, ut1)
         sun = _sun_direction(days - _J2000 + seconds / _DAY)
-        return Track(*(_turned(vectors, turn) for vectors in (position, velocity, sun)))
+        return Track(*(_rotated(vectors, turn) for vectors in (position, velocity, sun)))
 
     def _propagate(self, days: Floats, fractions: Floats) -> tuple[Floats, Floats]:
         errors, position, velocity = self._record.sgp4_array(days, fractions)
@@ -170,7 +170,7 @@ def _normal_radius(latitude: Floats) -> Floats:
     return np.asarray(EARTH_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2))
 
 
-def _turned(vectors: Floats, turn: Floats) -> Floats:
+def _rotated(vectors: Floats, turn: Floats) -> Floats:
     x, y, z = vectors.T
     cos, sin = np.cos(turn), np.sin(turn)
     return np.stack([cos * x + sin * y, cos * y - sin * x, z], axis=-1)

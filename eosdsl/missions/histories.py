@@ -15,18 +15,19 @@ from itertools import pairwise
 from eosdsl.errors import InputError
 from eosdsl.formats.elements.element_set import ElementSet
 from eosdsl.formats.elements.tle import OtherTheoryError, tle_epoch
-from eosdsl.formats.notices import some_names, tell
+from eosdsl.formats.notices import notify, some_names
 from eosdsl.missions.selection import Identity, name_key
 
-_PLACEHOLDERS = (0, 99999)  # numbers for a satellite that has none
-_STAND_IN = re.compile(r"\d+|OBJECT [A-Z]{1,3}|TBA\b.*")  # what catalogues write for no name
+_PLACEHOLDER_NUMBERS = (0, 99999)  # numbers for a satellite that has none
+# What catalogues write for no name.
+_PLACEHOLDER_NAME = re.compile(r"\d+|OBJECT [A-Z]{1,3}|TBA\b.*")
 # Two fits of one orbit this close in time agree to these degrees, and to one more in each hour.
 _CLOSE, _DEGREES_APART = timedelta(hours=1), 0.1
 _PLANE_CHANGE = 2  # degrees of inclination, more than an imager's fuel allows
 
 
 @dataclass(frozen=True)
-class _Fit:
+class _OrbitFit:
     epoch: datetime
     elements: str  # line 2, from the inclination to the mean motion
     source: ElementSet
@@ -45,7 +46,7 @@ def find_histories(sets: Sequence[ElementSet]) -> dict[Identity, list[ElementSet
     """Each satellite's element sets, under the name in its newest one."""
     groups: dict[object, list[ElementSet]] = defaultdict(list)
     for each in sets:
-        known = None if each.number in _PLACEHOLDERS else each.number or each.designator
+        known = None if each.number in _PLACEHOLDER_NUMBERS else each.number or each.designator
         groups[known or (each.name, each.number)].append(each)
     histories: dict[Identity, list[ElementSet]] = {}
     uses: Counter[tuple[str, int | None]] = Counter()
@@ -64,16 +65,16 @@ def _names(history: list[ElementSet]) -> list[str]:
         return [history[0].name]
     newest = [*(fit.source for fit in reversed(_fits(history))), *history]
     names = dict.fromkeys(each.name for each in newest)
-    return sorted(names, key=lambda name: (name.isdigit(), bool(_STAND_IN.fullmatch(name))))
+    return sorted(names, key=lambda name: (name.isdigit(), bool(_PLACEHOLDER_NAME.fullmatch(name))))
 
 
-def _fits(sets: list[ElementSet]) -> list[_Fit]:
+def _fits(sets: list[ElementSet]) -> list[_OrbitFit]:
     """The sound sets, oldest first. A damaged one is refused only if its satellite is chosen."""
     fits = []
     for each in sets:
         with suppress(InputError):
             first, second = each.lines()
-            fits.append(_Fit(tle_epoch(first), second[8:63], each))
+            fits.append(_OrbitFit(tle_epoch(first), second[8:63], each))
     return sorted(fits, key=lambda fit: fit.epoch)
 
 
@@ -81,7 +82,7 @@ def _split(group: list[ElementSet]) -> Iterator[list[ElementSet]]:
     """The satellites among the sets that share a number."""
     fits = _fits(group) if len(group) > 1 else []
     is_one_epoch = len({fit.epoch for fit in fits}) == 1
-    proper = [fit for fit in fits if not _STAND_IN.fullmatch(fit.source.name)]
+    proper = [fit for fit in fits if not _PLACEHOLDER_NAME.fullmatch(fit.source.name)]
     names = {name_key(fit.source.name) for fit in proper}
     inclinations = [fit.angles(fit.epoch)[0] for fit in proper]
     is_several = (
@@ -108,7 +109,7 @@ def _by_position(sets: list[ElementSet]) -> list[list[ElementSet]]:
     return [[fit.source] for fit in {fit.elements: fit for fit in fits}.values()]
 
 
-def _are_apart(earlier: _Fit, later: _Fit) -> bool:
+def _are_apart(earlier: _OrbitFit, later: _OrbitFit) -> bool:
     """Whether two sets are in different places at about one time."""
     gap = later.epoch - earlier.epoch
     if gap > _CLOSE:
@@ -133,9 +134,9 @@ def nearest_lines(
     if not usable:
         raise others[0]
     if others:
-        tell(f"left out {len(others):,} of the element sets of {others[0].cause}")
+        notify(f"left out {len(others):,} of the element sets of {others[0].cause}")
     if identity.former_names:
-        tell(
+        notify(
             f"took {some_names(identity.former_names)} for the same satellite as "
             f"{some_names([identity.name])}: if it is not, give each its own catalogue number"
         )

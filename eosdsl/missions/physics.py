@@ -9,7 +9,7 @@ from eosdsl.errors import InputError
 from eosdsl.formats.files import PathLike
 from eosdsl.missions.geometry import Orbit, degrees_between, ground_sites
 from eosdsl.missions.spacecraft import Spacecraft, read_spacecraft
-from eosdsl.model.arrays import Floats, Ints
+from eosdsl.model.arrays import Floats, Slots
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import name_text
@@ -33,7 +33,7 @@ class Flight:
         self._changes: list[float] = [*times[changes].tolist(), np.inf]
         self._watts = (craft.battery.solar_w * sunlit[changes] - craft.battery.idle_w).tolist()
 
-    def broken_limit(self, slots: Ints, sites: Floats) -> str | None:
+    def broken_limit(self, slots: Slots, sites: Floats) -> str | None:
         """The first of "slew", "battery" and "memory" that these images, in order, break."""
         times = (slots - 1) * self.orbit.slot_seconds
         looks = self.orbit.track(slots).looks(sites)

@@ -8,11 +8,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eosdsl.missions.geometry import Orbit, Track, degrees_between, dot, unit
 from eosdsl.missions.options import ImportOptions
-from eosdsl.model.arrays import Floats, Ints
+from eosdsl.model.arrays import Bools, Floats, Ints, Slots
 from eosdsl.model.limits import MAX_PLACEMENTS, check_limit
 
 _BLOCK_SECONDS = 80
@@ -25,8 +24,8 @@ class Stretches(NamedTuple):
     """Target number `target[i]` is seen from slot `first[i]` to `last[i]`. Sorted in that order."""
 
     target: Ints
-    first: Ints
-    last: Ints
+    first: Slots
+    last: Slots
 
 
 def find_stretches(
@@ -42,7 +41,7 @@ def find_stretches(
 
 def _sightings(
     orbit: Orbit, sites: Floats, ups: Floats, horizon: int, options: ImportOptions
-) -> Iterator[tuple[Ints, Ints]]:
+) -> Iterator[tuple[Ints, Slots]]:
     """Batches of targets with the slots in which they are seen."""
     width = int(np.clip(_BLOCK_SECONDS / orbit.slot_seconds, 1, _MOST_SLOTS_IN_BLOCK))
     batch = width * int(np.clip(_CELLS_AT_ONCE // (len(sites) * width), 1, 2000))
@@ -59,9 +58,7 @@ def _sightings(
         yield target[pair], first + numbers[block[pair], offset]
 
 
-def _near(
-    positions: Floats, outward: Floats, lowest: float, options: ImportOptions
-) -> NDArray[np.bool_]:
+def _near(positions: Floats, outward: Floats, lowest: float, options: ImportOptions) -> Bools:
     """For each block and target, whether the limits could hold at some slot of the block."""
     overhead = unit(positions)
     middle = overhead[:, overhead.shape[1] // 2]
@@ -81,7 +78,7 @@ def _near(
 
 def _seen(
     track: Track, instants: Ints, sites: Floats, ups: Floats, options: ImportOptions
-) -> NDArray[np.bool_]:
+) -> Bools:
     positions = track.position[instants]
     skyward = unit(positions - sites)
     seen = dot(skyward, ups) > np.sin(np.radians(max(options.min_elevation or 0, 0)))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from eosdsl.model.arrays import Ints, ranges
+from eosdsl.model.arrays import Ints, Placements, Tasks, Times, ranges
 from eosdsl.model.pointing import Pointings
 from eosdsl.model.scenario import Scenario
 from eosdsl.model.schedule import Place, Schedule, place_at, satellite_of, slot_of
@@ -31,12 +31,12 @@ class PlacementTable:
         )
         task, lane, first, last, access = np.array(stretches, dtype=np.int64).reshape(-1, 5).T
         stretch, self.slot = ranges(first, last + 1)
-        self.task: Ints = task[stretch]
+        self.task: Tasks = task[stretch]
         self.lane: Ints = lane[stretch]
         self._access: Ints = access[stretch]
         self.stride = 2 * scenario.horizon + 1
-        self.time: Ints = self.lane * self.stride + self.slot
-        self.starts: Ints = np.searchsorted(self.task, np.arange(len(scenario.tasks) + 1))
+        self.time: Times = self.lane * self.stride + self.slot
+        self.starts: Placements = np.searchsorted(self.task, np.arange(len(scenario.tasks) + 1))
 
     def __len__(self) -> int:
         return len(self.task)
@@ -46,11 +46,11 @@ class PlacementTable:
         return Pointings.of(self._accesses, self._access, self.slot)
 
     @cached_property
-    def by_time(self) -> Ints:
+    def by_time(self) -> Placements:
         """The placements, sorted by time."""
         return np.argsort(self.time, kind="stable")
 
-    def of_task(self, name: str) -> Ints:
+    def of_task(self, name: str) -> Placements:
         number = self.scenario.task_numbers[name]
         return np.arange(self.starts[number], self.starts[number + 1])
 
@@ -67,12 +67,12 @@ class PlacementTable:
         exists = found < stop and self.time[found] == time and self.slot[found] == slot_of(place)
         return found if exists else None
 
-    def encode(self, schedule: Mapping[str, Place]) -> Ints:
+    def encode(self, schedule: Mapping[str, Place]) -> Placements:
         """The placements of a schedule that keeps to the windows, sorted by time."""
         chosen = np.array([self.find(*item) for item in schedule.items()], dtype=np.int64)
         return self.in_time_order(chosen)
 
-    def in_time_order(self, chosen: Ints) -> Ints:
+    def in_time_order(self, chosen: Placements) -> Placements:
         return chosen[np.lexsort((chosen, self.time[chosen]))]
 
     def decode(self, chosen: Iterable[int]) -> Schedule:

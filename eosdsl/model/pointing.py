@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from eosdsl.model.angles import UNITS_PER_DEGREE, to_units
-from eosdsl.model.arrays import Floats, Ints
+from eosdsl.model.arrays import Floats, Ints, Placements, Slots
 from eosdsl.model.task import Access
 
 
@@ -19,7 +19,7 @@ class Pointings:
     directions: Floats | None  # unit vectors, where the tasks have a pitch
 
     @classmethod
-    def of(cls, accesses: Sequence[Access], owners: Ints, slots: Ints) -> "Pointings":
+    def of(cls, accesses: Sequence[Access], owners: Ints, slots: Slots) -> "Pointings":
         """Placement i uses `accesses[owners[i]]` at `slots[i]`. A missing angle counts as 0."""
         rolls = np.array([to_units(a.angle or Decimal()) for a in accesses], dtype=np.int64)[owners]
         if not any(access.pitch for access in accesses):
@@ -34,7 +34,7 @@ class Pointings:
         vectors = np.stack([ahead, aside, np.ones(len(slots))], axis=-1)
         return cls(rolls, vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
 
-    def between(self, these: Ints | int, those: Ints | int) -> Ints:
+    def between(self, these: Placements | int, those: Placements | int) -> Ints:
         """The angles between placements, in units. With a pitch they are rounded to 0.01°."""
         if self.directions is None:
             return np.asarray(np.abs(self.rolls[these] - self.rolls[those]))

@@ -14,7 +14,7 @@ from eosdsl.oracles.journal_lock import IN_USE, lock_journal, replace_locked
 
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"EOSJ")
-_PATIENCE_SECONDS = 10  # for a commit to finish
+_BUSY_SECONDS = 10  # for a commit to finish
 _READERS_MS = 500  # for readers to finish, before a commit goes to a new file
 _REPLACED_KEPT = 16
 _SCHEMA = (
@@ -104,7 +104,7 @@ class JournalFile:
         # A reader too opens with "rw" where it may, to undo a commit that a crash cut short.
         address = f"{self._target.as_uri()}?mode=rw"
         self._database = sqlite3.connect(
-            address, _PATIENCE_SECONDS, isolation_level=None, check_same_thread=False, uri=True
+            address, _BUSY_SECONDS, isolation_level=None, check_same_thread=False, uri=True
         )
         self._held.callback(self._database.close)
 

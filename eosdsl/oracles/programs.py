@@ -40,7 +40,7 @@ class ProgramOracle(OutsideOracle):
         self._instance = as_instance(instance)
         self._timeout = timeout
 
-    def _patience(self, seconds_left: float | None) -> float | None:
+    def _seconds_allowed(self, seconds_left: float | None) -> float | None:
         return min((s for s in (self._timeout, seconds_left) if s is not None), default=None)
 
 
@@ -54,7 +54,7 @@ class CommandOracle(ProgramOracle):
                 afterwards.callback(child.kill)
             child.send(_line(request(self._instance, schedule)), last=True)
             last_line = b""
-            for line in _lines(child.output(self._patience(seconds_left))):
+            for line in _lines(child.output(self._seconds_allowed(seconds_left))):
                 last_line = line
             if child.exit_status != 0:
                 raise child.death()
@@ -82,7 +82,7 @@ class ProcessOracle(ProgramOracle):
             with ctrl_c_deferred():
                 child = self._child = self._child or Child(self.words)
             child.send(_line({"id": self._last_id, **request(self._instance, schedule)}))
-            for line in _lines(child.output(self._patience(seconds_left))):
+            for line in _lines(child.output(self._seconds_allowed(seconds_left))):
                 if (accepted := self._verdict(line, child)) is not None:
                     return accepted
             raise child.death()
@@ -101,9 +101,9 @@ class ProcessOracle(ProgramOracle):
         """The answer in this line; None for a line of log, or a reply to an earlier query."""
         reply = _json_object(line)
         if reply is None:
-            # A botched reply must fail at once: taken for log, it would leave us waiting for ever.
-            botched = line.startswith(b"{") and b"accepted" in line
-            if not botched and line.lower() not in (b"yes", b"no", b"true", b"false"):
+            # A malformed reply must fail at once: taken for log, it would keep us waiting for ever.
+            malformed = line.startswith(b"{") and b"accepted" in line
+            if not malformed and line.lower() not in (b"yes", b"no", b"true", b"false"):
                 return None
         elif "id" not in reply and "accepted" not in reply:
             return None

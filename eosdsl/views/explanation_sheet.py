@@ -10,7 +10,7 @@ from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Place, Schedule, satellite_of, slot_of
 from eosdsl.model.window import Window
 from eosdsl.views.result_sheet import answer_text, language_text
-from eosdsl.views.sheet import Grid, Remark, Sheet, first_few, place_text
+from eosdsl.views.sheet import Remark, Sheet, SheetTable, first_few, place_text
 
 _MOST_OBSTACLES = 12
 _MOST_ANSWERS = 6
@@ -52,7 +52,7 @@ def _headline(found: Explanation) -> str:
     )
 
 
-def _changes(found: Explanation, before: Schedule, after: Schedule) -> Grid:
+def _changes(found: Explanation, before: Schedule, after: Schedule) -> SheetTable:
     def row(change: str, name: str) -> tuple[object, ...]:
         places = (place_text(schedule[name]) for schedule in (before, after) if name in schedule)
         return change, name, found.result.instance.task(name).priority, " -> ".join(places)
@@ -60,10 +60,10 @@ def _changes(found: Explanation, before: Schedule, after: Schedule) -> Grid:
     rows = [row("take", name) for name in (found.task, *found.added)]
     rows += [row("drop", name) for name in found.displaced]
     rows += [row("move", name) for name in found.moved]
-    return Grid(("change", "task", "priority", "slot"), rows)
+    return SheetTable(("change", "task", "priority", "slot"), rows)
 
 
-def _obstacles(found: Explanation) -> Iterator[Remark | Grid]:
+def _obstacles(found: Explanation) -> Iterator[Remark | SheetTable]:
     if not found.obstacles:
         return
     if found.verdict in ("impossible", "no_schedule"):
@@ -73,7 +73,9 @@ def _obstacles(found: Explanation) -> Iterator[Remark | Grid]:
     else:
         shown = found.obstacles[:_MOST_OBSTACLES]
         yield Remark("Rules in the way, with the other tasks where they are now:")
-        yield Grid(("rule", "source", "blocks slots", "with"), list(map(_obstacle_row, shown)))
+        yield SheetTable(
+            ("rule", "source", "blocks slots", "with"), list(map(_obstacle_row, shown))
+        )
     if len(shown) < len(found.obstacles):
         yield Remark(f"--json lists all {len(found.obstacles):,} rules in the way.")
     for obstacle in shown:

@@ -9,7 +9,7 @@ from eosdsl.model.rules import Rule
 from eosdsl.model.scalars import name_text, number_text
 from eosdsl.model.task import Task
 from eosdsl.views.result_sheet import language_text
-from eosdsl.views.sheet import Facts, Grid, counted, first_few
+from eosdsl.views.sheet import Facts, SheetTable, counted, first_few
 
 
 def instance_facts(instance: Instance) -> Facts:
@@ -28,9 +28,9 @@ def instance_facts(instance: Instance) -> Facts:
     )
 
 
-def task_grid(instance: Instance) -> Grid:
+def task_table(instance: Instance) -> SheetTable:
     rows = [(task.name, task.priority, _windows_text(task)) for task in instance.tasks]
-    return Grid(("task", "priority", "window"), rows)
+    return SheetTable(("task", "priority", "window"), rows)
 
 
 def _horizon_text(instance: Instance) -> str:

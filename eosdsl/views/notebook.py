@@ -5,16 +5,16 @@ from html import escape
 
 from eosdsl.model.instance import Instance
 from eosdsl.solving.result import Result
-from eosdsl.views.instance_sheet import instance_facts, task_grid
+from eosdsl.views.instance_sheet import instance_facts, task_table
 from eosdsl.views.result_sheet import result_sheet
-from eosdsl.views.sheet import Facts, Grid, Remark, Sheet, cell_text, counted
+from eosdsl.views.sheet import Facts, Remark, Sheet, SheetTable, cell_text, counted
 
 _MOST_ROWS = 50
 _LEFT = ' style="text-align: left"'
 
 
 def instance_html(instance: Instance) -> str:
-    return _html([instance_facts(instance), task_grid(instance)])
+    return _html([instance_facts(instance), task_table(instance)])
 
 
 def result_html(result: Result) -> str:
@@ -26,29 +26,31 @@ def _html(sheet: Sheet) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(map(_part, sheet))}</div>'
 
 
-def _part(part: Grid | Facts | Remark) -> str:
+def _part(part: SheetTable | Facts | Remark) -> str:
     match part:
-        case Grid():
-            return _grid(part)
+        case SheetTable():
+            return _sheet_table(part)
         case Facts():
-            return _table(_tag("th", label) + _tag("td", value) for label, value in part.given())
+            return _html_table(
+                _tag("th", label) + _tag("td", value) for label, value in part.given()
+            )
         case Remark(text, lines):
             items = "".join(_tag("li", line) for line in lines)
             return _tag("p", text) + (f"<ul>{items}</ul>" if items else "")
 
 
-def _grid(grid: Grid) -> str:
-    styles = ["" if grid.is_numeric(column) else _LEFT for column in range(len(grid.headers))]
-    rows = [("th", grid.headers), *(("td", row) for row in grid.rows[:_MOST_ROWS])]
-    table = _table(
+def _sheet_table(table: SheetTable) -> str:
+    styles = ["" if table.is_numeric(column) else _LEFT for column in range(len(table.headers))]
+    rows = [("th", table.headers), *(("td", row) for row in table.rows[:_MOST_ROWS])]
+    html = _html_table(
         "".join(_tag(kind, cell, style) for cell, style in zip(row, styles, strict=True))
         for kind, row in rows
     )
-    left_out = len(grid.rows) - _MOST_ROWS
-    return table + (_tag("p", f"and {counted(left_out, 'more row')}") if left_out > 0 else "")
+    left_out = len(table.rows) - _MOST_ROWS
+    return html + (_tag("p", f"and {counted(left_out, 'more row')}") if left_out > 0 else "")
 
 
-def _table(rows: Iterable[str]) -> str:
+def _html_table(rows: Iterable[str]) -> str:
     return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
 

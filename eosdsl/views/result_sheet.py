@@ -7,7 +7,7 @@ from eosdsl.model.instance import Instance, utc_text
 from eosdsl.model.schedule import Place, satellite_of, slot_of
 from eosdsl.oracles.answer import Answer
 from eosdsl.solving.result import Result
-from eosdsl.views.sheet import Facts, Grid, Remark, Sheet, counted, first_few, schedule_text
+from eosdsl.views.sheet import Facts, Remark, Sheet, SheetTable, counted, first_few, schedule_text
 
 _MOST_LINES = 12
 _MOST_CONTRADICTIONS = 3
@@ -15,11 +15,11 @@ _MOST_CONTRADICTIONS = 3
 
 def result_sheet(result: Result) -> Sheet:
     """The figures come after the schedule, so that a long one does not scroll them away."""
-    table = [schedule_grid(result.instance, result.schedule)] if result.schedule else []
+    table = [schedule_table(result.instance, result.schedule)] if result.schedule else []
     return [*table, Facts(_facts(result)), *_remarks(result)]
 
 
-def schedule_grid(instance: Instance, schedule: Mapping[str, Place]) -> Grid:
+def schedule_table(instance: Instance, schedule: Mapping[str, Place]) -> SheetTable:
     columns: dict[str, list[object]] = {"task": list(schedule)}
     slots = [slot_of(place) for place in schedule.values()]
     if len(instance.lanes) > 1:
@@ -28,7 +28,7 @@ def schedule_grid(instance: Instance, schedule: Mapping[str, Place]) -> Grid:
     if instance.start is not None:
         columns["time (UTC)"] = [utc_text(time) for time in map(instance.time_of, slots) if time]
     columns["priority"] = [instance.task(name).priority for name in schedule]
-    return Grid(list(columns), list(zip(*columns.values(), strict=True)))
+    return SheetTable(list(columns), list(zip(*columns.values(), strict=True)))
 
 
 def answer_text(answer: Answer) -> str:

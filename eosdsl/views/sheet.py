@@ -11,7 +11,7 @@ _MOST_PLACEMENTS = 30
 
 
 @dataclass(frozen=True)
-class Grid:
+class SheetTable:
     """A table. A cell of None is blank."""
 
     headers: Sequence[str]
@@ -39,7 +39,7 @@ class Remark:
     lines: Sequence[str] = ()
 
 
-Sheet = Sequence[Grid | Facts | Remark]
+Sheet = Sequence[SheetTable | Facts | Remark]
 
 
 def cell_text(cell: object) -> str:

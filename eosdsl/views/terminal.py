@@ -13,7 +13,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from eosdsl.model.scalars import printable
-from eosdsl.views.sheet import Facts, Grid, Remark, Sheet, cell_text
+from eosdsl.views.sheet import Facts, Remark, Sheet, SheetTable, cell_text
 
 # A pipe has no width, and a row folded there would defeat grep.
 _PIPE_WIDTH = 100_000
@@ -46,7 +46,7 @@ def warn(text: str) -> None:
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print a table, with columns of numbers set to the right."""
-    print_sheet([Grid(headers, list(rows))])
+    print_sheet([SheetTable(headers, list(rows))])
 
 
 def print_sheet(sheet: Sheet) -> None:
@@ -54,8 +54,8 @@ def print_sheet(sheet: Sheet) -> None:
         if number:
             say()
         match part:
-            case Grid():
-                _print_grid(part)
+            case SheetTable():
+                _print_table(part)
             case Facts():
                 width = max((len(label) for label, _ in part.given()), default=0)
                 for label, value in part.given():
@@ -64,7 +64,7 @@ def print_sheet(sheet: Sheet) -> None:
                 say("\n  ".join(map(printable, [text, *lines])))
 
 
-def _print_grid(grid: Grid) -> None:
+def _print_table(table: SheetTable) -> None:
     """Only a table that must fold goes through rich, which takes seconds over a long one."""
     screen = console()
     rows = [
@@ -72,14 +72,14 @@ def _print_grid(grid: Grid) -> None:
             cell_text(cell).encode(screen.encoding, "backslashreplace").decode(screen.encoding)
             for cell in row
         ]
-        for row in (grid.headers, *grid.rows)
+        for row in (table.headers, *table.rows)
     ]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     width = sum(widths) + len(_GUTTER) * (len(widths) - 1)
     if width > screen.width:
-        screen.print(_folding_table(grid))
+        screen.print(_folding_table(table))
         return
-    to_right = list(map(grid.is_numeric, range(len(widths))))
+    to_right = list(map(table.is_numeric, range(len(widths))))
     header, *lines = (_GUTTER.join(map(_padded, row, widths, to_right)).rstrip() for row in rows)
     say("\n".join([header, ("-" if screen.options.ascii_only else "─") * width, *lines]))
 
@@ -89,17 +89,17 @@ def _padded(text: str, width: int, to_right: bool) -> str:
     return padding + text if to_right else text + padding
 
 
-def _folding_table(grid: Grid) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for column, header in enumerate(grid.headers):
-        table.add_column(
+def _folding_table(table: SheetTable) -> Table:
+    folded = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column, header in enumerate(table.headers):
+        folded.add_column(
             Text(printable(header)),
-            justify="right" if grid.is_numeric(column) else "left",
+            justify="right" if table.is_numeric(column) else "left",
             overflow="fold",
         )
-    for row in grid.rows:
-        table.add_row(*(Text(cell_text(cell)) for cell in row))
-    return table
+    for row in table.rows:
+        folded.add_row(*(Text(cell_text(cell)) for cell in row))
+    return folded
 
 
 @contextmanager
@@ -118,4 +118,4 @@ def progress(text: str = "") -> Iterator[Callable[[str], None]]:
         redirect_stdout=False,
     ) as display:
         line = display.add_task(printable(text), total=None)
-        yield lambda news: display.update(line, description=printable(news))
+        yield lambda text: display.update(line, description=printable(text))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from eosdsl.learning.result import LearnResult
-from eosdsl.model.arrays import Ints
+from eosdsl.model.arrays import Ints, Slots
 from eosdsl.model.rules import Cap, Capacity
 from eosdsl.model.schedule import satellite_of, slot_of
 from eosdsl.model.window import Window
@@ -131,16 +131,16 @@ class _Lane:
         }
         places = (result.schedule or {}).items()
         self.chosen = {task: slot_of(at) for task, at in places if satellite_of(at) == name}
-        unsure = result.learned if isinstance(result, LearnResult) else result.instance.hidden
+        unknown = result.learned if isinstance(result, LearnResult) else result.instance.hidden
         caps = dict.fromkeys(
             Cap(form.limit, form.width)
-            for rule in (*result.instance.known, *(unsure or ()))
+            for rule in (*result.instance.known, *(unknown or ()))
             for form in rule.forms()
             if isinstance(form, Capacity) and name in (form.satellites or [name])
         )
         self.caps = sorted(caps, key=lambda cap: (-self.load(cap)[1].max() / cap.limit, -cap.width))
 
-    def load(self, cap: Cap) -> tuple[Ints, Ints]:
+    def load(self, cap: Cap) -> tuple[Slots, Ints]:
         """The slots at which the count of tasks in the cap's last slots changes, and the counts."""
         taken = np.array(sorted(self.chosen.values()), dtype=np.int64)
         slots = np.unique(np.concatenate([[0], taken, taken + cap.width]))

@@ -66,11 +66,11 @@ def bench(
     """
     from eosdsl.experiments import runner
     from eosdsl.experiments.results import load_results
-    from eosdsl.views.report.console import Tally, print_alarm, print_summary
+    from eosdsl.views.report.console import BenchProgress, print_disagreements, print_summary
 
     interrupted = False
     with progress("reading the instances") as show:
-        tally = Tally(show)
+        counter = BenchProgress(show)
         try:
             results = runner.bench(
                 files,
@@ -86,15 +86,15 @@ def bench(
                 replay=replay or None,
                 jobs=jobs,
                 scheduler=scheduler,
-                on_progress=tally,
+                on_progress=counter,
             )
         except KeyboardInterrupt:
-            if tally.reused is None:
+            if counter.reused is None:
                 raise
             results, interrupted = load_results(out), True
     print_summary(results)
-    say(f"\n{tally}. For tables and a page: eosdsl report {shlex.quote(str(out))}")
-    print_alarm(results)
+    say(f"\n{counter}. For tables and a page: eosdsl report {shlex.quote(str(out))}")
+    print_disagreements(results)
     if interrupted:
         raise typer.Exit(INTERRUPTED)
     if results.disagreements or all(row.failure for row in results.rows):

@@ -17,7 +17,7 @@ from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Schedule
 from eosdsl.views.instance_sheet import instance_facts
-from eosdsl.views.sheet import Grid, Remark, Sheet, counted, first_few
+from eosdsl.views.sheet import Remark, Sheet, SheetTable, counted, first_few
 from eosdsl.views.terminal import print_sheet, warn
 
 ScheduleFile = Annotated[
@@ -83,4 +83,4 @@ def _verdict_sheet(instance: Instance, schedule: Schedule, broken: list[Breach])
         for breach in broken
     ]
     heading = Remark(f"{subject} breaks {counted(len(broken), 'rule')}:")
-    return [heading, Grid(("rule", "source", "broken by"), rows)]
+    return [heading, SheetTable(("rule", "source", "broken by"), rows)]

@@ -20,10 +20,10 @@ def report(
     """Write a benchmark's tables (CSV, Markdown, LaTeX) and HTML page into its folder."""
     from eosdsl.experiments.results import load_results
     from eosdsl.views.report import write
-    from eosdsl.views.report.console import print_alarm
+    from eosdsl.views.report.console import print_disagreements
 
     results = load_results(folder)
     for path in write.report(results):
         say(f"wrote {path}")
-    print_alarm(results)
+    print_disagreements(results)
     raise typer.Exit(FAILED if results.disagreements else 0)

@@ -22,9 +22,15 @@ from eosdsl.formats.tables.headings import (
     words,
 )
 from eosdsl.formats.tables.numbers import parse_number
-from eosdsl.formats.tables.rows import Row, check_width, only_column, split_at_header, with_units
+from eosdsl.formats.tables.rows import (
+    TableRow,
+    check_width,
+    only_column,
+    split_at_header,
+    with_units,
+)
 from eosdsl.formats.times.cells import is_time
-from eosdsl.formats.times.columns import Times, read_clock
+from eosdsl.formats.times.columns import TimeReader, read_time_format
 from eosdsl.formats.xml_documents import parse_xml, text_of
 
 _DEGREES = "deg", r"(deg(s|rees?)?)?"
@@ -129,11 +135,11 @@ def from_xml(text: str, date_order: str | None) -> list[ElementSet]:
     ]
 
 
-def is_header(row: Row) -> bool:
+def is_header(row: TableRow) -> bool:
     return {"epoch", "meanmotion"} <= set(map(heading_key, row.cells))
 
 
-def from_table(rows: list[Row], date_order: str | None) -> list[ElementSet]:
+def from_table(rows: list[TableRow], date_order: str | None) -> list[ElementSet]:
     header, body = split_at_header(rows, is_header)
     epoch, motion = (only_column(header, [key]) for key in ("epoch", "meanmotion"))
     if (
@@ -152,12 +158,12 @@ def from_table(rows: list[Row], date_order: str | None) -> list[ElementSet]:
     return sets
 
 
-def _times(heading: str, cells: list[str], date_order: str | None) -> Times:
-    return Times([read_clock(heading, bracketed(heading))], cells, date_order)
+def _times(heading: str, cells: list[str], date_order: str | None) -> TimeReader:
+    return TimeReader([read_time_format(heading, bracketed(heading))], cells, date_order)
 
 
 def omm_set(
-    fields: Fields, date_order: str | None, line: int | None = None, times: Times | None = None
+    fields: Fields, date_order: str | None, line: int | None = None, times: TimeReader | None = None
 ) -> ElementSet:
     """`times` reads the epoch, where other records can show the order of its date."""
     number = catalogue_number(_whole(value_of(fields, "NORAD_CAT_ID")))
@@ -186,14 +192,14 @@ def check_theory(fields: Fields) -> None:
 
 
 def _lines(
-    fields: Fields, number: int | None, date_order: str | None, times: Times | None
+    fields: Fields, number: int | None, date_order: str | None, times: TimeReader | None
 ) -> tuple[str, str]:
     check_theory(fields)
     check_ephemeris_type(_whole(value_of(fields, "EPHEMERIS_TYPE")), _number(fields, "MEAN_MOTION"))
     values = {keyword: _number(fields, keyword) for keyword in _NUMBERS}
     heading, written = fields.get("epoch", Field("EPOCH", ""))
     times = times or _times(heading, [written], date_order)
-    epoch = times.time(written, "EPOCH", read_clock(heading, bracketed(heading)))
+    epoch = times.time(written, "EPOCH", read_time_format(heading, bracketed(heading)))
     if not re.search(r"\d:\d\d:\d\d", written):
         cause = f"EPOCH is {written!r}, with no seconds: that is up to 450 km along the orbit"
         raise InputError(cause, "Download the file again, and do not save it from a spreadsheet.")

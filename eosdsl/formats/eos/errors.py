@@ -1,4 +1,4 @@
-"""Turn the parser's complaints into a line, a cause and a remedy."""
+"""Turn the parser's errors into a line, a cause and a remedy."""
 
 import re
 from difflib import get_close_matches
@@ -27,8 +27,8 @@ _SPELLINGS = {
 _STATEMENTS = ("known", "language", "hidden", "task", "satellite", "horizon")
 _CONTEXT = 80  # characters on either side of a fault
 
-# Common slips: the line up to the fault, the line from it, and the remedy. The first match wins.
-_SLIPS = (
+# Common mistakes: the line up to the fault, the line from it, and the remedy. The first match wins.
+_MISTAKES = (
     (r"\btask\s+(priority|window)\s+", r"\d", "Give the task a name first, as in: task A window 1"),
     (
         r"(\b(task|satellite|on|design)\s|[(,])\s*(?![\d\s])[^\s\"(),]+\s+",
@@ -74,7 +74,7 @@ def syntax_error(error: UnexpectedInput, text: str) -> InputError:
         return InputError("a quoted name is not closed", "End it on the same line.", line=line)
     cause = "the text ends too soon" if at_end else f"{found!r} is not expected here"
     expected = sorted({_SPELLINGS.get(name, _spelling(name)) for name in terminals} - {""})
-    remedy = _misspelt(found, expected) or _slip(before, rest) or _listed(expected, kinds)
+    remedy = _misspelt(found, expected) or _common_mistake(before, rest) or _listed(expected, kinds)
     return InputError(cause, remedy, line=line)
 
 
@@ -87,10 +87,10 @@ def _misspelt(found: str, expected: list[str]) -> str | None:
     return f"Did you mean {close[0]}?" if close and found.isalpha() else None
 
 
-def _slip(before: str, rest: str) -> str | None:
+def _common_mistake(before: str, rest: str) -> str | None:
     keywords = "|".join(kind.keyword for kind in registered())
     outside = "A rule stands by itself inside a block, as in: known { cap(1, 5) }"
-    for ending, beginning, remedy in (*_SLIPS, ("", rf"({keywords})\s*\(", outside)):
+    for ending, beginning, remedy in (*_MISTAKES, ("", rf"({keywords})\s*\(", outside)):
         if re.match(beginning, rest, re.I) and re.search(f"{ending}$", before, re.I):
             return remedy
     return None

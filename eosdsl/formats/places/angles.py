@@ -119,24 +119,24 @@ class Angle:
         if self.unit == "sexagesimal":
             if is_decimal(cell) and not re.fullmatch(r"[-+]?(0|[1-9]\d{0,2})", cell):
                 remedy = "Write it as 33°54'10\", or head the column (deg) if it is in degrees."
-                raise self._doubt(cell, what, "its parts are not set apart", remedy)
+                raise self._ambiguity(cell, what, "its parts are not set apart", remedy)
         elif self.unit != "degrees":
             if not is_decimal(re.sub(rf"(?i)[{self.hemispheres}]$", "", cell)):
                 remedy = "Give a plain number, or correct the heading."
-                raise self._doubt(cell, what, f"numbers are in {self.unit}", remedy)
+                raise self._ambiguity(cell, what, f"numbers are in {self.unit}", remedy)
             value *= _DEGREES[self.unit]
         if self.reversed and not re.search(rf"(?i)[{self.hemispheres}](?![-+]?\d+$)|^\W*e", cell):
-            value = self._turned(value, cell, what)
+            value = self._negated(value, cell, what)
         return 90 - value if self.from_pole else value
 
-    def _turned(self, value: float, cell: str, what: str) -> float:
+    def _negated(self, value: float, cell: str, what: str) -> float:
         if value < 0 and not self.signed:
             one, other = ("north", "south") if self.hemispheres == "NS" else ("east", "west")
             remedy = f"Head the column (positive {other}) or (positive {one}), whichever is meant."
-            raise self._doubt(cell, what, f"its sign could mean {one} or {other}", remedy)
+            raise self._ambiguity(cell, what, f"its sign could mean {one} or {other}", remedy)
         return 360 - value if self.hemispheres == "EW" and 180 < value <= 360 else 0 - value
 
-    def _doubt(self, cell: str, what: str, why: str, remedy: str) -> InputError:
+    def _ambiguity(self, cell: str, what: str, why: str, remedy: str) -> InputError:
         return InputError(f"{what} is {cell!r}, but under {self.heading!r} {why}", remedy)
 
 

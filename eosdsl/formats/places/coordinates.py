@@ -7,7 +7,7 @@ from eosdsl.errors import InputError
 from eosdsl.formats.places.angles import DIRECTIONS, LATITUDE, LONGITUDE, read_angle
 from eosdsl.formats.tables.headings import Fit, heading_key, words
 from eosdsl.formats.tables.numbers import is_decimal, parse_coordinate
-from eosdsl.formats.tables.rows import Row, quantity_column
+from eosdsl.formats.tables.rows import TableRow, quantity_column
 
 _AXES = {"NS": LATITUDE, "EW": LONGITUDE}
 _PARTS = ({"m", "min", "mins", "minute", "minutes"}, {"s", "sec", "secs", "second", "seconds"})
@@ -28,21 +28,21 @@ _SIGN_PHRASE = re.compile(
 class Coordinates:
     """The two coordinates under a header. `notes` are the table's title and comments."""
 
-    def __init__(self, header: Row, body: Sequence[Row], notes: Sequence[str]) -> None:
+    def __init__(self, header: TableRow, body: Sequence[TableRow], notes: Sequence[str]) -> None:
         try:
             self._north, self._east = (_Axis(axis, header, body, notes) for axis in _AXES)
         except InputError as error:
             raise error.at(None, header.line) from None
         self.columns = {*self._north.columns, *self._east.columns}
 
-    def location(self, row: Row, label: str) -> tuple[float, float]:
+    def location(self, row: TableRow, label: str) -> tuple[float, float]:
         return (
             self._north.degrees(row, f"the latitude {label}"),
             self._east.degrees(row, f"the longitude {label}"),
         )
 
 
-def is_units_row(header: Row, row: Row) -> bool:
+def is_units_row(header: TableRow, row: TableRow) -> bool:
     """Whether the row below the header holds units, such as `degrees_north`, and no place."""
     cells = {a: row.cell(q.columns(header.cells, Fit.NAMED)[0]) for a, q in _AXES.items()}
     # Between spaces an empty cell does not show, so one unit alone may be under the wrong heading.
@@ -79,7 +79,7 @@ class _Axis:
     """A column of degrees, and any columns of its minutes, seconds and hemisphere."""
 
     def __init__(
-        self, hemispheres: str, header: Row, body: Sequence[Row], notes: Sequence[str]
+        self, hemispheres: str, header: TableRow, body: Sequence[TableRow], notes: Sequence[str]
     ) -> None:
         self._hemispheres, self._quantity = hemispheres, _AXES[hemispheres]
         column = self._find_degrees(header, body)
@@ -91,7 +91,7 @@ class _Axis:
         self._letters = self._find_letters(header, body)
         self.columns = [*self._parts, *([] if self._letters is None else [self._letters])]
 
-    def degrees(self, row: Row, what: str) -> float:
+    def degrees(self, row: TableRow, what: str) -> float:
         cell = row.cell(self._parts[0])
         if cell and len(self._parts) > 1:
             cell = " ".join([cell, *(row.cell(column) or "0" for column in self._parts[1:])])
@@ -108,7 +108,7 @@ class _Axis:
     def _is_settled(self, cell: str) -> bool:
         return self._angle.reversed or self._hemispheres[0] in cell.upper()
 
-    def _find_degrees(self, header: Row, body: Sequence[Row]) -> int:
+    def _find_degrees(self, header: TableRow, body: Sequence[TableRow]) -> int:
         found = self._quantity.columns(header.cells, Fit.NAMED)
         if not found:
             raise InputError("a column of coordinates is missing", "Head them lat and lon.")
@@ -116,7 +116,7 @@ class _Axis:
             quantity_column(header, self._quantity)  # refuses two columns of one thing
         return found[0]
 
-    def _whole_heading(self, column: int, header: Row, body: Sequence[Row]) -> str:
+    def _whole_heading(self, column: int, header: TableRow, body: Sequence[TableRow]) -> str:
         """A separator may have cut a heading, as in `lon (deg, W)`, leaving spare columns."""
         heading = header.cells[column]
         spare = len(header.cells) - max((len(row.cells) for row in body), default=0)
@@ -147,7 +147,7 @@ class _Axis:
         signs = (phrase for note in notes for phrase in _reversed_signs(note))
         return [phrase for phrase in (*units, *signs) if self._quantity.understands(phrase)]
 
-    def _find_parts(self, column: int, header: Row, body: Sequence[Row]) -> list[int]:
+    def _find_parts(self, column: int, header: TableRow, body: Sequence[TableRow]) -> list[int]:
         """The column, and those after it if they hold its minutes and seconds."""
         parts = [column]
         # Beside a maximum, `min` is a minimum.
@@ -164,7 +164,7 @@ class _Axis:
             parts.append(parts[-1] + 1)
         return parts
 
-    def _find_letters(self, header: Row, body: Sequence[Row]) -> int | None:
+    def _find_letters(self, header: TableRow, body: Sequence[TableRow]) -> int | None:
         for column, heading in enumerate(header.cells):
             said = "".join(self._said(heading, header))
             is_ours = self._quantity.qualifier(heading) is not None or column == self._parts[-1] + 1
@@ -175,7 +175,7 @@ class _Axis:
                     return column
         return None
 
-    def _said(self, heading: str, header: Row) -> list[str]:
+    def _said(self, heading: str, header: TableRow) -> list[str]:
         """The words of a column that goes with ours. A bare `min` does only if both have one."""
         qualifier = self._quantity.qualifier(heading)
         if qualifier is None and header.cells.count(heading) > 1:

@@ -7,11 +7,11 @@ from decimal import Decimal
 
 from eosdsl.errors import InputError
 from eosdsl.formats.files import tidy
-from eosdsl.formats.notices import tell
+from eosdsl.formats.notices import notify
 from eosdsl.formats.places.target import NAME_KEYS, Target, checked
 from eosdsl.formats.tables.numbers import parse_number
 from eosdsl.formats.tables.priorities import priority_column
-from eosdsl.formats.tables.rows import Row, find_column
+from eosdsl.formats.tables.rows import TableRow, find_column
 from eosdsl.model.scalars import as_name, name_text
 
 
@@ -27,7 +27,7 @@ class Feature:
 
 def feature_targets(features: Sequence[Feature], noun: str, priority: str | None) -> list[Target]:
     """A target for each point. `noun` is the format's word for a feature."""
-    header = Row(0, tuple(dict.fromkeys(key for each in features for key in each.properties)))
+    header = TableRow(0, tuple(dict.fromkeys(key for each in features for key in each.properties)))
     name_key = header.cell(find_column(header, NAME_KEYS))
     has_points = any(feature.points for feature in features)
     column = priority_column(header, priority) if has_points else None
@@ -49,7 +49,7 @@ def feature_targets(features: Sequence[Feature], noun: str, priority: str | None
         if not targets:
             remedy = "Give each target as a Point, such as the centre of its area."
             raise InputError(f"the file holds no point: {listed}", remedy)
-        tell(f"left out what is not a point ({len(skipped):,} in all): {listed}")
+        notify(f"left out what is not a point ({len(skipped):,} in all): {listed}")
     return targets
 
 

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 
 from eosdsl.errors import InputError, LimitError
 from eosdsl.formats.files import decode
-from eosdsl.formats.notices import tell
+from eosdsl.formats.notices import notify
 from eosdsl.formats.places.features import Feature
 from eosdsl.formats.xml_documents import parse_xml, text_of
 from eosdsl.model.limits import MAX_FILE_BYTES
@@ -31,7 +31,7 @@ def read_kml(text: str, packed: Container[str] = ()) -> list[Feature]:
             link = text_of(element.find(".//href"))
             if posixpath.basename(unquote(link)) not in packed:
                 name = text_of(element.find("name")) or link
-                tell(f"left out the {_NOT_PLACEMARKS[element.tag]} {name!r}: it is no placemark")
+                notify(f"left out the {_NOT_PLACEMARKS[element.tag]} {name!r}: it is no placemark")
     return [_feature(placemark) for placemark in root.iter("placemark")]
 
 

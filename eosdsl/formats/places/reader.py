@@ -6,7 +6,7 @@ from dataclasses import replace
 from eosdsl.errors import InputError
 from eosdsl.formats.files import PathLike, read_bytes
 from eosdsl.formats.json_documents import is_json
-from eosdsl.formats.notices import count_targets, report_worthless, some_names, tell
+from eosdsl.formats.notices import count_targets, notify, report_without_priority, some_names
 from eosdsl.formats.places.features import feature_targets
 from eosdsl.formats.places.geojson import read_geojson
 from eosdsl.formats.places.kml import find_kmz, read_kml
@@ -25,7 +25,9 @@ def read_targets(path: PathLike, priority: str | None = None) -> list[Target]:
         if not targets:
             raise InputError("the file lists no target", "Add one.")
         kept = [target for target in targets if target.priority > 0]
-        report_worthless([target.name for target in targets if target.priority <= 0], len(kept))
+        report_without_priority(
+            [target.name for target in targets if target.priority <= 0], len(kept)
+        )
     except InputError as error:
         raise error.at(path) from None
     return _with_unique_names(kept)
@@ -56,5 +58,5 @@ def _with_unique_names(targets: list[Target]) -> list[Target]:
         copies[target.name] = copy
         unique.append(target if copy == 1 else replace(target, name=name))
     if renamed:
-        tell(f"renamed {count_targets(renamed)} with a repeated name: {some_names(renamed)}")
+        notify(f"renamed {count_targets(renamed)} with a repeated name: {some_names(renamed)}")
     return unique

@@ -4,7 +4,7 @@ import re
 from functools import partial
 
 from eosdsl.errors import InputError
-from eosdsl.formats.notices import tell
+from eosdsl.formats.notices import notify
 from eosdsl.formats.places.angles import LATITUDE, LONGITUDE
 from eosdsl.formats.places.coordinates import Coordinates, is_units_row
 from eosdsl.formats.places.crs import NEAR_WGS84_NAME
@@ -23,7 +23,7 @@ from eosdsl.formats.tables.numbers import decimal_mark, is_decimal, parse_coordi
 from eosdsl.formats.tables.priorities import priority_column
 from eosdsl.formats.tables.rows import (
     Content,
-    Row,
+    TableRow,
     check_width,
     find_best_rows,
     find_column,
@@ -69,8 +69,8 @@ def read_table(content: Content, priority: str | None) -> list[Target]:
     if body and is_units_row(header, body[0]):
         header = with_units(header, body.pop(0))
     while len(body) > 1 and _is_summary(body[-1], body[:-1], header):
-        tell(f"left out row {body.pop().line}: it sums up the rows above it")
-    columns = _Columns(header, body, notes(rows, header), priority)
+        notify(f"left out row {body.pop().line}: it sums up the rows above it")
+    columns = _TargetColumns(header, body, notes(rows, header), priority)
     targets = []
     for row in body:
         check_width(row, header)
@@ -81,11 +81,11 @@ def read_table(content: Content, priority: str | None) -> list[Target]:
     return targets
 
 
-def _is_header(fit: Fit, row: Row) -> bool:
+def _is_header(fit: Fit, row: TableRow) -> bool:
     return have_columns(row.cells, (LATITUDE, LONGITUDE), fit)
 
 
-def _is_summary(row: Row, above: list[Row], header: Row) -> bool:
+def _is_summary(row: TableRow, above: list[TableRow], header: TableRow) -> bool:
     """Whether a row is a spreadsheet's total or mean. A place may be named Total too."""
     if not any(map(_SUMMARY.fullmatch, row.cells)):
         return False
@@ -103,11 +103,11 @@ def _is_summary(row: Row, above: list[Row], header: Row) -> bool:
     return True
 
 
-class _Columns:
+class _TargetColumns:
     """Where a table keeps each thing, and how it writes numbers."""
 
     def __init__(
-        self, header: Row, body: list[Row], notes: list[str], priority: str | None
+        self, header: TableRow, body: list[TableRow], notes: list[str], priority: str | None
     ) -> None:
         self.coordinates = Coordinates(header, body, notes)
         self.priority = priority_column(header, priority)
@@ -128,7 +128,7 @@ class _Columns:
         if altitude is not None and altitude != self.priority:
             self._use_altitude(altitude, header.cells[altitude], body)
 
-    def _use_altitude(self, column: int, heading: str, body: list[Row]) -> None:
+    def _use_altitude(self, column: int, heading: str, body: list[TableRow]) -> None:
         """Altitudes are optional, so a column that may hold something else is left, and told."""
         qualifier = _ALTITUDE.qualifier(heading) or ""
         try:
@@ -139,15 +139,15 @@ class _Columns:
                     if not LOWEST <= self._number(row, column, what) * metres <= HIGHEST:
                         raise InputError(f"the {what} is out of range")
         except InputError as error:
-            tell(f"every altitude is 0, as {error.cause}")
+            notify(f"every altitude is 0, as {error.cause}")
         else:
             self.altitude, self.metres = column, metres
 
-    def _first_text(self, row: Row) -> int | None:
+    def _first_text(self, row: TableRow) -> int | None:
         others = set(range(len(row.cells))) - {*self.coordinates.columns, self.priority}
         return min((c for c in others if any(map(str.isalpha, row.cells[c]))), default=None)
 
-    def target(self, row: Row) -> Target:
+    def target(self, row: TableRow) -> Target:
         name = row.cell(self.name) or f"row {row.line}"
         label = f"of {name_text(name)} in row {row.line}"
         target = Target(
@@ -158,7 +158,7 @@ class _Columns:
         )
         return checked(target, label, "check the order of the columns")
 
-    def _number(self, row: Row, column: int | None, what: str) -> float:
+    def _number(self, row: TableRow, column: int | None, what: str) -> float:
         if column is None or not row.cell(column):
             return 0
         return parse_number(row.cell(column), f"the {what}", self.marks[column])

@@ -8,9 +8,9 @@ from eosdsl.formats.places.target import NAME_KEYS
 from eosdsl.formats.tables.headings import Fit, Quantity, have_columns
 from eosdsl.formats.tables.numbers import decimal_mark, parse_number
 from eosdsl.formats.tables.priorities import priority_column
-from eosdsl.formats.tables.rows import Row, find_column, quantity_column
+from eosdsl.formats.tables.rows import TableRow, find_column, quantity_column
 from eosdsl.formats.times.cells import is_time
-from eosdsl.formats.times.columns import Clock, Times, is_zone, read_clock
+from eosdsl.formats.times.columns import TimeFormat, TimeReader, is_zone, read_time_format
 
 
 def _times(*stems: str) -> Quantity:
@@ -20,17 +20,17 @@ def _times(*stems: str) -> Quantity:
         for stem in stems
         for suffix in ("time", "", "date", "datetime")
     )
-    return Quantity(names, ("utc", "utcg"), read_clock)
+    return Quantity(names, ("utc", "utcg"), read_time_format)
 
 
 _START = _times("start", "begin", "aos", "from")
 _STOP = _times("stop", "end", "los", "finish", "to")
-_SAMPLE = Quantity(("time",), (), read_clock)
+_SAMPLE = Quantity(("time",), (), read_time_format)
 _SATELLITE_KEYS = ("satellite", "satellitename", "satelliteid", "spacecraft", "sat", "asset")
 _ZONE_KEYS = ("timezone", "tz", "tzid", "utcoffset", "timesystem")
 
 
-def is_header(fit: Fit, row: Row) -> bool:
+def is_header(fit: Fit, row: TableRow) -> bool:
     if not any(c.isalpha() for c in row.cell(0) + row.cell(1)):
         return False
     if have_columns(row.cells, (_START, _STOP), fit):
@@ -39,7 +39,7 @@ def is_header(fit: Fit, row: Row) -> bool:
     return is_sampled and have_columns(row.cells, [_SAMPLE], fit)
 
 
-def is_units_row(header: Row, row: Row) -> bool:
+def is_units_row(header: TableRow, row: TableRow) -> bool:
     """Whether the row below a header says how its times are written, as in `,MST,MST`."""
     if not is_header(Fit.UNDERSTOOD, header) or is_header(Fit.UNDERSTOOD, row):
         return False
@@ -49,13 +49,13 @@ def is_units_row(header: Row, row: Row) -> bool:
     return is_placed and all(map(_START.understands, cells))
 
 
-def _time_columns(header: Row) -> tuple[tuple[Quantity, Quantity], list[int | None]]:
+def _time_columns(header: TableRow) -> tuple[tuple[Quantity, Quantity], list[int | None]]:
     is_windows = have_columns(header.cells, (_START, _STOP), Fit.NAMED)
     quantities = (_START, _STOP) if is_windows else (_SAMPLE, _SAMPLE)
     return quantities, [quantity_column(header, quantity) for quantity in quantities]
 
 
-def implied_header(row: Row) -> Row | None:
+def implied_header(row: TableRow) -> TableRow | None:
     """The header that a table without one would have, if this is its first row."""
     shape = "".join(
         "t" if is_time(cell) else "n" if re.fullmatch(r"[-+\d., ]+", cell) else "w"
@@ -67,25 +67,25 @@ def implied_header(row: Row) -> Row | None:
         "wtt": ("name", "start", "stop"),
         "wttn": ("name", "start", "stop", "priority"),
     }
-    return Row(0, headings[shape]) if shape in headings else None
+    return TableRow(0, headings[shape]) if shape in headings else None
 
 
-class Columns:
+class ReportColumns:
     """The columns under one header. With `passes`, a row is one sample of a numbered pass."""
 
     def __init__(
         self,
-        header: Row,
-        rows: list[Row],
+        header: TableRow,
+        rows: list[TableRow],
         priority: str | None,
         date_order: str | None,
-        noted: Clock,
+        noted: TimeFormat,
     ) -> None:
         self.header = header
         quantities, (self.start, self.stop) = _time_columns(header)
         self.passes = find_column(header, ["passnumber"]) if _SAMPLE in quantities else None
-        self._clocks = [
-            read_clock(header.cell(column), quantity.qualifier(header.cell(column)) or "")
+        self._formats = [
+            read_time_format(header.cell(column), quantity.qualifier(header.cell(column)) or "")
             for quantity, column in zip(quantities, (self.start, self.stop), strict=True)
         ]
         self._zone = self._zone_column(rows)
@@ -100,10 +100,10 @@ class Columns:
         if self.name is None and self.access is None and self.duration is None:
             self._refuse_unheaded_names(rows)
         times = (row.cell(column) for row in rows for column in (self.start, self.stop))
-        self._times = Times(self._clocks, times, date_order, noted)
+        self._times = TimeReader(self._formats, times, date_order, noted)
         self._mark = decimal_mark(row.cell(self.priority) for row in rows)
 
-    def _zone_column(self, rows: list[Row]) -> int | None:
+    def _zone_column(self, rows: list[TableRow]) -> int | None:
         column = find_column(self.header, _ZONE_KEYS)
         # Under these there may be a region, a UTM zone or a length of time.
         vague = find_column(self.header, ["zone", "timescale"])
@@ -113,9 +113,9 @@ class Columns:
                 return None
         return column
 
-    def _refuse_unheaded_names(self, rows: list[Row]) -> None:
+    def _refuse_unheaded_names(self, rows: list[TableRow]) -> None:
         """Names under a strange heading would be ignored, and all the windows become one task."""
-        first = next((row for row in rows if is_time(row.cell(self.start))), Row(0, ()))
+        first = next((row for row in rows if is_time(row.cell(self.start))), TableRow(0, ()))
         for column, cell in enumerate(first.cells):
             known = column in (self.satellite, self.priority, self._zone) or is_time(cell)
             if not known and any(map(str.isalpha, cell)):
@@ -130,9 +130,9 @@ class Columns:
         matches = (re.fullmatch(pattern, cell, re.IGNORECASE) for cell in self.header.cells)
         return next((column for column, match in enumerate(matches) if match), None)
 
-    def window(self, row: Row) -> tuple[datetime, datetime]:
-        stop = self._time(row, self.stop, "the stop", self._clocks[1])
-        start = self._time(row, self.start, "the start", self._clocks[0])
+    def window(self, row: TableRow) -> tuple[datetime, datetime]:
+        stop = self._time(row, self.stop, "the stop", self._formats[1])
+        start = self._time(row, self.start, "the start", self._formats[0])
         if self.duration is not None:
             stated = parse_seconds(row.cell(self.duration))
             seconds = (stop - start).total_seconds()
@@ -142,14 +142,16 @@ class Columns:
                 raise InputError(cause, remedy)
         return start, stop
 
-    def priority_in(self, row: Row) -> float | None:
+    def priority_in(self, row: TableRow) -> float | None:
         if self.priority is None:
             return 1
         cell = row.cell(self.priority)
         return parse_number(cell, "the priority", self._mark) if cell else None
 
-    def _time(self, row: Row, column: int | None, what: str, clock: Clock) -> datetime:
-        return self._times.time(row.cell(column), what, clock, row.cell(self._zone))
+    def _time(
+        self, row: TableRow, column: int | None, what: str, time_format: TimeFormat
+    ) -> datetime:
+        return self._times.time(row.cell(column), what, time_format, row.cell(self._zone))
 
 
 def parse_seconds(cell: str) -> float:

@@ -12,7 +12,7 @@ from eosdsl.formats.tables.headings import heading_key
 from eosdsl.formats.tables.numbers import parse_number
 from eosdsl.formats.tables.rows import (
     Content,
-    Row,
+    TableRow,
     check_width,
     find_column,
     find_rows,
@@ -96,7 +96,7 @@ def find_orbitpy(content: Content) -> Report | None:
     return Report(list(_orbitpy_contacts(header, body, epoch, step)), step)
 
 
-def _is_orbitpy_header(row: Row) -> bool:
+def _is_orbitpy_header(row: TableRow) -> bool:
     return {"timeindex", "gpindex"} <= set(map(heading_key, row.cells))
 
 
@@ -107,7 +107,9 @@ def _stated(prose: str, what: str) -> float:
     return parse_number(found[1].replace(",", "."), what)
 
 
-def _orbitpy_contacts(header: Row, body: list[Row], epoch: float, step: float) -> Iterator[Contact]:
+def _orbitpy_contacts(
+    header: TableRow, body: list[TableRow], epoch: float, step: float
+) -> Iterator[Contact]:
     index, point = (find_column(header, [key]) for key in ("timeindex", "gpindex"))
     coordinates = Coordinates(header, body, ())
     for row in body:

@@ -8,9 +8,9 @@ from dataclasses import replace
 from functools import partial
 
 from eosdsl.errors import InputError
-from eosdsl.formats.notices import tell
+from eosdsl.formats.notices import notify
 from eosdsl.formats.reports.columns import (
-    Columns,
+    ReportColumns,
     implied_header,
     is_header,
     is_units_row,
@@ -20,7 +20,7 @@ from eosdsl.formats.reports.report import Contact, Report
 from eosdsl.formats.tables.headings import Fit
 from eosdsl.formats.tables.rows import (
     Content,
-    Row,
+    TableRow,
     check_width,
     find_best_rows,
     find_rows,
@@ -28,7 +28,7 @@ from eosdsl.formats.tables.rows import (
     with_units,
 )
 from eosdsl.formats.times.cells import is_time
-from eosdsl.formats.times.columns import clock_in_notes
+from eosdsl.formats.times.columns import time_format_in_notes
 
 _LABEL = re.compile(
     r"(target|observer|satellite|facility|place|number of events|total access intervals) ?: ?(.+)",
@@ -56,7 +56,7 @@ def find_listing(content: Content, priority: str | None, date_order: str | None)
     return Report(listing.finish())
 
 
-def _rows(content: Content) -> tuple[list[Row], Fit] | None:
+def _rows(content: Content) -> tuple[list[TableRow], Fit] | None:
     # STK's scripts align a header by repeating tabs, where a table's row has an empty cell.
     if isinstance(content, str):
         content = re.sub(r"(?im)^start time\t\t.*", lambda m: re.sub("\t+", "\t", m[0]), content)
@@ -70,9 +70,9 @@ def _rows(content: Content) -> tuple[list[Row], Fit] | None:
     return _with_units(rows), fit
 
 
-def _with_units(rows: list[Row]) -> list[Row]:
+def _with_units(rows: list[TableRow]) -> list[TableRow]:
     """The rows, with each row of units joined to the header above it."""
-    merged: list[Row] = []
+    merged: list[TableRow] = []
     above = None  # the last row that is no ruled line, unless it holds a time
     for row in rows:
         if not is_decoration(row):
@@ -87,7 +87,7 @@ def _with_units(rows: list[Row]) -> list[Row]:
     return merged
 
 
-def _with_implied_header(content: Content) -> list[Row] | None:
+def _with_implied_header(content: Content) -> list[TableRow] | None:
     rows = find_rows(content, lambda row: implied_header(row) is not None) or []
     for index, row in enumerate(rows):
         if header := implied_header(row):
@@ -101,12 +101,12 @@ class _Listing:
     """The state of a report that is read from top to bottom."""
 
     def __init__(
-        self, rows: list[Row], fit: Fit, priority: str | None, date_order: str | None
+        self, rows: list[TableRow], fit: Fit, priority: str | None, date_order: str | None
     ) -> None:
         self._is_header = partial(is_header, fit)
         self._rows, self._priority, self._date_order = rows, priority, date_order
         self._contacts: list[Contact] = []
-        self._columns: Columns | None = None
+        self._columns: ReportColumns | None = None
         self._satellite = self._target = self._stk_title = ""
         self._last_pass: tuple[str, str] | None = None
         self._section_start = 0  # the first contact that the next footer covers
@@ -116,10 +116,10 @@ class _Listing:
         self._footer_due = self._in_gmat_section = False
         header = next(at for at, row in enumerate(rows) if self._is_header(row))
         notes = [*rows[:header], *(row for row in rows[header:] if _is_note(row))]
-        self._noted = clock_in_notes(notes)
+        self._noted = time_format_in_notes(notes)
         self._labels_satellite = any(row.cells[0].lower().startswith("satellite:") for row in rows)
 
-    def read(self, row: Row) -> None:
+    def read(self, row: TableRow) -> None:
         text = " ".join(filter(None, row.cells))
         has_time = _TIME.search(text)
         if is_decoration(row) or _NOTHING.match(text):
@@ -140,22 +140,26 @@ class _Listing:
     def finish(self) -> list[Contact]:
         self._check_footer_came()
         if self._totalled not in (None, len(self._contacts)):
-            tell("the last section lacks the 'Total Duration' of the others: the report may be cut")
+            notify(
+                "the last section lacks the 'Total Duration' of the others: the report may be cut"
+            )
         if self._stated_total is not None:
             _check_count(self._stated_total, len(self._contacts))
         if len(self._unnamed_sections) > 1:
             self._number_sections()
         return self._contacts
 
-    def _is_prose(self, row: Row) -> bool:
+    def _is_prose(self, row: TableRow) -> bool:
         """Whether this is a line between sections. In a plain table every row is a window."""
         if len(row.cells) > 1 or _TIME.search(row.cells[0]) or row.cells[0].isdigit():
             return False
         return self._columns is not None and self._columns.name != 0
 
-    def _read_header(self, row: Row) -> None:
+    def _read_header(self, row: TableRow) -> None:
         if self._columns is None or self._columns.header.cells != row.cells:
-            self._columns = Columns(row, self._rows, self._priority, self._date_order, self._noted)
+            self._columns = ReportColumns(
+                row, self._rows, self._priority, self._date_order, self._noted
+            )
         self._footer_due = self._in_gmat_section
 
     def _read_label(self, label: str, value: str) -> None:
@@ -176,10 +180,10 @@ class _Listing:
 
     def _check_footer_came(self) -> None:
         if self._footer_due:
-            tell(f"the 'Number of events' of {self._target!r} is missing: the report may be cut")
+            notify(f"the 'Number of events' of {self._target!r} is missing: the report may be cut")
             self._footer_due = False
 
-    def _read_statistic(self, row: Row) -> None:
+    def _read_statistic(self, row: TableRow) -> None:
         kind = row.cells[0].lower()
         if kind == "global statistics":
             self._section_start = 0
@@ -193,7 +197,7 @@ class _Listing:
             cause = f"the windows add up to {seconds:.3f} s, but the total is {stated:.3f} s"
             raise InputError(cause, _EXPORT_AGAIN)
 
-    def _read_window(self, row: Row, columns: Columns) -> None:
+    def _read_window(self, row: TableRow, columns: ReportColumns) -> None:
         check_width(row, columns.header)
         start, stop = columns.window(row)
         target = self._cell(row, columns.name, "name") or self._target
@@ -211,20 +215,20 @@ class _Listing:
         self._contacts.append(Contact(satellite, target, start, stop, row.line, priority))
 
     @staticmethod
-    def _cell(row: Row, column: int | None, what: str) -> str:
+    def _cell(row: TableRow, column: int | None, what: str) -> str:
         if column is not None and not row.cell(column):
             raise InputError(f"the row has no {what}", "Give one in every row.")
         return row.cell(column)
 
     def _number_sections(self) -> None:
         starts = self._unnamed_sections
-        tell(f"the report has {len(starts)} sections without names: each is taken as one target")
+        notify(f"the report has {len(starts)} sections without names: each is taken as one target")
         for number, (start, stop) in enumerate(zip(starts, [*starts[1:], None], strict=True), 1):
             section = self._contacts[start:stop]
             self._contacts[start:stop] = [replace(c, target=f"section {number}") for c in section]
 
 
-def _is_note(row: Row) -> bool:
+def _is_note(row: TableRow) -> bool:
     return len(row.cells) == 1 or row.cells[0].startswith("#")
 
 

@@ -3,9 +3,9 @@
 import re
 
 from eosdsl.errors import InputError
-from eosdsl.formats.notices import tell
+from eosdsl.formats.notices import notify
 from eosdsl.formats.tables.headings import plain, words
-from eosdsl.formats.tables.rows import Row, named_column
+from eosdsl.formats.tables.rows import TableRow, named_column
 
 _BEST = r"(?:high|top|most|best|better|urgent|critical|first)"
 _MEANS = r" ?(?:[-=:(]|is|being|for)? ?(?:the )?"
@@ -21,11 +21,11 @@ _FALLS = re.compile(
 _RISES = re.compile(rf"(?<![\d.])[01]{_MEANS}(?:low(?!er)|least)|\blow(?:est)?{_MEANS}[01]\b")
 
 
-def priority_column(header: Row, name: str | None) -> int | None:
+def priority_column(header: TableRow, name: str | None) -> int | None:
     """The column of this name. One in which a smaller number is worth more is refused."""
     if name is None:
         if unused := next((cell for cell in header.cells if "priority" in words(cell)), None):
-            tell(f"every priority is 1: to use the column {unused!r}, name it with --priority")
+            notify(f"every priority is 1: to use the column {unused!r}, name it with --priority")
         return None
     column = named_column(header, name)
     if _is_rank(header.cells[column]):

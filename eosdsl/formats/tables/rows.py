@@ -24,7 +24,7 @@ _MAX_CELLS = 20_000_000
 _CURLY_CELL = re.compile(r"(?<![^\n,;\t|])“([^“”\"\n]*)”(?![^\n,;\t|])")
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     """A row's trimmed cells, less any empty ones at its end, and the line where it starts."""
 
     line: int
@@ -34,7 +34,7 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
-Sheets = list[list[Row]]
+Sheets = list[list[TableRow]]
 Content = str | Sheets  # a text file's text, or a workbook's sheets
 
 
@@ -49,7 +49,7 @@ def as_content(data: bytes) -> Content:
     return _sheets(data) if data.startswith(_ZIP) else decode(data)
 
 
-def find_rows(content: Content, is_header: Callable[[Row], bool]) -> list[Row] | None:
+def find_rows(content: Content, is_header: Callable[[TableRow], bool]) -> list[TableRow] | None:
     """The rows that hold something, split in the way that shows a header, if any way does."""
     for rows in _splits(content) if isinstance(content, str) else map(iter, content):
         if top := _down_to_header(rows, is_header):
@@ -58,8 +58,8 @@ def find_rows(content: Content, is_header: Callable[[Row], bool]) -> list[Row] |
 
 
 def find_best_rows(
-    content: Content, is_header: Callable[[Fit, Row], bool]
-) -> tuple[list[Row], Fit] | None:
+    content: Content, is_header: Callable[[Fit, TableRow], bool]
+) -> tuple[list[TableRow], Fit] | None:
     """As `find_rows`, for the header whose headings fit best, and how well they do."""
     for fit in Fit:
         if rows := find_rows(content, partial(is_header, fit)):
@@ -72,8 +72,8 @@ def find_best_rows(
 
 
 def _with_whole_headings(
-    text: str, table: list[Row], is_header: Callable[[Fit, Row], bool]
-) -> tuple[list[Row], Fit] | None:
+    text: str, table: list[TableRow], is_header: Callable[[Fit, TableRow], bool]
+) -> tuple[list[TableRow], Fit] | None:
     """An earlier way to split the same header, if spaces have cut `lon W` into `lon` and `W`."""
     header = table[0]
     if any(" " in cell for cell in header.cells):
@@ -82,7 +82,7 @@ def _with_whole_headings(
     if is_even and "\t" not in text.split("\n", header.line)[header.line - 1]:
         return None
 
-    def is_same_line(row: Row) -> bool:
+    def is_same_line(row: TableRow) -> bool:
         return row.line == header.line and is_header(Fit.NAMED, row)
 
     rows = find_rows(text, is_same_line) or []
@@ -90,7 +90,9 @@ def _with_whole_headings(
     return None if whole == header else (rows, next(f for f in Fit if is_header(f, whole)))
 
 
-def _down_to_header(rows: Iterator[Row], is_header: Callable[[Row], bool]) -> list[Row]:
+def _down_to_header(
+    rows: Iterator[TableRow], is_header: Callable[[TableRow], bool]
+) -> list[TableRow]:
     top = []
     with suppress(InputError):  # above a header, bad quoting only means another separator
         for row in islice(rows, _HEADER_WITHIN):
@@ -100,7 +102,9 @@ def _down_to_header(rows: Iterator[Row], is_header: Callable[[Row], bool]) -> li
     return []
 
 
-def split_at_header(rows: list[Row], is_header: Callable[[Row], bool]) -> tuple[Row, list[Row]]:
+def split_at_header(
+    rows: list[TableRow], is_header: Callable[[TableRow], bool]
+) -> tuple[TableRow, list[TableRow]]:
     """The header and the rows of data below it, without comments and repeats of the header."""
     at = next(index for index, row in enumerate(rows) if is_header(row))
     header = rows[at]
@@ -108,39 +112,41 @@ def split_at_header(rows: list[Row], is_header: Callable[[Row], bool]) -> tuple[
     return header, [row for row in body if not is_decoration(row)]
 
 
-def with_units(header: Row, units: Row) -> Row:
+def with_units(header: TableRow, units: TableRow) -> TableRow:
     """The header with the row of units that stands below it, each in brackets."""
     check_width(units, header)
     pairs = zip_longest(header.cells, units.cells)
-    return Row(header.line, tuple(f"{name} ({unit})" if unit else name for name, unit in pairs))
+    return TableRow(
+        header.line, tuple(f"{name} ({unit})" if unit else name for name, unit in pairs)
+    )
 
 
-def notes(rows: Iterable[Row], header: Row) -> list[str]:
+def notes(rows: Iterable[TableRow], header: TableRow) -> list[str]:
     """The lines of the title above a header, and the comments anywhere."""
     return [" ".join(row.cells) for row in rows if row.line < header.line or is_decoration(row)]
 
 
-def is_decoration(row: Row) -> bool:
+def is_decoration(row: TableRow) -> bool:
     """Whether the row is a ruled line or a comment."""
     if row.cells[0].startswith("#") and len(row.cells) == 1:
         return True
     return not "".join(row.cells).strip("-=+: ")
 
 
-def check_width(row: Row, header: Row) -> None:
+def check_width(row: TableRow, header: TableRow) -> None:
     if len(row.cells) > len(header.cells):
         cause = f"the row has {len(row.cells)} cells, and the header {len(header.cells)}"
         remedy = "Name every column, and put quotes round any cell that holds the separator."
         raise InputError(cause, remedy, line=row.line)
 
 
-def find_column(header: Row, keys: Iterable[str]) -> int | None:
+def find_column(header: TableRow, keys: Iterable[str]) -> int | None:
     """The column with the first of these keys that the header has."""
     present = list(map(heading_key, header.cells))
     return next((present.index(key) for key in keys if key in present), None)
 
 
-def only_column(header: Row, keys: Iterable[str]) -> int | None:
+def only_column(header: TableRow, keys: Iterable[str]) -> int | None:
     """As `find_column`, but two columns with the same key are refused."""
     column = find_column(header, keys)
     present = list(map(heading_key, header.cells))
@@ -148,12 +154,12 @@ def only_column(header: Row, keys: Iterable[str]) -> int | None:
     return _only(header, twins)
 
 
-def quantity_column(header: Row, quantity: Quantity) -> int | None:
+def quantity_column(header: TableRow, quantity: Quantity) -> int | None:
     """The one column of a quantity, even if its qualifier is not understood."""
     return _only(header, quantity.columns(header.cells, Fit.NAMED))
 
 
-def _only(header: Row, columns: Sequence[int]) -> int | None:
+def _only(header: TableRow, columns: Sequence[int]) -> int | None:
     if len(columns) > 1:
         first, second = (header.cells[column] for column in columns[:2])
         cause = f"the columns {first!r} and {second!r} seem to hold the same thing"
@@ -161,7 +167,7 @@ def _only(header: Row, columns: Sequence[int]) -> int | None:
     return columns[0] if columns else None
 
 
-def named_column(header: Row, name: str) -> int:
+def named_column(header: TableRow, name: str) -> int:
     """The column that the user names, exactly or but for case and punctuation."""
     name = tidy(name).strip()
     if header.cells.count(name) == 1:
@@ -173,14 +179,14 @@ def named_column(header: Row, name: str) -> int:
     return column
 
 
-def make_row(line: int, cells: Sequence[str]) -> Row:
+def make_row(line: int, cells: Sequence[str]) -> TableRow:
     trimmed = [cell.strip().strip("\u200b\ufeff") for cell in cells]
     while trimmed and not trimmed[-1]:
         trimmed.pop()
-    return Row(line, tuple(trimmed))
+    return TableRow(line, tuple(trimmed))
 
 
-def _splits(text: str) -> Iterator[Iterator[Row]]:
+def _splits(text: str) -> Iterator[Iterator[TableRow]]:
     if '"' not in text:
         text = _CURLY_CELL.sub(r'"\1"', text)
     for separator in _SEPARATORS:
@@ -191,14 +197,14 @@ def _splits(text: str) -> Iterator[Iterator[Row]]:
         yield _spaced(text, gap)
 
 
-def _spaced(text: str, gap: str) -> Iterator[Row]:
+def _spaced(text: str, gap: str) -> Iterator[TableRow]:
     for line, content in enumerate(text.split("\n"), 1):
         row = make_row(line, re.split(gap, content.strip()))
         if row.cells:
             yield row
 
 
-def _separated(text: str, separator: str) -> Iterator[Row]:
+def _separated(text: str, separator: str) -> Iterator[TableRow]:
     # Strict, so that an unclosed quote cannot swallow the rows after it.
     padded_quote = re.compile(rf'" +(?={re.escape(separator)}|$)', re.MULTILINE)
     lines = io.StringIO(padded_quote.sub('"', text))
@@ -239,7 +245,7 @@ def _sheets(data: bytes) -> Sheets:
         raise InputError(cause, "Save it again as xlsx or CSV.") from None
 
 
-def _sheet_rows(values: Iterable[Sequence[object]]) -> list[Row]:
+def _sheet_rows(values: Iterable[Sequence[object]]) -> list[TableRow]:
     rows, count = [], 0
     for line, cells in enumerate(values, 1):
         count += len(cells) + 1

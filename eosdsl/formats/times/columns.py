@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from eosdsl.errors import InputError
-from eosdsl.formats.notices import tell
+from eosdsl.formats.notices import notify
 from eosdsl.formats.tables.headings import FILLER, QualifierError, plain, words
 from eosdsl.formats.tables.numbers import parse_number
-from eosdsl.formats.tables.rows import Row
+from eosdsl.formats.tables.rows import TableRow
 from eosdsl.formats.times.cells import find_date_order, from_julian, numeric_dates, split_time
 from eosdsl.formats.times.zones import NAME_THE_ZONE, Zone, cut_places, find_zones, in_utc
 
@@ -58,7 +58,7 @@ _ASIDE = re.compile(r"[(\[]([^)\]]+)[)\]]|(?:^|, | - | in )([^,()]+)$|(?i:\b(loc
 
 
 @dataclass(frozen=True)
-class Clock:
+class TimeFormat:
     """What the heading of a column of times says."""
 
     heading: str
@@ -67,7 +67,7 @@ class Clock:
     is_julian: bool = False
 
 
-def read_clock(heading: str, qualifier: str) -> Clock:
+def read_time_format(heading: str, qualifier: str) -> TimeFormat:
     is_julian = bool(_GMAT_JULIAN.search(qualifier))
     places, text = cut_places(_GMAT_JULIAN.sub("UTC", plain(qualifier).replace("±0", "+0")))
     text = _FIRST.sub(lambda found: _ORDERS[found[1].lower()], _REMARK.sub(" ", text))
@@ -88,7 +88,9 @@ def read_clock(heading: str, qualifier: str) -> Clock:
             remedy = f"{NAME_THE_ZONE} If the times are in UTC, take it out."
             raise QualifierError.unknown(heading, word, remedy)
     # A heading that allows two orders settles neither.
-    return Clock(heading, (*places, *zones), orders.pop() if len(orders) == 1 else None, is_julian)
+    return TimeFormat(
+        heading, (*places, *zones), orders.pop() if len(orders) == 1 else None, is_julian
+    )
 
 
 def _without_doubtful(zones: list[Zone], rest: str) -> list[Zone]:
@@ -121,13 +123,13 @@ def is_zone(cell: str) -> bool:
     return bool(re.fullmatch(names, cell))
 
 
-def clock_in_notes(notes: Iterable[Row]) -> Clock:
+def time_format_in_notes(notes: Iterable[TableRow]) -> TimeFormat:
     """What a title or a comment says, such as `All times are MST` or `Dates: YY/MM/DD`."""
     texts = [" ".join(filter(None, row.cells)) for row in notes]
     patterns = (found for text in texts if "date" in text.lower() for found in _DATE.finditer(text))
     orders = {_order(found) for found in patterns if len(found[0]) > 4} - {None}
     zones = tuple(zone for text in texts for zone in _zones_in_note(text))
-    return Clock("the title", zones, orders.pop() if len(orders) == 1 else None)
+    return TimeFormat("the title", zones, orders.pop() if len(orders) == 1 else None)
 
 
 def _zones_in_note(text: str) -> Sequence[Zone]:
@@ -153,42 +155,42 @@ def _zones_in_note(text: str) -> Sequence[Zone]:
 
 def _zones_in_phrase(phrase: str) -> Sequence[Zone]:
     try:
-        return read_clock(phrase, phrase).zones
+        return read_time_format(phrase, phrase).zones
     except QualifierError:
         return ()
 
 
-class Times:
+class TimeReader:
     """Reads the columns of times in one table, which share what any of their headings says."""
 
     def __init__(
         self,
-        clocks: Sequence[Clock],
+        formats: Sequence[TimeFormat],
         cells: Iterable[str],
         date_order: str | None,
-        noted: Clock | None = None,
+        noted: TimeFormat | None = None,
     ) -> None:
-        self._zones = next((clock.zones for clock in clocks if clock.zones), ())
+        self._zones = next((each.zones for each in formats if each.zones), ())
         self._noted = noted.zones if noted else ()
-        self._told_of_summer = False
+        self._warned_of_summer = False
         dates = numeric_dates(cells)
-        stated = [clock for clock in clocks if clock.order]
-        for clock in stated:
-            _check_flag(clock, date_order, dates)
+        stated = [each for each in formats if each.order]
+        for time_format in stated:
+            _check_flag(time_format, date_order, dates)
         self._order = (
             (stated[0].order if stated else None) or date_order or (noted.order if noted else None)
         )
-        self._heeds_headings = not _refutes(dates, self._order, date_order)
-        if self._order is None or not self._heeds_headings:
+        self._trusts_headings = not _refutes(dates, self._order, date_order)
+        if self._order is None or not self._trusts_headings:
             self._order = date_order or _shown_order(dates)
 
-    def time(self, cell: str, what: str, clock: Clock, zone_cell: str = "") -> datetime:
+    def time(self, cell: str, what: str, time_format: TimeFormat, zone_cell: str = "") -> datetime:
         """The zone is that of the cell and its heading; else of the row; else of the title."""
-        if clock.is_julian:
+        if time_format.is_julian:
             return from_julian(parse_number(cell, what) + _GMAT_JULIAN_OFFSET)
-        order = (clock.order if self._heeds_headings else None) or self._order
+        order = (time_format.order if self._trusts_headings else None) or self._order
         reading, zones = split_time(cell, what, order)
-        headed = clock.zones or self._zones
+        headed = time_format.zones or self._zones
         # Under a heading of UTC, an offset in a cell says how to get there.
         if not (zones and all(zone.is_utc for zone in headed)):
             zones += headed
@@ -196,14 +198,14 @@ class Times:
             zones += _zones_in_cell(zone_cell)
         if not any(zone.rule for zone in zones):
             zones += self._noted
-        if len(zones) == 1 and not self._told_of_summer:
-            self._tell_of_summer(zones[0], reading)
+        if len(zones) == 1 and not self._warned_of_summer:
+            self._warn_of_summer(zones[0], reading)
         return in_utc(reading, zones, f"{what} is {cell!r}")
 
-    def _tell_of_summer(self, zone: Zone, reading: datetime) -> None:
+    def _warn_of_summer(self, zone: Zone, reading: datetime) -> None:
         if place := zone.summer_place(reading):
-            self._told_of_summer = True
-            tell(
+            self._warned_of_summer = True
+            notify(
                 f"read {zone.name} as {zone.rule}, even on {reading:%Y-%m-%d}: "
                 f"if the times follow summer time, write {place} in its place"
             )
@@ -211,16 +213,20 @@ class Times:
 
 def _zones_in_cell(cell: str) -> Sequence[Zone]:
     hours = re.fullmatch(r"\d\d?(?:[.:,]\d\d?)?", cell)
-    return read_clock(cell, f"+{cell}" if hours else cell).zones
+    return read_time_format(cell, f"+{cell}" if hours else cell).zones
 
 
-def _check_flag(clock: Clock, date_order: str | None, dates: Sequence[tuple[str, ...]]) -> None:
+def _check_flag(
+    time_format: TimeFormat, date_order: str | None, dates: Sequence[tuple[str, ...]]
+) -> None:
     if (
         dates
-        and date_order not in (None, clock.order)
-        and not _refutes(dates, clock.order, date_order)
+        and date_order not in (None, time_format.order)
+        and not _refutes(dates, time_format.order, date_order)
     ):
-        cause = f"--date-order is {date_order}, but {clock.heading!r} says {clock.order}"
+        cause = (
+            f"--date-order is {date_order}, but {time_format.heading!r} says {time_format.order}"
+        )
         raise InputError(cause, "Leave out the flag, or correct the heading.")
 
 
@@ -238,7 +244,7 @@ def _refutes(dates: Sequence[tuple[str, ...]], order: str | None, flag: str | No
 def _shown_order(dates: Sequence[tuple[str, ...]]) -> str | None:
     order = find_date_order(dates)
     if order == "dmy" and all(len(a) == len(c) == 2 and 1 <= int(c) <= 31 for a, _, c in dates):
-        tell(
+        notify(
             f"read dates such as {'/'.join(dates[0])} with the day first: "
             "if the year is first, give --date-order ymd"
         )

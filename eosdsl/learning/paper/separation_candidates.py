@@ -65,9 +65,9 @@ class SeparationCandidates:
         for pair, gaps in timed(self._pruned.items(), self._clock):
             if scheduled.issuperset(pair) and _distance(schedule, pair) < gaps.largest:
                 pruned.setdefault(gaps.largest, []).append(pair)
-        timeline = _Timeline(schedule)
+        index = _SlotIndex(schedule)
         for gap in sorted({*scopes, *pruned}, reverse=True):
-            found = (self._closer_than(gap, names, timeline) for names in scopes.get(gap, ()))
+            found = (self._closer_than(gap, names, index) for names in scopes.get(gap, ()))
             stored = sorted(pruned.get(gap, ()), key=self._order)
             last = None
             for pair in timed(merge(stored, *found, key=self._order), self._clock):
@@ -115,24 +115,20 @@ class SeparationCandidates:
             case _:
                 yield self._pair(*names)
 
-    def _closer_than(
-        self, gap: int, names: tuple[str, ...], timeline: "_Timeline"
-    ) -> Iterator[Pair]:
+    def _closer_than(self, gap: int, names: tuple[str, ...], index: "_SlotIndex") -> Iterator[Pair]:
         """A template's unpruned pairs that have this gap as their strongest, and break it."""
-        for pair in timed(self._neighbours(gap, names, timeline), self._clock):
+        for pair in timed(self._neighbours(gap, names, index), self._clock):
             strongest = max(self._largest.get(scope, 0) for scope in _scopes(pair))
             if strongest == gap and pair not in self._pruned:
                 yield pair
 
-    def _neighbours(
-        self, gap: int, names: tuple[str, ...], timeline: "_Timeline"
-    ) -> Iterator[Pair]:
+    def _neighbours(self, gap: int, names: tuple[str, ...], index: "_SlotIndex") -> Iterator[Pair]:
         if len(names) == 2:
-            if _distance(timeline.schedule, pair := self._pair(*names)) < gap:
+            if _distance(index.schedule, pair := self._pair(*names)) < gap:
                 yield pair
             return
-        for name in timed(names or sorted(timeline.schedule, key=self._number), self._clock):
-            for other in sorted(timeline.near(name, gap), key=self._number):
+        for name in timed(names or sorted(index.schedule, key=self._number), self._clock):
+            for other in sorted(index.near(name, gap), key=self._number):
                 if other != name and (names or self._number(name) < self._number(other)):
                     yield self._pair(name, other)
 
@@ -143,7 +139,7 @@ class SeparationCandidates:
         return self._number(pair[0]), self._number(pair[1])
 
 
-class _Timeline:
+class _SlotIndex:
     def __init__(self, schedule: Schedule) -> None:
         self.schedule = schedule
         self._names = list(schedule)

@@ -8,10 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eosdsl.model.angles import to_degrees
-from eosdsl.model.arrays import Ints
+from eosdsl.model.arrays import Bools, Ints, Placements, Tasks
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, Required
 from eosdsl.model.scalars import name_text
@@ -22,11 +21,11 @@ _MOST_PAIRS = 100_000_000
 class _Pairs(NamedTuple):
     """Pairs of placements on one satellite, and whether the rules under test forbid each."""
 
-    earlier: Ints
-    later: Ints
+    earlier: Placements
+    later: Placements
     distance: Ints
     angle: Ints
-    forbidden: NDArray[np.bool_]
+    forbidden: Bools
 
 
 def lanes_of(form: Form, instance: Instance) -> Sequence[str | None]:
@@ -108,9 +107,11 @@ class _LanePairs:
             first, second = table.task[earlier], table.task[later]
             distance = table.slot[later] - table.slot[earlier]
             angle = table.pointings.between(earlier, later)
-            telling = (first != second) & (distance >= self._others.of(first, second, angle))
+            informative = (first != second) & (distance >= self._others.of(first, second, angle))
             forbidden = distance < self._tested.of(first, second, angle)
-            yield _Pairs(*(part[telling] for part in (earlier, later, distance, angle, forbidden)))
+            yield _Pairs(
+                *(part[informative] for part in (earlier, later, distance, angle, forbidden))
+            )
 
 
 class _Gaps:
@@ -133,7 +134,7 @@ class _Gaps:
                 self._steps.append((0, slots))
         self._keys, self._of_pair = np.array(sorted(of_pair.items()), dtype=np.int64).T.copy()
 
-    def of(self, first: Ints, second: Ints, angle: Ints) -> Ints:
+    def of(self, first: Tasks, second: Tasks, angle: Ints) -> Ints:
         keys = np.minimum(first, second) * self._count + np.maximum(first, second)
         found = np.searchsorted(self._keys, keys)
         gaps = np.where(self._keys[found] == keys, self._of_pair[found], 0)

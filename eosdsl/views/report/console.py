@@ -9,14 +9,14 @@ from textwrap import wrap
 from eosdsl.experiments.results import Results
 from eosdsl.experiments.rows import Row
 from eosdsl.model.scalars import printable
-from eosdsl.views.report.tables import Table, alarm, caveats, summary_tables
+from eosdsl.views.report.tables import Table, caveats, disagreements, summary_tables
 from eosdsl.views.sheet import Remark, counted
 from eosdsl.views.terminal import say
 
 _LOG_SECONDS = 30
 
 
-class Tally:
+class BenchProgress:
     """Takes `bench`'s progress and words it for `show`. A log gets a line now and then instead."""
 
     def __init__(self, show: Callable[[str], None]) -> None:
@@ -48,9 +48,9 @@ def print_summary(results: Results) -> None:
     say("\n\n".join(parts))
 
 
-def print_alarm(results: Results) -> None:
+def print_disagreements(results: Results) -> None:
     """Call this last, so that it is what stays on the screen."""
-    if remark := alarm(results):
+    if remark := disagreements(results):
         say(f"\n{_remark_text(remark)}", stderr=True)
 
 

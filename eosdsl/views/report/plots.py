@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _LEAST_SECONDS = 0.001
 _DASHES = ("-", "--", "-.", ":")
 
-Rivals = Mapping[Entrant, Sequence[Row]]
+RowsByEntrant = Mapping[Entrant, Sequence[Row]]
 Curves = dict[Entrant, tuple[list[float], list[float]]]
 
 
@@ -35,9 +35,9 @@ class _Chart(NamedTuple):
 
     title: str
     caption: str
-    curves: Callable[[Rivals], Curves]
-    across: str
-    up: str
+    curves: Callable[[RowsByEntrant], Curves]
+    x_label: str
+    y_label: str
     top: float | None
     panel: Callable[[Entrant], str]
     label: Callable[[Entrant], str]
@@ -50,8 +50,8 @@ def pictures(results: Results) -> Iterator[Picture]:
         "The share of runs that a back end finished within a factor of the fastest one's time. "
         "Higher and further left is better.",
         _profile,
-        across="time ÷ best time",
-        up="runs finished (%)",
+        x_label="time ÷ best time",
+        y_label="runs finished (%)",
         top=103,
         panel=_method,
         label=_solver,
@@ -60,8 +60,8 @@ def pictures(results: Results) -> Iterator[Picture]:
         "Instances proven against time",
         "How many runs had their proof within a given time each.",
         _proofs,
-        across="seconds",
-        up="runs proven",
+        x_label="seconds",
+        y_label="runs proven",
         top=None,
         panel=_method,
         label=_solver,
@@ -70,8 +70,8 @@ def pictures(results: Results) -> Iterator[Picture]:
         "Value against oracle calls",
         "The best accepted value so far, as a share of the reference: the mean of all runs.",
         partial(_values, results),
-        across="oracle calls",
-        up="value (% of reference)",
+        x_label="oracle calls",
+        y_label="value (% of reference)",
         top=103,
         panel=_solver,
         label=_method,
@@ -89,7 +89,7 @@ def _solver(entrant: Entrant) -> str:
     return entrant.solver
 
 
-def _profile(rivals: Rivals) -> Curves:
+def _profile(entrants: RowsByEntrant) -> Curves:
     """Dolan and Moré's profile. A run that failed or timed out never finishes."""
     best: dict[tuple[str, int], float] = defaultdict(lambda: math.inf)
     finished = {
@@ -98,7 +98,7 @@ def _profile(rivals: Rivals) -> Curves:
             for row in rows
             if not row.failure and not row.timed_out
         }
-        for entrant, rows in rivals.items()
+        for entrant, rows in entrants.items()
     }
     for times in finished.values():
         for case, seconds in times.items():
@@ -106,14 +106,14 @@ def _profile(rivals: Rivals) -> Curves:
     curves = {}
     for entrant, times in finished.items():
         ratios = [seconds / best[case] for case, seconds in times.items()]
-        curves[entrant] = _staircase(ratios, step=100 / len(rivals[entrant]), start=1)
+        curves[entrant] = _staircase(ratios, step=100 / len(entrants[entrant]), start=1)
     return curves
 
 
-def _proofs(rivals: Rivals) -> Curves:
+def _proofs(entrants: RowsByEntrant) -> Curves:
     times = {
         entrant: [max(row.time.total, _LEAST_SECONDS) for row in rows if row.proven]
-        for entrant, rows in rivals.items()
+        for entrant, rows in entrants.items()
     }
     first = min((min(seconds) for seconds in times.values() if seconds), default=None)
     if first is None:
@@ -127,9 +127,9 @@ def _staircase(
     return [start, *sorted(places)], [step * count for count in range(len(places) + 1)]
 
 
-def _values(results: Results, rivals: Rivals) -> Curves:
+def _values(results: Results, entrants: RowsByEntrant) -> Curves:
     curves = {}
-    for entrant, rows in rivals.items():
+    for entrant, rows in entrants.items():
         if not any(row.progress for row in rows):
             continue
         calls = sorted({1, *(max(1, point.calls) for row in rows for point in row.progress)})
@@ -148,7 +148,9 @@ def _draw(chart: _Chart, results: Results) -> "Figure | None":
     groups: dict[str, dict[Entrant, list[Row]]] = defaultdict(dict)
     for entrant, rows in results.entrants.items():
         groups[chart.panel(entrant)][entrant] = rows
-    panels = {title: curves for title, rivals in groups.items() if (curves := chart.curves(rivals))}
+    panels = {
+        title: curves for title, entrants in groups.items() if (curves := chart.curves(entrants))
+    }
     if not panels:
         return None
     columns = 2 if len(panels) == 4 else min(3, len(panels))
@@ -157,12 +159,12 @@ def _draw(chart: _Chart, results: Results) -> "Figure | None":
     styles, legend = _styles(map(chart.label, results.entrants)), {}
     for place, (title, curves) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(lines, columns, place)
-        axes.set(title=plain_label(title), xlabel=chart.across, ylabel=chart.up)
+        axes.set(title=plain_label(title), xlabel=chart.x_label, ylabel=chart.y_label)
         end = 1.3 * max(xs[-1] for xs, _ in curves.values())
         for entrant, (xs, ys) in curves.items():
             label = chart.label(entrant)
             (legend[label],) = axes.step([*xs, end], [*ys, ys[-1]], where="post", **styles[label])
-        _dress(axes, chart.top)
+        _format_axes(axes, chart.top)
     labels = list(map(plain_label, legend))
     figure.legend(legend.values(), labels, loc="outside lower center", ncols=4, frameon=False)
     return figure
@@ -176,7 +178,7 @@ def _styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
     }
 
 
-def _dress(axes: "Axes", top: float | None) -> None:
+def _format_axes(axes: "Axes", top: float | None) -> None:
     from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
     axes.set_xscale("log")

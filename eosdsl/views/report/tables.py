@@ -12,7 +12,7 @@ from eosdsl.views.sheet import Remark, counted, first_few
 _BEST_KNOWN = "*"
 
 
-class Number(NamedTuple):
+class NumberCell(NamedTuple):
     """A figure as it is shown, and the value by which it sorts."""
 
     value: float | None
@@ -22,7 +22,7 @@ class Number(NamedTuple):
         return self.text
 
 
-Line = dict[str, str | Number]
+Line = dict[str, str | NumberCell]
 
 
 @dataclass(frozen=True)
@@ -30,17 +30,17 @@ class Table:
     """Each line maps the same headers to its cells. There is at least one line."""
 
     title: str
-    lines: Sequence[Mapping[str, str | Number]]
+    lines: Sequence[Mapping[str, str | NumberCell]]
     note: str = ""
 
     @property
     def numeric(self) -> dict[str, bool]:
         """For each header, whether its column holds numbers."""
-        return {header: isinstance(cell, Number) for header, cell in self.lines[0].items()}
+        return {header: isinstance(cell, NumberCell) for header, cell in self.lines[0].items()}
 
 
-def number(value: float | None, spec: str = "", mark: str = "") -> Number:
-    return Number(value, "-" if value is None else f"{value:{spec}}{mark}")
+def number(value: float | None, spec: str = "", mark: str = "") -> NumberCell:
+    return NumberCell(value, "-" if value is None else f"{value:{spec}}{mark}")
 
 
 def summary_tables(results: Results) -> list[Table]:
@@ -86,7 +86,7 @@ def _summary_line(summary: Summary) -> Line:
         }
     measures |= {"time": number(summary.seconds, ".3f"), "ratio": number(summary.ratio, ".2f")}
     counts = {
-        "proven": Number(summary.proven, f"{summary.proven}/{summary.runs}"),
+        "proven": NumberCell(summary.proven, f"{summary.proven}/{summary.runs}"),
         "timed out": number(summary.timed_out),
         "failed": number(summary.failed),
     }
@@ -107,12 +107,12 @@ def _split_line(summary: Summary) -> Line:
     return _names(summary.entrant) | _unless_all_failed(summary, measures)
 
 
-def _unless_all_failed(summary: Summary, measures: dict[str, Number]) -> dict[str, Number]:
+def _unless_all_failed(summary: Summary, measures: dict[str, NumberCell]) -> dict[str, NumberCell]:
     """With no run that worked, the means would hold nothing but penalties."""
     return dict.fromkeys(measures, number(None)) if summary.failed == summary.runs else measures
 
 
-def _gap(gap: float | None, proven: bool) -> Number:
+def _gap(gap: float | None, proven: bool) -> NumberCell:
     return number(gap, ".1%", "" if proven else _BEST_KNOWN)
 
 
@@ -177,7 +177,7 @@ def _span(ordered: Sequence[object]) -> str:
     return str(ordered[0]) if ordered[0] == ordered[-1] else f"{ordered[0]} to {ordered[-1]}"
 
 
-def alarm(results: Results) -> Remark | None:
+def disagreements(results: Results) -> Remark | None:
     if not results.disagreements:
         return None
     text = "CROSS-CHECK FAILED: these claims cannot both be true. Do not rely on the results."

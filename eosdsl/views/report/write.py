@@ -30,7 +30,7 @@ def report(results: Results | PathLike) -> list[Path]:
     if not results.rows:
         remedy = "Repeat the bench command."
         raise InputError("no run of this benchmark has ended", remedy, file=results.folder)
-    remarks = list(filter(None, [tables.alarm(results), *tables.caveats(results)]))
+    remarks = list(filter(None, [tables.disagreements(results), *tables.caveats(results)]))
     shown = [*tables.summary_tables(results), _instances_table(results)]
     texts = {
         "runs.csv": runs_csv(results),
@@ -71,7 +71,7 @@ def _page(results: Results) -> str:
     template = files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8")
     return environment.from_string(template).render(
         name=results.folder.resolve().name,
-        alarm=tables.alarm(results),
+        alarm=tables.disagreements(results),
         caveats=tables.caveats(results),
         summaries=tables.summary_tables(results),
         pictures=drawn,
