@@ -1,6 +1,7 @@
 """The package's exceptions and its warning."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike, fspath
 
@@ -82,6 +83,15 @@ class CertificateError(EosdslError):
 
 class EosdslWarning(UserWarning):
     """Something that the user should know, though the work goes on."""
+
+
+@contextmanager
+def errors_at(file: str | PathLike[str] | None = None, line: int | None = None) -> Iterator[None]:
+    """Give an InputError raised inside this place, where it does not name its own."""
+    try:
+        yield
+    except InputError as error:
+        raise error.at(file, line) from None
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

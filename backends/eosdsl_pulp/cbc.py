@@ -37,7 +37,7 @@ class Cbc:
         return f"CBC {number[1] if number else 'of unknown version'}, PuLP {version('pulp')}"
 
     def solve(self, model: LinearModel, job: Job) -> Outcome:
-        problem, _ = to_problem(model, job.clock)
+        problem = to_problem(model, job.clock)
         with TemporaryDirectory(prefix="eosdsl-cbc-") as name:
             folder = Path(name)
             problem.writeMPS(folder / "model.mps")

@@ -17,7 +17,7 @@ class Highs:
         return f"HiGHS {_quiet_highs().version()}, PuLP {version('pulp')}"
 
     def solve(self, model: LinearModel, job: Job) -> Outcome:
-        problem, _ = to_problem(model, job.clock)
+        problem = to_problem(model, job.clock)
         # PuLP's steps are taken one by one, since its `solve` passes no warm start.
         solver = pulp.HiGHS(msg=False)
         highs = problem.solverModel = _quiet_highs()

@@ -8,8 +8,8 @@ from eosdsl.solving.clock import Clock
 from eosdsl.solving.linear import LinearModel
 
 
-def to_problem(model: LinearModel, clock: Clock) -> tuple[Any, list[Any]]:
-    """A problem that minimises the negated objective, and its variables in the model's order.
+def to_problem(model: LinearModel, clock: Clock) -> Any:
+    """A problem that minimises the negated objective, with its variables in the model's order.
 
     When maximising, CBC flips the sign of a warm start and HiGHS that of its bound.
     """
@@ -29,4 +29,4 @@ def to_problem(model: LinearModel, clock: Clock) -> tuple[Any, list[Any]]:
             problem.addConstraint(
                 pulp.LpConstraint(pulp.LpAffineExpression(terms), sense, rhs=limit)
             )
-    return problem, columns
+    return problem

@@ -5,23 +5,20 @@ from collections.abc import Mapping
 from itertools import count
 
 from eosdsl.errors import OracleError
-from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import name_text
-from eosdsl.model.schedule import Place, slot_of
+from eosdsl.model.schedule import Place
 from eosdsl.oracles.calls import Oracle
-from eosdsl.views.sheet import place_text
+from eosdsl.views.sheet import slot_text
 from eosdsl.views.terminal import say
 
 VERDICTS = {"yes": True, "y": True, "no": False, "n": False}
 
 
 def question_text(instance: Instance, schedule: Mapping[str, Place], number: int | None) -> str:
-    lines = [f"Question {number}: is this schedule feasible?"]
-    for name, place in schedule.items():
-        time = instance.time_of(slot_of(place))
-        when = f" ({utc_text(time)})" if time else ""
-        lines.append(f"  {name_text(name)} at slot {place_text(place)}{when}")
-    return "\n".join(lines if schedule else [*lines, "  no task at all"])
+    lines = [f"  {name_text(name)} at {slot_text(instance, at)}" for name, at in schedule.items()]
+    heading = f"Question {number}: is this schedule feasible?"
+    return "\n".join([heading, *(lines or ["  no task at all"])])
 
 
 def prompt_oracle(instance: Instance) -> Oracle:

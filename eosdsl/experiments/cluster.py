@@ -8,8 +8,7 @@ from contextlib import closing
 
 from eosdsl.errors import EosdslError, EosdslWarning, InputError, MissingExtraError
 from eosdsl.experiments.local import Supervisor
-from eosdsl.experiments.measure import RunOutcome
-from eosdsl.experiments.rows import Row
+from eosdsl.experiments.rows import Row, RunOutcome
 from eosdsl.experiments.runs import RunJob
 
 _CONNECT_SECONDS = 10

@@ -45,7 +45,7 @@ class Grid:
         if self.replay and set(self.methods) <= set(_NOTHING_TO_REPLAY):
             cause = "there is nothing to replay: no method here makes a series of OptSol calls"
             raise InputError(cause, "Add a method such as lo.")
-        backends = self.backends or _available(backend_names())
+        backends = self.backends or list(filter(_is_available, backend_names()))
         if not backends:
             raise InputError("no back end is available", "Run 'eosdsl backends' to see why.")
         runs = [run for item in instances.items() for run in self._end_to_end(*item, backends)]
@@ -99,10 +99,6 @@ class Grid:
 
 def _is_available(backend: str) -> bool:
     return describe_backend(backend).available
-
-
-def _available(backends: Iterable[str]) -> list[str]:
-    return list(filter(_is_available, backends))
 
 
 def _checked(option: str, value: object) -> object:

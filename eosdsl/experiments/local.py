@@ -12,8 +12,7 @@ from contextlib import suppress
 from multiprocessing import Pipe
 from typing import Any
 
-from eosdsl.experiments.measure import RunOutcome
-from eosdsl.experiments.rows import Machine, Row
+from eosdsl.experiments.rows import Machine, Row, RunOutcome
 from eosdsl.experiments.runs import RunJob
 
 _START_SECONDS = 120

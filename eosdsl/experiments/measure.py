@@ -3,11 +3,10 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 from eosdsl.experiments.generator import generate
 from eosdsl.experiments.recording import RecordingOptimiser, read_recording, recording_text
-from eosdsl.experiments.rows import TRUE_RULES, Claim, Row
+from eosdsl.experiments.rows import TRUE_RULES, Claim, Row, RunOutcome
 from eosdsl.experiments.runs import SOLVE, Run, RunJob
 from eosdsl.formats.schedule_json import schedule_to_json
 from eosdsl.learning.options import LearnOptions
@@ -17,13 +16,6 @@ from eosdsl.oracles.hidden import hidden_oracle
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import SolverOptions
 from eosdsl.solving.result import Result
-
-
-class RunOutcome(NamedTuple):
-    """A row, and the text of the recording if the run made one."""
-
-    row: Row
-    recording: str | None = None
 
 
 def warm_up(run: Run) -> None:

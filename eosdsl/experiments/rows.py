@@ -91,6 +91,13 @@ class Row:
         return max(self.time.total, self.run.time_limit) if self.failure else self.time.total
 
 
+class RunOutcome(NamedTuple):
+    """A row, and the text of the recording if the run made one."""
+
+    row: Row
+    recording: str | None = None
+
+
 def row_to_json(row: Row) -> dict[str, Any]:
     return {**stamp("bench-row", VERSION), **asdict(row)}
 

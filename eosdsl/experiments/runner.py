@@ -11,9 +11,8 @@ from typing import Any
 from eosdsl.errors import EosdslWarning, InputError
 from eosdsl.experiments.cluster import ClusterPool
 from eosdsl.experiments.local import LocalPool
-from eosdsl.experiments.measure import RunOutcome
 from eosdsl.experiments.results import Results, load_results
-from eosdsl.experiments.rows import Row, usable_cores
+from eosdsl.experiments.rows import Row, RunOutcome, usable_cores
 from eosdsl.experiments.runs import Run, RunJob
 from eosdsl.experiments.sources import Sources, gather
 from eosdsl.experiments.store import Store

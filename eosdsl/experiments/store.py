@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from eosdsl.errors import EosdslError, EosdslWarning, InputError
-from eosdsl.experiments.measure import RunOutcome
 from eosdsl.experiments.rows import VERSION as ROW_VERSION
-from eosdsl.experiments.rows import Row, row_from_json, row_to_json
+from eosdsl.experiments.rows import Row, RunOutcome, row_from_json, row_to_json
 from eosdsl.experiments.runs import Plan, Run
 from eosdsl.formats.files import PathLike, read_text, write_text
 from eosdsl.formats.json_documents import check_stamp, json_text, reading, stamp

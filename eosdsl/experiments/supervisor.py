@@ -21,8 +21,8 @@ from pathlib import Path
 
 import psutil
 
-from eosdsl.experiments.measure import RunOutcome, measure, warm_up
-from eosdsl.experiments.rows import Failure, Machine, Row
+from eosdsl.experiments.measure import measure, warm_up
+from eosdsl.experiments.rows import Failure, Machine, Row, RunOutcome
 from eosdsl.experiments.runs import RunJob
 from eosdsl.oracles.interrupts import TERMINATIONS, interrupt_on_termination
 from eosdsl.solving.backends import describe_backend, load_backend

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from eosdsl.errors import InputError, LimitError
+from eosdsl.errors import InputError, LimitError, errors_at
 from eosdsl.model.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
@@ -43,10 +43,8 @@ def read_bytes(path: PathLike) -> bytes:
 
 def read_text(path: PathLike) -> str:
     """A file's text, however it was saved: composed Unicode, plain spaces and line ends."""
-    try:
+    with errors_at(path):
         return decode(read_bytes(path))
-    except InputError as error:
-        raise error.at(path) from None
 
 
 def decode(data: bytes) -> str:

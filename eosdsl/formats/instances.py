@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-from eosdsl.errors import InputError
+from eosdsl.errors import errors_at
 from eosdsl.formats.eos.reader import check_readable, parse
 from eosdsl.formats.eos.writer import to_eos
 from eosdsl.formats.files import PathLike, read_text, write_text
@@ -18,10 +18,8 @@ def load(path: PathLike) -> Instance:
     text = read_text(path)
     if not text.lstrip().startswith(("{", "[")):
         return parse(text, path)
-    try:
+    with errors_at(path):
         return instance_from_json(parse_json(text))
-    except InputError as error:
-        raise error.at(path) from None
 
 
 def save(instance: Model | Instance, path: PathLike, *, comment: str = "") -> None:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from eosdsl.errors import InputError, suggest
+from eosdsl.errors import InputError, errors_at, suggest
 from eosdsl.formats.files import PathLike, write_text
 from eosdsl.formats.json_documents import check_stamp, parse_json
 from eosdsl.formats.schedule_json import schedule_from_json
@@ -79,13 +79,11 @@ def _cell(name: str) -> str:
 
 def load_schedule(path: PathLike, instance: Instance) -> Schedule:
     """A schedule of this instance's tasks and satellites. Its slots may be outside the windows."""
-    try:
+    with errors_at(path):
         content = read_content(path)
         if isinstance(content, str) and content.lstrip().startswith(("{", "[")):
             return _from_json(content, instance)
         return _from_table(content, instance)
-    except InputError as error:
-        raise error.at(path) from None
 
 
 def _from_json(text: str, instance: Instance) -> Schedule:
@@ -129,14 +127,12 @@ def _from_table(content: Content, instance: Instance) -> Schedule:
     for row in body:
         check_width(row, header)
         task, satellite, slot = map(row.cell, columns)
-        try:
+        with errors_at(line=row.line):
             name = _name(task, "a task's name")
             place = place_at(_name(satellite, "a satellite") if satellite else None, _slot(slot))
             _check_names(instance, name, place)
             if name in places:
                 raise InputError(f"task {name_text(name)} is listed twice", "Keep one row.")
-        except InputError as error:
-            raise error.at(None, row.line) from None
         places[name] = place
     return Schedule(places)
 

@@ -9,12 +9,11 @@ from eosdsl.errors import InputError
 from eosdsl.missions.geometry import Orbit, degrees_between, unit
 from eosdsl.missions.visibility import Stretches
 from eosdsl.model.arrays import Floats, ranges
-from eosdsl.model.task import Access
+from eosdsl.model.task import MAX_PITCH, Access
 from eosdsl.model.window import Window
 
 PITCH_TOLERANCE = 0.05  # degrees between a written pointing and the true one, at any slot
 _SLOTS_AT_ONCE = 200_000
-_STEEPEST = 89
 
 
 def rolled_accesses(
@@ -53,8 +52,8 @@ def _fit(orbit: Orbit, sites: Floats, stretches: Stretches) -> tuple[Floats, Flo
     owner, slots = ranges(stretches.first, stretches.last + 1)
     starts = np.searchsorted(owner, np.arange(len(stretches.first)))
     looks = orbit.track(slots).looks(sites[stretches.target[owner]])
-    if (looks[:, 2] < np.cos(np.radians(_STEEPEST))).any():
-        cause = f"{orbit.label} looks more than {_STEEPEST}° from nadir, which no pitch describes"
+    if (looks[:, 2] < np.cos(np.radians(MAX_PITCH))).any():
+        cause = f"{orbit.label} looks more than {MAX_PITCH}° from nadir, which no pitch describes"
         raise InputError(cause, "Give --max-off-nadir, or leave out --pitch.")
 
     def midrange(values: Floats) -> Floats:
@@ -70,7 +69,7 @@ def _fit(orbit: Orbit, sites: Floats, stretches: Stretches) -> tuple[Floats, Flo
     slope = ahead[starts + spans] - ahead[starts]
     early = midrange(ahead - slope[owner] * share)
     angles = np.degrees([roll, np.arctan(early), np.arctan(early + slope)]).round(2)
-    angles = angles.clip(-_STEEPEST, _STEEPEST)
+    angles = angles.clip(-MAX_PITCH, MAX_PITCH)
     aside, early, late = np.tan(np.radians(angles))[:, owner]
     written = unit(np.stack([early + (late - early) * share, aside, np.ones(len(slots))], axis=-1))
     return angles.T, np.maximum.reduceat(degrees_between(written, looks), starts)

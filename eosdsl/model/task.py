@@ -9,6 +9,8 @@ from eosdsl.model.angles import as_angle
 from eosdsl.model.scalars import as_decimal, as_name, as_priority, name_text
 from eosdsl.model.window import Window
 
+MAX_PITCH = 89  # degrees, for the roll too where there is a pitch: their tangents must be finite
+
 
 @dataclass(frozen=True, slots=True)
 class Satellite:
@@ -45,13 +47,15 @@ class Access:
         if self.satellite is not None:
             object.__setattr__(self, "satellite", as_name(self.satellite, "a satellite's name"))
         if self.angle is not None:
-            largest = 360 if self.pitch is None else 89
+            largest = 360 if self.pitch is None else MAX_PITCH
             object.__setattr__(self, "angle", as_angle(self.angle, "an angle", largest))
         if self.pitch is not None:
             if self.angle is None:
                 raise InputError("a window has a pitch but no angle", "Give its roll as the angle.")
             ends = _two(self.pitch, "a pitch", "its values at the first and the last slot")
-            object.__setattr__(self, "pitch", tuple(as_angle(end, "a pitch", 89) for end in ends))
+            object.__setattr__(
+                self, "pitch", tuple(as_angle(end, "a pitch", MAX_PITCH) for end in ends)
+            )
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 from eosdsl.learning.explain import Explanation, Obstacle
 from eosdsl.learning.result import LearnResult
-from eosdsl.model.instance import utc_text
 from eosdsl.model.rules.arguments import on_text
 from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Place, Schedule, satellite_of, slot_of
 from eosdsl.model.window import Window
 from eosdsl.views.result_sheet import answer_text, language_text
-from eosdsl.views.sheet import Remark, Sheet, SheetTable, first_few, place_text
+from eosdsl.views.sheet import Remark, Sheet, SheetTable, first_few, place_text, slot_text
 
 _MOST_OBSTACLES = 12
 _MOST_ANSWERS = 6
@@ -30,10 +29,7 @@ def _headline(found: Explanation) -> str:
         why = "the rules allow none" if result.status == "infeasible" else "none was found"
         return f"{name} is left out because there is no schedule: {why}."
     if found.verdict == "scheduled":
-        place = result.schedule[found.task]
-        time = result.instance.time_of(slot_of(place))
-        when = f" ({utc_text(time)})" if time else ""
-        return f"{name} is scheduled, at slot {place_text(place)}{when}."
+        return f"{name} is scheduled, at {slot_text(result.instance, result.schedule[found.task])}."
     if found.verdict == "impossible":
         return f"{name} cannot be scheduled at all under these rules."
     if found.alternative is None:

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from eosdsl.model.instance import Instance, utc_text
 from eosdsl.model.scalars import name_text, printable
-from eosdsl.model.schedule import Place, Placement
+from eosdsl.model.schedule import Place, Placement, slot_of
 
 _MOST_PLACEMENTS = 30
 
@@ -38,6 +39,10 @@ class Remark:
     text: str
     lines: Sequence[str] = ()
 
+    def indented(self) -> str:
+        """As plain text, with the lines set in below the sentence."""
+        return "\n  ".join(map(printable, [self.text, *self.lines]))
+
 
 Sheet = Sequence[SheetTable | Facts | Remark]
 
@@ -62,6 +67,12 @@ def place_text(place: Place) -> str:
     if isinstance(place, Placement):
         return f"{place.slot} on {name_text(place.satellite)}"
     return str(place)
+
+
+def slot_text(instance: Instance, place: Place) -> str:
+    """Such as `slot 3 on A`, with the time in UTC where the instance has real time."""
+    time = instance.time_of(slot_of(place))
+    return f"slot {place_text(place)}" + (f" ({utc_text(time)})" if time else "")
 
 
 def schedule_text(schedule: Mapping[str, Place]) -> str:

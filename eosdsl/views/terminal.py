@@ -60,8 +60,8 @@ def print_sheet(sheet: Sheet) -> None:
                 width = max((len(label) for label, _ in part.given()), default=0)
                 for label, value in part.given():
                     say(f"{label:{width}}  {printable(value)}")
-            case Remark(text, lines):
-                say("\n  ".join(map(printable, [text, *lines])))
+            case Remark():
+                say(part.indented())
 
 
 def _print_table(table: SheetTable) -> None:

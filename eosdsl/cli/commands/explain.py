@@ -7,7 +7,7 @@ import typer
 
 from eosdsl.cli import options
 from eosdsl.cli.output import FAILED, INTERRUPTED, print_json
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, errors_at
 from eosdsl.formats.instances import load
 from eosdsl.formats.json_documents import stamp
 from eosdsl.formats.schedule_json import schedule_to_json
@@ -58,10 +58,8 @@ def explain(
     if result_file is not None and journal is not None:
         raise InputError("--result and --journal are both given", "Keep one.")
     instance = load(file)
-    try:
+    with errors_at(file):
         instance.task(task)
-    except InputError as error:
-        raise error.at(file) from None
     with progress(f"explaining {task}"):
         result = None if result_file is None else load_result(result_file, instance)
         if journal is not None:

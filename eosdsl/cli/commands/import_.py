@@ -13,6 +13,7 @@ from eosdsl.formats.instances import save
 from eosdsl.missions.importing import import_instance
 from eosdsl.missions.options import DEFAULT_HOURS, DEFAULT_SLOT
 from eosdsl.model.instance import Instance, utc_text
+from eosdsl.views.sheet import counted
 from eosdsl.views.terminal import progress, say, warn
 
 _EXAMPLES = examples(
@@ -121,7 +122,7 @@ def import_(
 def _summary(instance: Instance) -> str:
     counts = {"task": len(instance.tasks), "satellite": len(instance.satellites)}
     counts["slot"] = instance.horizon
-    text = ", ".join(f"{n:,} {noun}{'s' * (n != 1)}" for noun, n in counts.items() if n)
+    text = ", ".join(counted(n, noun) for noun, n in counts.items() if n)
     if instance.start is None:
         return text
     return f"{text} of {instance.slot_seconds} s from {utc_text(instance.start)}"

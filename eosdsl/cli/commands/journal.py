@@ -9,7 +9,7 @@ import typer
 
 from eosdsl.cli import options
 from eosdsl.cli.output import check_outputs
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, errors_at
 from eosdsl.formats.files import write_text
 from eosdsl.formats.instances import load
 from eosdsl.formats.json_documents import json_text
@@ -104,10 +104,8 @@ def seed(
 
 
 def _read_answer(path: Path, instance: Instance, accepted: bool) -> tuple[Answer, str]:
-    try:
+    with errors_at(path):
         return Answer(instance.schedule(load_schedule(path, instance)), accepted), SEEDED
-    except InputError as error:
-        raise error.at(path) from None
 
 
 def _not_yet_stored(

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 
 from eosdsl.errors import InputError
+from eosdsl.formats.times.cells import parse_year
 
 # Catalogue numbers from 100000 start with a letter. I and O look like digits, so are skipped.
 _LEADS = "0123456789ABCDEFGHJKLMNPQRSTUVWXYZ"
@@ -94,8 +95,7 @@ def catalogue_number(text: str) -> int | None:
 
 
 def tle_epoch(first: str) -> datetime:
-    year = int(first[18:20])
-    new_year = datetime(year + (2000 if year < 57 else 1900), 1, 1, tzinfo=UTC)
+    new_year = datetime(parse_year(first[18:20]), 1, 1, tzinfo=UTC)
     return new_year + timedelta(days=float(first[20:32]) - 1)
 
 

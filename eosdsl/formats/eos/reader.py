@@ -11,7 +11,7 @@ from typing import Any
 
 from lark import Lark, LarkError, Token, Transformer, UnexpectedInput
 
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, errors_at
 from eosdsl.formats.eos.errors import syntax_error
 from eosdsl.formats.files import PathLike, tidy
 from eosdsl.model import limits
@@ -36,11 +36,9 @@ _QUOTED_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*+"|“[^”\n]{0,200}”|#.*
 
 def parse(text: str, file: PathLike | None = None) -> Instance:
     """The instance that .eos text describes. `file` names the source in errors."""
-    try:
+    with errors_at(file):
         _check_size(text)
         return _instance(_parsed(text, "file"))
-    except InputError as error:
-        raise error.at(file) from None
 
 
 def parse_clause(text: str) -> Clause:

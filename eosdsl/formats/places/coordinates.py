@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, errors_at
 from eosdsl.formats.places.angles import DIRECTIONS, LATITUDE, LONGITUDE, read_angle
 from eosdsl.formats.tables.headings import Fit, heading_key, words
 from eosdsl.formats.tables.numbers import is_decimal, parse_coordinate
@@ -29,10 +29,8 @@ class Coordinates:
     """The two coordinates under a header. `notes` are the table's title and comments."""
 
     def __init__(self, header: TableRow, body: Sequence[TableRow], notes: Sequence[str]) -> None:
-        try:
+        with errors_at(line=header.line):
             self._north, self._east = (_Axis(axis, header, body, notes) for axis in _AXES)
-        except InputError as error:
-            raise error.at(None, header.line) from None
         self.columns = {*self._north.columns, *self._east.columns}
 
     def location(self, row: TableRow, label: str) -> tuple[float, float]:

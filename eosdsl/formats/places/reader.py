@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, errors_at
 from eosdsl.formats.files import PathLike, read_bytes
 from eosdsl.formats.json_documents import is_json
 from eosdsl.formats.notices import count_targets, notify, report_without_priority, some_names
@@ -19,7 +19,7 @@ from eosdsl.model.limits import MAX_TASKS, check_limit
 
 def read_targets(path: PathLike, priority: str | None = None) -> list[Target]:
     """The targets, under unique names. Those whose `priority` is empty, 0 or less are left out."""
-    try:
+    with errors_at(path):
         targets = _read(read_bytes(path), priority)
         check_limit("the number of targets", len(targets), MAX_TASKS)
         if not targets:
@@ -28,8 +28,6 @@ def read_targets(path: PathLike, priority: str | None = None) -> list[Target]:
         report_without_priority(
             [target.name for target in targets if target.priority <= 0], len(kept)
         )
-    except InputError as error:
-        raise error.at(path) from None
     return _with_unique_names(kept)
 
 

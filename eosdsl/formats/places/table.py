@@ -3,7 +3,7 @@
 import re
 from functools import partial
 
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, errors_at
 from eosdsl.formats.notices import notify
 from eosdsl.formats.places.angles import LATITUDE, LONGITUDE
 from eosdsl.formats.places.coordinates import Coordinates, is_units_row
@@ -74,10 +74,8 @@ def read_table(content: Content, priority: str | None) -> list[Target]:
     targets = []
     for row in body:
         check_width(row, header)
-        try:
+        with errors_at(line=row.line):
             targets.append(columns.target(row))
-        except InputError as error:
-            raise error.at(None, row.line) from None
     return targets
 
 

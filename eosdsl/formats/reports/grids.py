@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from datetime import timedelta
 
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, errors_at
 from eosdsl.formats.places.coordinates import Coordinates
-from eosdsl.formats.reports.report import Contact, Report
+from eosdsl.formats.reports.report import EXPORT_AGAIN, Contact, Report
 from eosdsl.formats.tables.headings import heading_key
 from eosdsl.formats.tables.numbers import parse_number
 from eosdsl.formats.tables.rows import (
@@ -20,22 +20,18 @@ from eosdsl.formats.tables.rows import (
 )
 from eosdsl.formats.times.cells import from_julian, parse_time
 
-_EXPORT_AGAIN = "Export the report again: this copy is cut short or edited."
-
 
 def find_coverage(text: str) -> Report | None:
     if not re.match(r"\s*(stk\.v\S+\s+)?COV\s+\d", text, re.IGNORECASE):
         return None
     coverage = _Coverage()
     for line, content in enumerate(text.split("\n"), 1):
-        try:
+        with errors_at(line=line):
             if words := content.split():
                 coverage.read(line, words)
-        except InputError as error:
-            raise error.at(None, line) from None
     coverage.close_point()
     if coverage.points_due:
-        raise InputError("the number of points differs from NumPtsInRegion", _EXPORT_AGAIN)
+        raise InputError("the number of points differs from NumPtsInRegion", EXPORT_AGAIN)
     return Report(coverage.contacts)
 
 
@@ -62,7 +58,7 @@ class _Coverage:
         if self.accesses_due:
             point = self.settings.get("pointnumber", "")
             cause = f"the accesses of point {point} differ from its NumberOfAccesses"
-            raise InputError(cause, _EXPORT_AGAIN)
+            raise InputError(cause, EXPORT_AGAIN)
 
     def _set(self, key: str, value: str) -> None:
         if key == "pointnumber":
@@ -77,7 +73,7 @@ class _Coverage:
 
     def _contact(self, line: int, words: list[str]) -> Contact:
         if len(words) != 3 or words[0] not in self.assets:
-            raise InputError("this is not a listed asset, a start and a stop", _EXPORT_AGAIN)
+            raise InputError("this is not a listed asset, a start and a stop", EXPORT_AGAIN)
         epoch = parse_time(self.settings.get("epochtime", ""), "EpochTime")
         start, stop = (epoch + timedelta(seconds=parse_number(w, "a time")) for w in words[1:])
         north, east = (math.degrees(parse_number(self.settings[k], k)) for k in ("lat", "lon"))
@@ -103,7 +99,7 @@ def _is_orbitpy_header(row: TableRow) -> bool:
 def _stated(prose: str, what: str) -> float:
     found = re.search(rf"{re.escape(what)} is (\S+)", prose, re.IGNORECASE)
     if not found:
-        raise InputError(f"the line '{what} is ...' is missing", _EXPORT_AGAIN)
+        raise InputError(f"the line '{what} is ...' is missing", EXPORT_AGAIN)
     return parse_number(found[1].replace(",", "."), what)
 
 
@@ -113,12 +109,10 @@ def _orbitpy_contacts(
     index, point = (find_column(header, [key]) for key in ("timeindex", "gpindex"))
     coordinates = Coordinates(header, body, ())
     for row in body:
-        try:
+        with errors_at(line=row.line):
             check_width(row, header)
             steps = parse_number(row.cell(index), "the time index")
             moment = from_julian(epoch) + timedelta(seconds=steps * step)
             name = f"point {parse_number(row.cell(point), 'the GP index'):.0f}"
             location = coordinates.location(row, f"of {name}")
-        except InputError as error:
-            raise error.at(None, row.line) from None
         yield Contact("", name, moment, moment, row.line, location=location)

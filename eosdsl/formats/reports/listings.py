@@ -7,7 +7,7 @@ import re
 from dataclasses import replace
 from functools import partial
 
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, errors_at
 from eosdsl.formats.notices import notify
 from eosdsl.formats.reports.columns import (
     ReportColumns,
@@ -16,7 +16,7 @@ from eosdsl.formats.reports.columns import (
     is_units_row,
     parse_seconds,
 )
-from eosdsl.formats.reports.report import Contact, Report
+from eosdsl.formats.reports.report import EXPORT_AGAIN, Contact, Report
 from eosdsl.formats.tables.headings import Fit
 from eosdsl.formats.tables.rows import (
     Content,
@@ -39,7 +39,6 @@ _NOTHING = re.compile(
     r"no (contacts? detected|access(es)? found)|there are no contact events", re.I
 )
 _TIME = re.compile(r"(?<![-+−\d])\d+:\d\d|\d-\d+:\d\d")  # and not an offset, as in UTC+02:00
-_EXPORT_AGAIN = "Export the report again: this copy is cut short or edited."
 
 
 def find_listing(content: Content, priority: str | None, date_order: str | None) -> Report | None:
@@ -49,10 +48,8 @@ def find_listing(content: Content, priority: str | None, date_order: str | None)
     rows, fit = found
     listing = _Listing(rows, fit, priority, date_order)
     for row in rows:
-        try:
+        with errors_at(line=row.line):
             listing.read(row)
-        except InputError as error:
-            raise error.at(None, row.line) from None
     return Report(listing.finish())
 
 
@@ -171,7 +168,7 @@ class _Listing:
             self._target, self._in_gmat_section = value, label == "observer"
             self._section_start = len(self._contacts)
         elif not re.fullmatch(r"[0-9]{1,9}", value):
-            raise InputError(f"the {label} is {value!r}", _EXPORT_AGAIN)
+            raise InputError(f"the {label} is {value!r}", EXPORT_AGAIN)
         elif label == "number of events":
             _check_count(int(value), len(self._contacts) - self._section_start)
             self._footer_due = False
@@ -195,7 +192,7 @@ class _Listing:
         stated = parse_seconds(row.cells[-1])
         if abs(seconds - stated) > 1 + 0.001 * len(covered):
             cause = f"the windows add up to {seconds:.3f} s, but the total is {stated:.3f} s"
-            raise InputError(cause, _EXPORT_AGAIN)
+            raise InputError(cause, EXPORT_AGAIN)
 
     def _read_window(self, row: TableRow, columns: ReportColumns) -> None:
         check_width(row, columns.header)
@@ -234,7 +231,7 @@ def _is_note(row: TableRow) -> bool:
 
 def _check_count(stated: int, found: int) -> None:
     if stated != found:
-        raise InputError(f"the report states {stated} windows, but lists {found}", _EXPORT_AGAIN)
+        raise InputError(f"the report states {stated} windows, but lists {found}", EXPORT_AGAIN)
 
 
 def _pair(section: str, title: str) -> tuple[str, str]:

@@ -5,6 +5,8 @@ from datetime import datetime
 
 from eosdsl.errors import InputError
 
+EXPORT_AGAIN = "Export the report again: this copy is cut short or edited."
+
 
 @dataclass(frozen=True, slots=True)
 class Contact:

@@ -100,16 +100,16 @@ def _midnight(text: str, what: str, date_order: str | None) -> datetime:
     parts = re.split(r"[-/.:, ]+", text)
     if date_order and len(parts) == 3 and _follows(parts, date_order):
         day, month, year = (parts[date_order.index(letter)] for letter in "dmy")
-        return datetime(_year(year), _month(month), int(day))
+        return datetime(parse_year(year), _month(month), int(day))
     if date := _EITHER_ORDER.fullmatch(text):
         day, month = int(date[1]), int(date[2])
         if day != month and max(day, month) <= 12:
             cause = f"the date {text} in {what} could be day-first or month-first"
             other = "" if len(date[3]) == 4 else " If it is year-first, give ymd."
             raise InputError(cause, f"Say which, with --date-order dmy or --date-order mdy.{other}")
-        return datetime(_year(date[3]), min(day, month), max(day, month))
+        return datetime(parse_year(date[3]), min(day, month), max(day, month))
     for date in filter(None, (form.fullmatch(text) for form in _DATES)):
-        year, day = _year(date["year"]), int(date["day"])
+        year, day = parse_year(date["year"]), int(date["day"])
         if "month" in date.groupdict():
             return datetime(year, _month(date["month"]), day)
         midnight = datetime(year, 1, 1) + timedelta(days=day - 1)
@@ -126,8 +126,8 @@ def _follows(parts: list[str], order: str) -> bool:
     )
 
 
-def _year(text: str) -> int:
-    # Two digits are read as in a TLE: nothing was in orbit before 1957.
+def parse_year(text: str) -> int:
+    """Two digits are read as in a TLE: nothing was in orbit before 1957."""
     year = int(text)
     return year if len(text) == 4 else year + (2000 if year < 57 else 1900)
 

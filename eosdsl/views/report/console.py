@@ -8,7 +8,6 @@ from textwrap import wrap
 
 from eosdsl.experiments.results import Results
 from eosdsl.experiments.rows import Row
-from eosdsl.model.scalars import printable
 from eosdsl.views.report.tables import Table, caveats, disagreements, summary_tables
 from eosdsl.views.sheet import Remark, counted
 from eosdsl.views.terminal import say
@@ -44,18 +43,14 @@ class BenchProgress:
 
 def print_summary(results: Results) -> None:
     parts = ["\n".join([t.title, *_aligned(t), *wrap(t.note, 79)]) for t in summary_tables(results)]
-    parts += map(_remark_text, caveats(results))
+    parts += map(Remark.indented, caveats(results))
     say("\n\n".join(parts))
 
 
 def print_disagreements(results: Results) -> None:
     """Call this last, so that it is what stays on the screen."""
     if remark := disagreements(results):
-        say(f"\n{_remark_text(remark)}", stderr=True)
-
-
-def _remark_text(remark: Remark) -> str:
-    return "\n  ".join(map(printable, [remark.text, *remark.lines]))
+        say(f"\n{remark.indented()}", stderr=True)
 
 
 def _aligned(table: Table) -> list[str]:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -54,7 +55,7 @@ def pictures(results: Results) -> Iterator[Picture]:
         y_label="runs finished (%)",
         top=103,
         panel=_method,
-        label=_solver,
+        label=attrgetter("solver"),
     )
     proofs = _Chart(
         "Instances proven against time",
@@ -64,7 +65,7 @@ def pictures(results: Results) -> Iterator[Picture]:
         y_label="runs proven",
         top=None,
         panel=_method,
-        label=_solver,
+        label=attrgetter("solver"),
     )
     values = _Chart(
         "Value against oracle calls",
@@ -73,7 +74,7 @@ def pictures(results: Results) -> Iterator[Picture]:
         x_label="oracle calls",
         y_label="value (% of reference)",
         top=103,
-        panel=_solver,
+        panel=attrgetter("solver"),
         label=_method,
     )
     for chart in (profiles, proofs, values):
@@ -83,10 +84,6 @@ def pictures(results: Results) -> Iterator[Picture]:
 
 def _method(entrant: Entrant) -> str:
     return f"{entrant.method}, replay" if entrant.view == "replay" else entrant.method
-
-
-def _solver(entrant: Entrant) -> str:
-    return entrant.solver
 
 
 def _profile(entrants: RowsByEntrant) -> Curves:

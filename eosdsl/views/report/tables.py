@@ -116,6 +116,20 @@ def _gap(gap: float | None, proven: bool) -> NumberCell:
     return number(gap, ".1%", "" if proven else _BEST_KNOWN)
 
 
+def instances_table(results: Results) -> Table:
+    lines: list[Line] = [
+        {
+            "instance": name,
+            "tasks": number(row.run.tasks),
+            "reference": number(results.reference(row).value),
+            "kind": "proven" if results.reference(row).proven else "best known",
+            "hash": row.run.instance_hash[:12],
+        }
+        for name, row in {row.run.instance: row for row in results.rows}.items()
+    ]
+    return Table("Instances", lines)
+
+
 def runs_table(results: Results) -> Table:
     lines = [
         {

@@ -31,7 +31,7 @@ def report(results: Results | PathLike) -> list[Path]:
         remedy = "Repeat the bench command."
         raise InputError("no run of this benchmark has ended", remedy, file=results.folder)
     remarks = list(filter(None, [tables.disagreements(results), *tables.caveats(results)]))
-    shown = [*tables.summary_tables(results), _instances_table(results)]
+    shown = [*tables.summary_tables(results), tables.instances_table(results)]
     texts = {
         "runs.csv": runs_csv(results),
         "summary.csv": summary_csv(results),
@@ -42,20 +42,6 @@ def report(results: Results | PathLike) -> list[Path]:
     for name, text in texts.items():
         write_text(results.folder / name, text)
     return [results.folder / name for name in texts]
-
-
-def _instances_table(results: Results) -> tables.Table:
-    lines: list[tables.Line] = [
-        {
-            "instance": name,
-            "tasks": tables.number(row.run.tasks),
-            "reference": tables.number(results.reference(row).value),
-            "kind": "proven" if results.reference(row).proven else "best known",
-            "hash": row.run.instance_hash[:12],
-        }
-        for name, row in {row.run.instance: row for row in results.rows}.items()
-    ]
-    return tables.Table("Instances", lines)
 
 
 def _page(results: Results) -> str:
@@ -77,7 +63,7 @@ def _page(results: Results) -> str:
         pictures=drawn,
         no_plots=no_plots,
         setup=tables.setup(results),
-        details=[_instances_table(results), tables.runs_table(results)],
+        details=[tables.instances_table(results), tables.runs_table(results)],
     )
 
 
