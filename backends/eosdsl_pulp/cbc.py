@@ -59,6 +59,7 @@ def options(job: Job) -> list[str]:
     # A seed of 0 would mean the time of day.
     seed = str(job.seed % 2**30 + 1)
     exact = ["-ratio", "0", "-allow", "0", "-timeMode", "elapsed"]
+    # From 100 up, CBC reads the hundreds as a mode.
     threads = ["-threads", str(min(job.threads, 99))] if job.threads > 1 else []
     return [*exact, "-randomSeed", seed, "-randomCbcSeed", seed, *threads]
 

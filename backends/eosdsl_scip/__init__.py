@@ -11,7 +11,7 @@ from eosdsl.errors import SolverError
 from eosdsl.solving.backends import Job, Outcome
 from eosdsl.solving.linear import LinearModel
 
-_NO_LIMIT = 1e20
+_NO_LIMIT = 1e20  # SCIP's infinity
 # On our models these steps cost more than they save.
 _TUNED = {
     "separating/aggregation/freq": -1,
@@ -49,7 +49,7 @@ def _configured_solver(model: LinearModel, job: Job) -> Any:
             "limits/gap": 0,
             "limits/absgap": 0,
             "misc/catchctrlc": False,
-            "lp/threads": min(job.threads, 64),
+            "lp/threads": min(job.threads, 64),  # the most that SCIP takes
             "randomization/randomseedshift": job.seed % 2**30,
         }
     )

@@ -6,7 +6,7 @@ from eosdsl.solving.options import as_time_limit
 from eosdsl.views.terminal import warn
 
 _LEAST_SECONDS = 1.0  # left for the work however long the reading took, so that there is a result
-_LONGEST_START = 1.0
+_LONGEST_START = 1.0  # the most seconds counted for imports, in case the process did more
 
 
 class CommandLimit:

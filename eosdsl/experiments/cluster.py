@@ -11,7 +11,7 @@ from eosdsl.experiments.local import Supervisor
 from eosdsl.experiments.rows import Row, RunOutcome
 from eosdsl.experiments.runs import RunJob
 
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS = 10  # enough for a slow network; a wrong address should fail soon
 
 
 class ClusterPool:

@@ -12,8 +12,8 @@ from eosdsl.model.rules.separation import sep
 from eosdsl.model.scalars import ANY, as_whole
 from eosdsl.model.window import span
 
-SEPARATED_SHARE = 0.3
-CAP_RADIUS = 2
+SEPARATED_SHARE = 0.3  # of all pairs of tasks, as in the paper
+CAP_RADIUS = 2  # the language admits limits and widths this close to the true ones
 
 
 def generate(size: int, seed: int = 0) -> Instance:

@@ -15,7 +15,7 @@ from eosdsl.solving.options import FORMULATIONS, REFERENCE_TIME_LIMIT, SolverOpt
 
 # Every run needs a limit, for its deadline follows from it.
 LEARNING_TIME_LIMIT = 3600.0
-_LONGEST_LIMIT = 10**7
+_LONGEST_LIMIT = 10**7  # seconds, about four months: a larger number is a mistake
 _NOTHING_TO_REPLAY = (SOLVE, "pg", "greedy")
 
 

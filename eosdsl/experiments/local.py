@@ -9,13 +9,27 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import suppress
+from dataclasses import dataclass
 from multiprocessing import Pipe
 from typing import Any
 
 from eosdsl.experiments.rows import Machine, Row, RunOutcome
 from eosdsl.experiments.runs import RunJob
 
-_START_SECONDS = 120
+
+@dataclass(frozen=True)
+class _WaitParams:
+    """How long the benchmark waits for a supervising process, in seconds."""
+
+    # To load a solver, or to report after a deadline. Only a hung process takes this long.
+    start: float = 120
+    # A cancelled run or a process that has ended is noticed at most this late.
+    poll: float = 0.1
+    # To end its run and remove that run's folder, before it is killed.
+    exit: float = 1
+
+
+_WAITS = _WaitParams()
 
 
 class Supervisor:
@@ -46,9 +60,9 @@ class Supervisor:
         """The job's outcome, even if it crashes. Raises CancelledError once `cancelled()`."""
         try:
             if not self._ready:
-                self._ready = self._receive(_START_SECONDS, cancelled) == "ready"
+                self._ready = self._receive(_WAITS.start, cancelled) == "ready"
             self._pipe.send(job)
-            outcome: RunOutcome = self._receive(job.run.deadline + _START_SECONDS, cancelled)
+            outcome: RunOutcome = self._receive(job.run.deadline + _WAITS.start, cancelled)
         except (EOFError, OSError):
             stage = "during the run" if self._ready else "while loading the back end"
             self.close()
@@ -60,7 +74,7 @@ class Supervisor:
 
     def _receive(self, seconds: float, cancelled: Callable[[], bool]) -> Any:
         end = time.monotonic() + seconds
-        while not self._pipe.poll(0.1):
+        while not self._pipe.poll(_WAITS.poll):
             if cancelled():
                 raise CancelledError
             if self._process.poll() is not None or time.monotonic() > end:
@@ -73,7 +87,7 @@ class Supervisor:
             return
         self._pipe.close()
         with suppress(subprocess.TimeoutExpired):
-            self._process.wait(1 if self._ready else 0)
+            self._process.wait(_WAITS.exit if self._ready else 0)
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()

@@ -28,7 +28,7 @@ from eosdsl.oracles.interrupts import TERMINATIONS, interrupt_on_termination
 from eosdsl.solving.backends import describe_backend, load_backend
 from eosdsl.solving.result import Timing
 
-_SAMPLE_SECONDS = 0.1
+_SAMPLE_SECONDS = 0.1  # between samples of memory, which take processor time from the run
 
 
 def serve(benchmark: Connection, backend: str) -> None:

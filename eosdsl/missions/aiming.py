@@ -13,7 +13,7 @@ from eosdsl.model.task import MAX_PITCH, Access
 from eosdsl.model.window import Window
 
 PITCH_TOLERANCE = 0.05  # degrees between a written pointing and the true one, at any slot
-_SLOTS_AT_ONCE = 200_000
+_SLOTS_AT_ONCE = 200_000  # bounds the memory of a fit
 
 
 def rolled_accesses(

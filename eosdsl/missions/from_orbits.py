@@ -24,7 +24,7 @@ from eosdsl.model.rules.arguments import EVERY_VALUE
 from eosdsl.model.scalars import ANY
 from eosdsl.model.task import Access, Satellite, Task
 
-STALE_DAYS = 14
+STALE_DAYS = 14  # by then drag can have moved a low orbit's passes by a slot or more
 
 _BY_ANGLE = SepTemplate(ANY, ANY, EVERY_VALUE, by_angle=True)
 _ANY_CAP = CapTemplate(EVERY_VALUE, EVERY_VALUE)
@@ -126,4 +126,5 @@ def _widest_angle(tasks: tuple[Task, ...]) -> float:
         return float(np.ptp(rolls))
     pitches = np.abs(np.array([access.pitch for access in accesses], dtype=np.float64)).max(axis=1)
     tangents = np.hypot(np.tan(np.radians(rolls)), np.tan(np.radians(pitches)))
+    # Angles between pitched pointings are rounded to 0.01°, perhaps upwards.
     return float(2 * np.degrees(np.arctan(tangents.max())) + 0.01)

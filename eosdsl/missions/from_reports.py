@@ -34,7 +34,7 @@ def instance_from_report(report: Report, options: ImportOptions) -> Instance:
         raise InputError("the report lists no contacts", "Compute it for another period or site.")
     names, contacts = _chosen(report.contacts, options.satellite)
     slot_seconds = options.slot_seconds(report.step or DEFAULT_SLOT)
-    if not 0.001 <= slot_seconds <= 1e6:
+    if not 0.001 <= slot_seconds <= 1e6:  # the range of --slot
         raise InputError(f"the report's step is {slot_seconds} s", "Give --slot.")
     step = timedelta(seconds=float(slot_seconds))
     start = options.start or _default_start(contacts, step, sampled=report.step is not None)

@@ -98,6 +98,7 @@ class Orbit:
         SGP4 reports a decay only for a while. Later it gives positions again, all wrong.
         """
         first, last = min(0, self.age(1)), max(0, self.age(horizon))
+        # A hundred samples a day give several to each orbit; the limit bounds the time.
         ages = np.linspace(first, last, min(int((last - first) * 100) + 2, 20_000))
         self._propagate(
             np.full_like(ages, self._record.jdsatepoch), self._record.jdsatepochF + ages
@@ -134,7 +135,7 @@ def ground_track(
     x, y, z = Orbit.of(instance, satellite).track(np.fromiter(slots, np.float64)).position.T
     from_axis = np.hypot(x, y)
     latitude = np.arctan2(z, from_axis)
-    for _ in range(3):
+    for _ in range(3):  # each round gains about two digits
         lift = _ECCENTRICITY_SQUARED * _normal_radius(latitude) * np.sin(latitude)
         latitude = np.arctan2(z + lift, from_axis)
     return np.degrees(latitude), np.degrees(np.arctan2(y, x))

@@ -21,9 +21,21 @@ from eosdsl.missions.selection import Identity, name_key
 _PLACEHOLDER_NUMBERS = (0, 99999)  # numbers for a satellite that has none
 # What catalogues write for no name.
 _PLACEHOLDER_NAME = re.compile(r"\d+|OBJECT [A-Z]{1,3}|TBA\b.*")
-# Two fits of one orbit this close in time agree to these degrees, and to one more in each hour.
-_CLOSE, _DEGREES_APART = timedelta(hours=1), 0.1
-_PLANE_CHANGE = 2  # degrees of inclination, more than an imager's fuel allows
+
+
+@dataclass(frozen=True)
+class _SameOrbitParams:
+    """How far two element sets may differ and still be of one satellite."""
+
+    # Positions are compared only over a time in which drag and manoeuvres move them little.
+    close_epochs: timedelta = timedelta(hours=1)
+    # Two fits of one orbit agree to this, and to one degree more for each hour between them.
+    degrees_apart: float = 0.1
+    # Degrees of inclination: more than an imager's fuel allows.
+    plane_change: float = 2
+
+
+_SAME_ORBIT = _SameOrbitParams()
 
 
 @dataclass(frozen=True)
@@ -88,7 +100,7 @@ def _split(group: list[ElementSet]) -> Iterator[list[ElementSet]]:
     is_several = (
         len({each.designator for each in group} - {None}) > 1
         or (is_one_epoch and (len(names) > 1 or len({fit.elements for fit in fits}) > 1))
-        or (len(names) > 1 and max(inclinations) - min(inclinations) > _PLANE_CHANGE)
+        or (len(names) > 1 and max(inclinations) - min(inclinations) > _SAME_ORBIT.plane_change)
         or any(a.source.name != b.source.name and _are_apart(a, b) for a, b in pairwise(fits))
     )
     if not is_several:
@@ -112,10 +124,11 @@ def _by_position(sets: list[ElementSet]) -> list[list[ElementSet]]:
 def _are_apart(earlier: _OrbitFit, later: _OrbitFit) -> bool:
     """Whether two sets are in different places at about one time."""
     gap = later.epoch - earlier.epoch
-    if gap > _CLOSE:
+    if gap > _SAME_ORBIT.close_epochs:
         return False
     angles = zip(earlier.angles(later.epoch), later.angles(later.epoch), strict=True)
-    return any(abs((a - b + 180) % 360 - 180) > _DEGREES_APART + gap / _CLOSE for a, b in angles)
+    allowed = _SAME_ORBIT.degrees_apart + gap / _SAME_ORBIT.close_epochs
+    return any(abs((a - b + 180) % 360 - 180) > allowed for a, b in angles)
 
 
 def nearest_lines(

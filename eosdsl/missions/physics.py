@@ -15,9 +15,9 @@ from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Place
 
-_SHADOW_STEP = 10  # seconds between tests for the Earth's shadow
-_MOST_SHADOW_STEPS = 1_000_000
-_ROUNDING = 1e-9
+_SHADOW_STEP = 10  # seconds between tests for the Earth's shadow, which lasts half an hour
+_MOST_SHADOW_STEPS = 1_000_000  # a longer plan gets longer steps, which bounds the memory
+_ROUNDING = 1e-9  # so that a schedule exactly at a limit is accepted
 
 
 class Flight:

@@ -23,7 +23,7 @@ INSTRUMENTS = (1, 2, 3, 13)
 RESOURCE = "recorder"
 # Uses are multiples of this unit, written with some noise: 450.95 to 451.2 for one unit.
 UNIT = Decimal("451.15")
-_NOISE = Decimal("0.5")
+_NOISE = Decimal("0.5")  # a use this close to a multiple of the unit is taken for it
 # The files say 90000, which holds 199 units; the published values were found with 200.
 _STATED_CAPACITY, _PUBLISHED_CAPACITY = 90_000, 200 * UNIT
 _NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{0,30})?([eE][-+]?[0-9]{1,2})?")

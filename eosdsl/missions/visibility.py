@@ -5,6 +5,7 @@ pairs get the exact test, at every slot of the block, so no window can fall betw
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,24 @@ from eosdsl.missions.options import ImportOptions
 from eosdsl.model.arrays import Bools, Floats, Ints, Slots
 from eosdsl.model.limits import MAX_PLACEMENTS, check_limit
 
-_BLOCK_SECONDS = 80
-_MOST_SLOTS_IN_BLOCK = 64
-_CELLS_AT_ONCE = 4_000_000  # targets times slots: this bounds the memory
 _VERTICAL_TILT = np.radians(0.2)  # the most that straight up differs from away from the centre
+
+
+@dataclass(frozen=True)
+class _CoarseTestParams:
+    """The sizes of blocks and batches. They change time and memory, and never a window."""
+
+    # A longer block needs fewer coarse tests, but passes more targets on to the exact one.
+    block_seconds: int = 80
+    # With short slots, this bounds the exact tests that one near target costs.
+    most_slots_in_block: int = 64
+    # Targets times slots in a batch, which bounds the memory of the tests.
+    cells_at_once: int = 4_000_000
+    # With few targets, this bounds the memory of the track itself.
+    most_blocks_at_once: int = 2000
+
+
+_COARSE = _CoarseTestParams()
 
 
 class Stretches(NamedTuple):
@@ -43,8 +58,9 @@ def _sightings(
     orbit: Orbit, sites: Floats, ups: Floats, horizon: int, options: ImportOptions
 ) -> Iterator[tuple[Ints, Slots]]:
     """Batches of targets with the slots in which they are seen."""
-    width = int(np.clip(_BLOCK_SECONDS / orbit.slot_seconds, 1, _MOST_SLOTS_IN_BLOCK))
-    batch = width * int(np.clip(_CELLS_AT_ONCE // (len(sites) * width), 1, 2000))
+    width = int(np.clip(_COARSE.block_seconds / orbit.slot_seconds, 1, _COARSE.most_slots_in_block))
+    fitting = _COARSE.cells_at_once // (len(sites) * width)
+    batch = width * int(np.clip(fitting, 1, _COARSE.most_blocks_at_once))
     outward, lowest = unit(sites), float(np.sqrt(dot(sites, sites).min()))
     for first in range(1, horizon + 1, batch):
         slots = np.arange(first, min(first + batch, horizon + 1))
@@ -72,6 +88,7 @@ def _near(positions: Floats, outward: Floats, lowest: float, options: ImportOpti
         # A cone that comes near the limb also holds ground just past it, so is no help.
         within = np.arcsin(np.minimum(sine, 1)) - off_nadir
         reach = np.where(sine < 0.99, np.minimum(reach, within), reach)
+    # The small margin keeps rounding from losing a target on the edge.
     least_cosine = np.cos(np.minimum(reach + spread + 1e-6, np.pi))
     return np.asarray(middle @ outward.T >= least_cosine[:, None])
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 from eosdsl.errors import InputError
 from eosdsl.model.scalars import EXACT, as_decimal
 
-_DECIMALS = 15
+_DECIMALS = 15  # about the digits of a float; any difference of two angles fits in 64 bits
 UNITS_PER_DEGREE = 10**_DECIMALS
 
 

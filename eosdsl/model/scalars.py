@@ -14,8 +14,8 @@ Number = int | float | Decimal
 
 # Wide enough to add any floats without rounding, whatever context the caller has set.
 EXACT = Context(prec=1000)
-_LARGEST = Decimal("1e300")
-_LARGEST_WHOLE = 10**15
+_LARGEST = Decimal("1e300")  # leaves room for sums in a float
+_LARGEST_WHOLE = 10**15  # a float holds every whole number up to this
 
 
 class Wildcard(Enum):

@@ -9,15 +9,29 @@ import subprocess
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import IO, cast
 
 from eosdsl.errors import InputError, OracleError
 
-_CHUNK_BYTES = 1 << 16
-_STDERR_BYTES = 2000
-_POLL_SECONDS = 0.05
-_GRACE_SECONDS = 0.5
-_CHUNKS_IN_A_PIPE = 64  # more than any pipe holds
+
+@dataclass(frozen=True)
+class _PipeParams:
+    """How a program's pipes are read, and how long it is waited for."""
+
+    # The usual size of a pipe, so that one read empties it.
+    chunk_bytes: int = 1 << 16
+    # More than any pipe holds, yet a bound if a process that it started keeps writing.
+    chunks_after_exit: int = 64
+    # Enough of standard error to show the end of a traceback.
+    stderr_bytes: int = 2000
+    # An exit or a time-out is noticed at most this late.
+    poll_seconds: float = 0.05
+    # Time to clear up before it is killed, and short enough that Ctrl-C stays prompt.
+    grace_seconds: float = 0.5
+
+
+_PIPES = _PipeParams()
 
 
 def as_command(command: str | Sequence[str]) -> list[str]:
@@ -79,11 +93,11 @@ class Child:
             if seconds is not None and time.monotonic() - began > seconds:
                 raise self.failure(f"the oracle gave no answer within {seconds:.3g} s")
             if self._selector.get_map():
-                yield from self._exchange(_POLL_SECONDS)
+                yield from self._exchange(_PIPES.poll_seconds)
             else:
                 with suppress(subprocess.TimeoutExpired):
-                    self._process.wait(_POLL_SECONDS)
-        for _ in range(_CHUNKS_IN_A_PIPE):
+                    self._process.wait(_PIPES.poll_seconds)
+        for _ in range(_PIPES.chunks_after_exit):
             yield from self._exchange(0)
 
     def failure(self, cause: str) -> OracleError:
@@ -104,7 +118,7 @@ class Child:
         try:
             self._stdin.close()
             with suppress(subprocess.TimeoutExpired):
-                self._process.wait(2 * _GRACE_SECONDS)
+                self._process.wait(2 * _PIPES.grace_seconds)
         finally:
             self.kill()
 
@@ -113,7 +127,7 @@ class Child:
         try:
             self._signal(signal.SIGTERM)
             with suppress(subprocess.TimeoutExpired):
-                self._process.wait(_GRACE_SECONDS)
+                self._process.wait(_PIPES.grace_seconds)
         finally:
             self._signal(signal.SIGKILL)
             self._process.wait()
@@ -130,12 +144,12 @@ class Child:
         for key, _ in self._selector.select(seconds):
             if key.fileobj is self._stdin:
                 self._write()
-            elif not (chunk := os.read(key.fd, _CHUNK_BYTES)):
+            elif not (chunk := os.read(key.fd, _PIPES.chunk_bytes)):
                 self._selector.unregister(key.fileobj)
             elif key.fileobj is self._stdout:
                 output.append(chunk)
             else:
-                self._end_of_stderr = (self._end_of_stderr + chunk)[-_STDERR_BYTES:]
+                self._end_of_stderr = (self._end_of_stderr + chunk)[-_PIPES.stderr_bytes :]
         return output
 
     def _write(self) -> None:

@@ -20,7 +20,7 @@ from eosdsl.oracles.journal_file import JournalFile
 
 # Who gave an answer. NOISY stands for any oracle that was said to err.
 ORACLE, HIDDEN, NOISY, TOLD, SEEDED = "oracle", "hidden", "noisy", "told", "seeded"
-_CHANGES_SHOWN = 3
+_CHANGES_SHOWN = 3  # enough to show the kind of change, in a message of one line
 
 
 class Entry(NamedTuple):

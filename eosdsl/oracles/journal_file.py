@@ -5,6 +5,7 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from eosdsl.errors import EosdslError, InputError, JournalError
@@ -14,9 +15,6 @@ from eosdsl.oracles.journal_lock import IN_USE, lock_journal, replace_locked
 
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"EOSJ")
-_BUSY_SECONDS = 10  # for a commit to finish
-_READERS_MS = 500  # for readers to finish, before a commit goes to a new file
-_REPLACED_KEPT = 16
 _SCHEMA = (
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {VERSION}",
@@ -29,6 +27,21 @@ _SCHEMA = (
     """CREATE TABLE facts (
         subject TEXT, slots TEXT, value TEXT, PRIMARY KEY (subject, slots, value)) WITHOUT ROWID""",
 )
+
+
+@dataclass(frozen=True)
+class _SharingParams:
+    """How a journal is shared with the programs that read it."""
+
+    # The wait for another's commit, which can be slow on a busy disk.
+    commit_seconds: float = 10
+    # The wait for readers. It is short, since the commit can go to a new file instead.
+    readers_ms: int = 500
+    # Replaced files that stay locked for their viewers. Each holds descriptors and disk space.
+    replaced_kept: int = 16
+
+
+_SHARING = _SharingParams()
 
 
 class JournalFile:
@@ -104,14 +117,18 @@ class JournalFile:
         # A reader too opens with "rw" where it may, to undo a commit that a crash cut short.
         address = f"{self._target.as_uri()}?mode=rw"
         self._database = sqlite3.connect(
-            address, _BUSY_SECONDS, isolation_level=None, check_same_thread=False, uri=True
+            address,
+            _SHARING.commit_seconds,
+            isolation_level=None,
+            check_same_thread=False,
+            uri=True,
         )
         self._held.callback(self._database.close)
 
     def _start_writing(self) -> None:
         self._database.execute("PRAGMA synchronous = EXTRA")
         self._database.execute("PRAGMA cache_spill = OFF")  # only the commit may wait for readers
-        self._database.execute(f"PRAGMA busy_timeout = {_READERS_MS}")
+        self._database.execute(f"PRAGMA busy_timeout = {_SHARING.readers_ms}")
         self._begin()
 
     def _begin(self) -> None:
@@ -141,7 +158,7 @@ class JournalFile:
         # While the old file is locked, its viewers do not take our PATH-journal for a crash's.
         self._replaced.append(self._held.pop_all())
         self._held.enter_context(self._lock)
-        if len(self._replaced) > _REPLACED_KEPT:
+        if len(self._replaced) > _SHARING.replaced_kept:
             self._replaced.pop(0).close()
         self._connect()
         self._start_writing()

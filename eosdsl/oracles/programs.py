@@ -17,7 +17,7 @@ from eosdsl.oracles.calls import OutsideOracle
 from eosdsl.oracles.child import Child, as_command
 from eosdsl.oracles.interrupts import ctrl_c_deferred
 
-_LONGEST_LINE = 1 << 20
+_LONGEST_LINE = 1 << 20  # bytes; no reply is this long, and a log must not fill our memory
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _VERDICTS = {b"yes": True, b"no": False}
 

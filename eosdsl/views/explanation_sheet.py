@@ -11,6 +11,7 @@ from eosdsl.model.window import Window
 from eosdsl.views.result_sheet import answer_text, language_text
 from eosdsl.views.sheet import Remark, Sheet, SheetTable, first_few, place_text, slot_text
 
+# These keep an explanation to about one screen. --json lists everything.
 _MOST_OBSTACLES = 12
 _MOST_ANSWERS = 6
 _MOST_TASKS = 6

@@ -1,6 +1,7 @@
 """The targets taken and left, and the ground tracks that pass them."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,11 +16,23 @@ from eosdsl.views.time_axis import busy_stretches
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_NAMES = 25
-_MOST_TRACK_POINTS = 5000
-_TRACK_STEP = 20  # seconds
-_TRACK_MARGIN = 60  # seconds of track before and after the windows
+_MOST_NAMES = 25  # more labels would cover each other
 _TRACK_STYLES = (("0.45", "-"), (PALETTE[2], "--"), (PALETTE[3], "-."), (PALETTE[4], ":"))
+
+
+@dataclass(frozen=True)
+class _TrackParams:
+    """How a ground track is sampled."""
+
+    # About a degree of a low orbit, at which the line looks smooth.
+    step_seconds: float = 20
+    # Track before and after the windows, so that a short pass shows its direction.
+    margin_seconds: float = 60
+    # A long plan gets longer steps, which bounds the time to draw it.
+    most_points: int = 5000
+
+
+_TRACK = _TrackParams()
 
 
 def draw_ground(axes: "Axes", result: Result) -> None:
@@ -87,10 +100,10 @@ def _tracks(instance: Instance) -> Iterator[tuple[str, Floats, Floats]]:
         ]
         if satellite.orbit is None or instance.slot_seconds is None or not windows:
             continue
-        margin = _TRACK_MARGIN / float(instance.slot_seconds)
+        margin = _TRACK.margin_seconds / float(instance.slot_seconds)
         passes = busy_stretches(windows, 2 * margin)
         busy = sum(last - first + 2 * margin for first, last in passes)
-        step = max(_TRACK_STEP / float(instance.slot_seconds), busy / _MOST_TRACK_POINTS)
+        step = max(_TRACK.step_seconds / float(instance.slot_seconds), busy / _TRACK.most_points)
         slots = [np.arange(first - margin, last + margin + step, step) for first, last in passes]
         try:
             from eosdsl.missions.geometry import ground_track

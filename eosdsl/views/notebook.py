@@ -9,7 +9,7 @@ from eosdsl.views.instance_sheet import instance_facts, task_table
 from eosdsl.views.result_sheet import result_sheet
 from eosdsl.views.sheet import Facts, Remark, Sheet, SheetTable, cell_text, counted
 
-_MOST_ROWS = 50
+_MOST_ROWS = 50  # a notebook stores its output, and a long table makes it slow
 _LEFT = ' style="text-align: left"'
 
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# In inches.
+# In inches. The width is that of a page in landscape.
 _WIDTH = 11.0
 _TITLE_HEIGHT = 0.4
 _PROGRESS_HEIGHT = 2.8

@@ -9,6 +9,7 @@ from eosdsl.oracles.answer import Answer
 from eosdsl.solving.result import Result
 from eosdsl.views.sheet import Facts, Remark, Sheet, SheetTable, counted, first_few, schedule_text
 
+# These keep the remarks from scrolling the figures away.
 _MOST_LINES = 12
 _MOST_CONTRADICTIONS = 3
 

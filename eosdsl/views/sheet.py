@@ -8,7 +8,7 @@ from eosdsl.model.instance import Instance, utc_text
 from eosdsl.model.scalars import name_text, printable
 from eosdsl.model.schedule import Place, Placement, slot_of
 
-_MOST_PLACEMENTS = 30
+_MOST_PLACEMENTS = 30  # a schedule inside a sentence should take a few lines at most
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from eosdsl.model.window import Span, Window
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_TICKS = 11
-_MOST_CUTS = 40
+_MOST_TICKS = 11  # labels with a time of day that fit side by side
+_MOST_CUTS = 40  # with more, the grey bands would hide the windows
 
 
 def busy_stretches(windows: Iterable[Window], shortest_gap: float) -> list[tuple[int, int]]:
@@ -76,6 +76,7 @@ class TimeAxis:
 
 def _shown_stretches(instance: Instance) -> list[tuple[int, int]]:
     covered = Window.of([task.window for task in instance.tasks] or Span(1, instance.horizon))
+    # Cuts are not worth their bands on an axis that is short or mostly busy.
     if len(covered) > instance.horizon / 2 or instance.horizon <= 200:
         return [(1, instance.horizon)]
     gap = len(covered) / 30

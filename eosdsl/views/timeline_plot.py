@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import SubFigure
 
-_MOST_NAMED_ROWS = 90
-_MOST_LANES = 32
+_MOST_NAMED_ROWS = 90  # more names would be too small to read
+_MOST_LANES = 32  # each satellite adds panels, and so height and time to draw
 _CAP_STYLES = ((PALETTE[1], "-"), (PALETTE[2], "--"), (PALETTE[3], "-."), (PALETTE[6], ":"))
 _CAPS_HEIGHT = 0.75  # inches
 _TAKEN, _LEFT, _CHOSEN = PALETTE[5], "0.8", "#003A5C"

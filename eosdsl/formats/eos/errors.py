@@ -25,7 +25,7 @@ _SPELLINGS = {
     "TIME": "a time such as 2026-05-31T11:11:00Z",
 }
 _STATEMENTS = ("known", "language", "hidden", "task", "satellite", "horizon")
-_CONTEXT = 80  # characters on either side of a fault
+_CONTEXT = 80  # characters on either side of a fault: enough for the patterns below
 
 # Common mistakes: the line up to the fault, the line from it, and the remedy. The first match wins.
 _MISTAKES = (
@@ -83,6 +83,7 @@ def _spelling(terminal: str) -> str:
 
 
 def _misspelt(found: str, expected: list[str]) -> str | None:
+    # A looser match would take a task's name for a keyword.
     close = get_close_matches(f"'{found.lower()}'", expected, n=1, cutoff=0.8)
     return f"Did you mean {close[0]}?" if close and found.isalpha() else None
 

@@ -96,6 +96,7 @@ def _is_summary(row: TableRow, above: list[TableRow], header: TableRow) -> bool:
         if not places or not all(map(is_decimal, cells)):
             return False
         stated, *values = (parse_coordinate(cell, "a coordinate", "") for cell in cells)
+        # A sum or a mean may be shown with only two decimals.
         if all(abs(stated - sum(values) / count) > 0.01 for count in (1, len(values))):
             return False
     return True

@@ -190,7 +190,7 @@ class _Listing:
         covered = self._contacts[self._section_start :]
         seconds = sum((contact.stop - contact.start).total_seconds() for contact in covered)
         stated = parse_seconds(row.cells[-1])
-        if abs(seconds - stated) > 1 + 0.001 * len(covered):
+        if abs(seconds - stated) > 1 + 0.001 * len(covered):  # each time is rounded to 1 ms
             cause = f"the windows add up to {seconds:.3f} s, but the total is {stated:.3f} s"
             raise InputError(cause, EXPORT_AGAIN)
 

@@ -19,8 +19,8 @@ from eosdsl.model.limits import MAX_FILE_BYTES
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SEPARATORS = ("\t", ";", ",", "|")
-_HEADER_WITHIN = 200  # rows
-_MAX_CELLS = 20_000_000
+_HEADER_WITHIN = 200  # rows: more than any title, and few enough to try every separator
+_MAX_CELLS = 20_000_000  # a sheet can claim any number of empty cells, and each takes time
 _CURLY_CELL = re.compile(r"(?<![^\n,;\t|])“([^“”\"\n]*)”(?![^\n,;\t|])")
 
 

@@ -15,7 +15,7 @@ from eosdsl.model.instance import Instance
 from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, Required
 from eosdsl.model.scalars import name_text
 
-_MOST_PAIRS = 100_000_000
+_MOST_PAIRS = 100_000_000  # beyond this, checking a file would take too long
 
 
 class _Pairs(NamedTuple):

@@ -12,7 +12,7 @@ from eosdsl.views.report.tables import Table, caveats, disagreements, summary_ta
 from eosdsl.views.sheet import Remark, counted
 from eosdsl.views.terminal import say
 
-_LOG_SECONDS = 30
+_LOG_SECONDS = 30  # shows that a long benchmark is running, without filling its log
 
 
 class BenchProgress:
