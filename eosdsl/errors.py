@@ -59,6 +59,7 @@ class MissingExtraError(InputError):
 
     @classmethod
     def for_extra(cls, extra: str, feature: str) -> "MissingExtraError":
+        """The error that tells how to install `extra`. `feature` opens its sentence."""
         return cls(
             f"{feature} needs the '{extra}' extra",
             f'In the eosdsl checkout, run: pip install ".[{extra}]"',

@@ -1,4 +1,11 @@
-"""The CP-SAT back end, from OR-Tools."""
+"""The CP-SAT back end, from OR-Tools.
+
+In reading order:
+    __init__      the back end: the solver's settings, one run, and its outcome
+    translation   the linear and interval models in CP-SAT's terms
+
+It imports OR-Tools, `eosdsl.solving` and `eosdsl.errors`. eosdsl finds it by entry point.
+"""
 
 import math
 from importlib.metadata import version
@@ -14,6 +21,8 @@ from eosdsl_cpsat.translation import from_intervals, from_linear
 
 
 class CpSat:
+    """Solves the linear and the interval model, in exact whole numbers."""
+
     whole_numbers = True
 
     def version(self) -> str:
@@ -36,18 +45,20 @@ class CpSat:
 
 
 def configured_solver(job: Job) -> cp_model.CpSolver:
+    """A solver with the job's threads and seed, which stops only at a gap of 0."""
     solver = cp_model.CpSolver()
     parameters = solver.parameters
     parameters.num_workers = job.threads
     parameters.random_seed = job.seed
     parameters.absolute_gap_limit = 0
     parameters.relative_gap_limit = 0
-    # Its own handler swallows Ctrl-C, and leaves the next one to kill Python.
+    # Its own handler hides Ctrl-C from us, and leaves the next one to kill Python.
     parameters.catch_sigint_signal = False
     return solver
 
 
 def _run(solver: cp_model.CpSolver, model: cp_model.CpModel, columns: int, job: Job) -> Outcome:
+    """Solve within the job's time. The outcome holds the first `columns` variables."""
     job.stop = solver.stop_search
     job.clock.check()
     if math.isfinite(seconds := job.clock.left):

@@ -31,6 +31,8 @@ _NO_PREPROCESSING = ["-preprocess", "off", "-gomory", "off"]
 
 
 class Cbc:
+    """Solves the linear model with the CBC program that PuLP ships."""
+
     def version(self) -> str:
         banner = subprocess.run([PROGRAM, "-quit"], capture_output=True, text=True, check=True)
         number = re.search(r"Version: (\S+)", banner.stdout)
@@ -56,6 +58,7 @@ class Cbc:
 
 
 def options(job: Job) -> list[str]:
+    """The program's arguments for the job's threads and seed, and a gap of 0."""
     # A seed of 0 would mean the time of day.
     seed = str(job.seed % 2**30 + 1)
     exact = ["-ratio", "0", "-allow", "0", "-timeMode", "elapsed"]
@@ -65,6 +68,7 @@ def options(job: Job) -> list[str]:
 
 
 def _run_without_preprocessing(folder: Path, columns: int, job: Job) -> Outcome:
+    """The second try, with no warm start. Raises SolverError if it fails too."""
     arguments = [*options(job), *_NO_PREPROCESSING]
     if outcome := _run(folder, arguments, columns, job):
         return outcome
@@ -79,6 +83,7 @@ def _run_without_preprocessing(folder: Path, columns: int, job: Job) -> Outcome:
 
 
 def _execute(folder: Path, before: list[str], after: list[str], job: Job) -> bool:
+    """Run CBC with arguments `before` and `after` its -solve. True if it exits with 0."""
     job.clock.check()
     if math.isfinite(seconds := job.clock.left):
         before = [*before, "-sec", f"{max(seconds, 0.001):.3f}"]
@@ -119,6 +124,7 @@ class _Stopper:
 
 
 def read_outcome(solution: str, log: str, columns: int) -> Outcome:
+    """From the text of CBC's solution file and log, with the objective's sign restored."""
     status, _, lines = solution.partition("\n")
     if status.startswith(("Infeasible", "Integer infeasible")):
         return Outcome(proven=True)

@@ -13,6 +13,8 @@ from eosdsl_pulp.translation import to_problem
 
 
 class Highs:
+    """Solves the linear model with HiGHS, in this process."""
+
     def version(self) -> str:
         return f"HiGHS {_quiet_highs().version()}, PuLP {version('pulp')}"
 
@@ -44,6 +46,8 @@ def _quiet_highs() -> Any:
     import highspy
 
     class Quiet(highspy.Highs):
+        """HiGHS with its output off from the start."""
+
         def enableCallbacks(self) -> None:
             # The constructor calls this, and in 1.16.0 it prints a banner.
             self.setOptionValue("output_flag", False)
@@ -53,6 +57,7 @@ def _quiet_highs() -> Any:
 
 
 def options(job: Job) -> dict[str, object]:
+    """HiGHS's settings for the job's threads and seed, and a gap of 0."""
     return {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "random_seed": job.seed, "threads": job.threads}
 
 

@@ -1,4 +1,10 @@
-"""The SCIP back end, through PySCIPOpt."""
+"""The SCIP back end, through PySCIPOpt.
+
+In reading order:
+    __init__   the back end: the solver's settings, the translation, one run, and its outcome
+
+It imports PySCIPOpt, `eosdsl.solving` and `eosdsl.errors`. eosdsl finds it by entry point.
+"""
 
 from importlib.metadata import version
 from typing import Any
@@ -22,6 +28,8 @@ _TUNED = {
 
 
 class Scip:
+    """Solves the linear model, with tuned settings unless the job is `plain`."""
+
     def version(self) -> str:
         scip = pyscipopt.Model()
         number = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
@@ -71,6 +79,7 @@ def _has_running_counts(model: LinearModel) -> bool:
 
 
 def _translate(scip: Any, model: LinearModel, job: Job) -> list[Any]:
+    """Add the model to `scip`. Returns its variables, in the model's order."""
     columns = []
     for upper, worth in zip(model.upper.tolist(), model.objective.tolist(), strict=True):
         job.clock.check()
@@ -90,7 +99,7 @@ def _add_warm_start(scip: Any, columns: list[Any], start: list[int]) -> None:
     for column, value in zip(columns, start, strict=True):
         if value:
             scip.setSolVal(solution, column, value)
-    # addSol takes an infeasible solution without a word.
+    # addSol takes an infeasible solution without an error.
     if scip.checkSol(solution, printreason=False, original=True):
         scip.addSol(solution)
 

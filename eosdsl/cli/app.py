@@ -75,6 +75,7 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    """Run the command line, and exit with its status."""
     protect_streams()
     tolerate_any_encoding()
     warnings.showwarning = lambda message, *_, **__: warn(str(message))

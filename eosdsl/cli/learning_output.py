@@ -16,6 +16,8 @@ from eosdsl.views.terminal import warn
 
 @dataclass(frozen=True)
 class Outputs:
+    """The form in which a result is printed, and the files to write. None leaves one out."""
+
     as_json: bool
     certificate: Path | None
     rules: Path | None
@@ -23,7 +25,7 @@ class Outputs:
     plot: Path | None
 
     def check(self, method: str, inputs: Iterable[PathLike | None], journal: Path | None) -> None:
-        """Refuse what could not be written, before any answer is paid for."""
+        """Refuse what could not be written, before the oracle is called."""
         if self.certificate is not None:
             LearnOptions(method=method).require_certified("a certificate")
         others = [self.certificate, self.rules, journal]

@@ -9,6 +9,7 @@ from eosdsl.cli.streams import reserve_stdout
 
 
 def _reserve_if(wanted: bool) -> bool:
+    """Runs as --json is parsed, before anything else can print."""
     if wanted:
         reserve_stdout()
     return wanted

@@ -16,6 +16,7 @@ VERDICTS = {"yes": True, "y": True, "no": False, "n": False}
 
 
 def question_text(instance: Instance, schedule: Mapping[str, Place], number: int | None) -> str:
+    """A numbered question, with a line for each task."""
     lines = [f"  {name_text(name)} at {slot_text(instance, at)}" for name, at in schedule.items()]
     heading = f"Question {number}: is this schedule feasible?"
     return "\n".join([heading, *(lines or ["  no task at all"])])

@@ -39,6 +39,7 @@ def how_to_resume(result: LearnResult, journal: Path | None, noisy: bool) -> str
 
 
 def _save_answers(result: LearnResult, source: str) -> str:
+    """Store the run's answers in a new temporary journal. Returns its path."""
     descriptor, path = tempfile.mkstemp(prefix="eosdsl-", suffix=".journal")
     os.close(descriptor)
     with closing(Journal(path, result.instance)) as journal:

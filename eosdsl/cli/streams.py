@@ -50,6 +50,7 @@ def reserve_stdout() -> None:
 
 
 def results_stream() -> TextIO:
+    """The real standard output, even after `reserve_stdout`."""
     return _reserved or sys.stdout
 
 
@@ -63,6 +64,7 @@ def drop_unwritable_output() -> None:
 
 
 def _stream(number: int, like: TextIO | None, optional: bool = False) -> TextIO:
+    """A text stream on this descriptor, in the encoding of `like`."""
     buffer = io.BufferedWriter(_Descriptor(number, optional))
     return io.TextIOWrapper(
         buffer, like.encoding if like else None, "backslashreplace", line_buffering=True

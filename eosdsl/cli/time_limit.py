@@ -10,12 +10,15 @@ _LONGEST_START = 1.0  # the most seconds counted for imports, in case the proces
 
 
 class CommandLimit:
+    """The seconds that a whole command may take, or None for no limit."""
+
     def __init__(self, seconds: float | None) -> None:
         self._seconds = as_time_limit(seconds)
         # So far the process has only imported, so its processor time is its age.
         self._began = time.monotonic() - min(time.process_time(), _LONGEST_START)
 
     def left(self) -> float | None:
+        """The seconds left for the work. Warns if reading took most of them."""
         if self._seconds is None:
             return None
         spent = time.monotonic() - self._began

@@ -15,7 +15,7 @@ _CONNECT_SECONDS = 10  # enough for a slow network; a wrong address should fail 
 
 
 class ClusterPool:
-    """Dask gives the job of a lost worker to another, and each job has one result."""
+    """Does runs on Dask workers. The job of a lost worker goes to another, and has one result."""
 
     def __init__(self, address: str) -> None:
         try:
@@ -38,6 +38,7 @@ class ClusterPool:
             warnings.warn(message, EosdslWarning, stacklevel=1)
 
     def outcomes(self, jobs: Sequence[RunJob]) -> Iterator[RunOutcome]:
+        """One for each job, in the order in which they end."""
         from distributed import as_completed
 
         runs = {self._client.submit(_do, job, pure=False): job.run for job in jobs}

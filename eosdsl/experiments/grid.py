@@ -21,7 +21,10 @@ _NOTHING_TO_REPLAY = (SOLVE, "pg", "greedy")
 
 @dataclass(frozen=True, kw_only=True)
 class Grid:
-    """Without `backends`, every available one runs. Errors name their option as the subject."""
+    """A benchmark's options, checked: each combination of them is a run.
+
+    Without `backends`, every available one runs. Errors name their option as the subject.
+    """
 
     backends: Sequence[str] = ()
     methods: Sequence[str] = (SOLVE,)
@@ -57,6 +60,7 @@ class Grid:
         return Plan(runs, reference.plan(instances).runs)
 
     def _end_to_end(self, name: str, instance: Instance, backends: Sequence[str]) -> Iterator[Run]:
+        """One instance's runs, apart from replays."""
         instance_hash = fingerprint(instance)
         cells = product(self.methods, range(self.repeats), self.formulations, backends)
         for method, repeat, formulation, backend in cells:
@@ -102,6 +106,7 @@ def _is_available(backend: str) -> bool:
 
 
 def _checked(option: str, value: object) -> object:
+    """The option's value in its normal form. Raises InputError for a bad one."""
     match option:
         case "backends":
             return _names(value, "back end", backend_names()) if value else ()
@@ -123,6 +128,7 @@ def _checked(option: str, value: object) -> object:
 
 
 def _names(value: object, what: str, choices: Iterable[str]) -> tuple[str, ...]:
+    """One name or a list, as a tuple without repeats. Each must be among the choices."""
     names, choices = [value] if isinstance(value, str) else value, list(choices)
     if not isinstance(names, list | tuple) or not names:
         raise InputError(f"the {what}s are {value!r}", f"List some of {', '.join(choices)}.")

@@ -73,6 +73,7 @@ class Supervisor:
         return outcome
 
     def _receive(self, seconds: float, cancelled: Callable[[], bool]) -> Any:
+        """The next message. Raises EOFError if the process ends or takes too long."""
         end = time.monotonic() + seconds
         while not self._pipe.poll(_WAITS.poll):
             if cancelled():
@@ -102,6 +103,7 @@ class LocalPool:
         self._closing = threading.Event()
 
     def outcomes(self, jobs: Sequence[RunJob]) -> Iterator[RunOutcome]:
+        """One for each job, in the order in which they end."""
         futures = [self._threads.submit(self._do, job) for job in jobs]
         for future in as_completed(futures):
             yield future.result()

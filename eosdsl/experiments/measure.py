@@ -26,7 +26,7 @@ def warm_up(run: Run) -> None:
 
 
 def measure(job: RunJob, on_call: Callable[[], None]) -> RunOutcome:
-    """Do the job. `on_call` hears of each oracle call, so that a killed run still has a count."""
+    """Do the job. `on_call` runs at each oracle call, so that a killed run still has a count."""
     run = job.run
     options = SolverOptions(run.backend, run.formulation, run.threads, run.repeat)
     if run.method == SOLVE:
@@ -56,6 +56,7 @@ def _row(run: Run, result: Result) -> Row:
 
 
 def _learn(job: RunJob, optimiser: RecordingOptimiser, on_call: Callable[[], None]) -> Row:
+    """The row of a learning run, with the hidden block as its oracle."""
     run, truth = job.run, hidden_oracle(job.instance)
 
     def oracle(schedule: Mapping[str, Place]) -> bool:

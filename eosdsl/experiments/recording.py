@@ -21,6 +21,8 @@ VERSION = 1
 
 
 class Problem(NamedTuple):
+    """The arguments of one OptSol call."""
+
     rules: tuple[Rule, ...]
     time_limit: float | None
     warm_start: Schedule | None
@@ -48,6 +50,7 @@ class RecordingOptimiser(Optimiser):
         return result
 
     def claims(self) -> tuple[Claim, ...]:
+        """What the results say of their problems, each once, for the cross-check."""
         text_of = cache(str)
         claims = (
             Claim(_digest(map(text_of, problem.rules)), result.status, result.value, result.bound)
@@ -57,6 +60,7 @@ class RecordingOptimiser(Optimiser):
 
 
 def _digest(rules: Iterable[str]) -> str:
+    """A hash of the rules' texts, whatever their order and repeats."""
     return hashlib.sha256("\n".join(sorted(set(rules))).encode()).hexdigest()[:16]
 
 
@@ -91,6 +95,7 @@ def read_recording(text: str) -> list[Problem]:
 
 
 def _ranges(numbers: Iterable[int]) -> list[list[int]]:
+    """The numbers in their order, with consecutive ones joined as [start, stop)."""
     ranges: list[list[int]] = []
     for number in numbers:
         if ranges and ranges[-1][1] == number:

@@ -18,7 +18,7 @@ from eosdsl.experiments.store import Store
 from eosdsl.formats.files import PathLike
 from eosdsl.solving.result import Timing
 
-# Added to each time before the geometric mean, so that the noise of tiny times does not rule it.
+# Added to each time before the geometric mean, so that the noise of tiny times does not dominate.
 SHIFT_SECONDS = 0.1
 
 
@@ -82,6 +82,7 @@ class Results:
 
     @cached_property
     def entrants(self) -> dict[Entrant, list[Row]]:
+        """The rows, grouped by the line of the summary that they count in."""
         groups: dict[Entrant, list[Row]] = defaultdict(list)
         for row in self.rows:
             run = row.run
@@ -101,6 +102,7 @@ class Results:
         return summaries
 
     def reference(self, row: Row) -> Reference:
+        """The best value known for the row's instance."""
         return self._references[row.run.instance_hash]
 
     def gap(self, row: Row) -> float | None:

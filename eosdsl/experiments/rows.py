@@ -31,6 +31,8 @@ class Claim(NamedTuple):
 
 @dataclass(frozen=True)
 class Machine:
+    """The hardware and software on which a run was measured."""
+
     host: str
     system: str
     processor: str
@@ -83,6 +85,7 @@ class Row:
 
     @property
     def proven(self) -> bool:
+        """Whether the run settled its problem, as optimal or as infeasible."""
         return self.status in ("optimal", "infeasible")
 
     @property
@@ -118,6 +121,7 @@ def row_from_json(document: Any) -> Row:
 
 
 def usable_cores() -> int:
+    """The cores that this process may run on, which can be fewer than the machine has."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -80,6 +80,7 @@ def bench(
 
 
 def _check_jobs(jobs: int, threads: int, scheduler: str | None) -> None:
+    """Refuse --jobs with a cluster, and warn if the runs would share cores."""
     if scheduler and jobs > 1:
         remedy = "Leave out --jobs: each thread of each worker does one run at a time."
         raise InputError("--jobs has no effect with --scheduler", remedy)

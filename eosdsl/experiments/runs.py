@@ -48,6 +48,7 @@ class Run:
 
     @cached_property
     def key(self) -> str:
+        """A hash of the fields, which names the run's stored files."""
         fields = asdict(self)
         if self.revision == 1:  # rows stored without a revision keep their keys
             del fields["revision"]

@@ -70,6 +70,7 @@ def _by_short_name(paths: Iterable[Path]) -> dict[str, Path]:
 
 
 def _read_experiment(path: Path) -> tuple[list[Path], dict[str, Instance], Grid]:
+    """A TOML file's instance files, its generated instances by name, and its grid."""
     text = read_text(path)
     try:
         document = tomllib.loads(text)
@@ -104,11 +105,13 @@ def _check_keys(table: Mapping[str, Any], allowed: tuple[str, ...]) -> None:
 
 
 def _listed(table: Mapping[str, Any], key: str) -> list[Any]:
+    """The key's values, where one alone needs no brackets."""
     value = table.get(key, [])
     return value if isinstance(value, list) else [value]
 
 
 def _matches(pattern: object, folder: Path) -> list[Path]:
+    """The files that a path or a glob names, from this folder."""
     if not isinstance(pattern, str):
         raise InputError(f"the file {pattern!r} is not text", "Put it in quotes.", subject="files")
     if (folder / pattern).is_file():

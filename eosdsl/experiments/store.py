@@ -20,7 +20,7 @@ VERSION = 1
 
 
 class Store:
-    """Every file is written whole or not at all, so a kill at any moment loses no finished run."""
+    """A benchmark's folder. Each file is written atomically, so a kill loses no finished run."""
 
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder)
@@ -76,6 +76,7 @@ class Store:
         return {run: row for run in runs if (row := self._row(run))}
 
     def count_rows(self) -> int:
+        """All stored rows, those of earlier plans included."""
         return sum(1 for _ in self.folder.glob("rows/[!.]*.json"))
 
     def has_recording(self, key: str) -> bool:
@@ -117,5 +118,6 @@ def _read_document(path: Path) -> Any:
 
 
 def _is_newer(document: Any) -> bool:
+    """Whether a later eosdsl wrote this row, which must then not pass for a damaged one."""
     version = document.get("version") if isinstance(document, dict) else None
     return isinstance(version, int) and version > ROW_VERSION

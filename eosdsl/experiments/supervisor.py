@@ -32,6 +32,7 @@ _SAMPLE_SECONDS = 0.1  # between samples of memory, which take processor time fr
 
 
 def serve(benchmark: Connection, backend: str) -> None:
+    """Send "ready", then answer each RunJob with a RunOutcome until the pipe closes."""
     solver_version, fault = _load(backend)
     # NumPy would load these on first use, which is while a run's clock is going.
     for module in ("numpy.ma", "numpy.random"):
@@ -63,6 +64,7 @@ def _load(backend: str) -> tuple[str | None, str | None]:
 
 
 def _isolate(job: RunJob, benchmark: Connection) -> RunOutcome:
+    """Do the job in a fresh process. A crash or a missed deadline becomes a row too."""
     # The system libraries of macOS do not survive a fork.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     results, sender = context.Pipe(duplex=False)
@@ -106,6 +108,7 @@ class _ProcessTree:
         self.peak_memory = 0
 
     def sample(self) -> None:
+        """Take in new descendants, and update the peak of their memory in all."""
         with suppress(psutil.Error):
             self._members.update(self._root.children(recursive=True))
         self._members = {member for member in self._members if member.is_running()}
@@ -140,6 +143,7 @@ def _await(
 
 
 def _exit_cause(exit_code: int, log: Path) -> str:
+    """How the process ended, with the last line that it printed."""
     if exit_code < 0:
         cause = f"the process was ended by signal {-exit_code} ({signal.strsignal(-exit_code)})"
     else:

@@ -1,1 +1,20 @@
-"""Text in and out."""
+"""Files in and out: our own formats, and those that planners bring.
+
+In reading order:
+    files            decoding any text file, and writing one atomically
+    json_documents   JSON with exact decimals, a format name and a version
+    eos/             the .eos language
+    instance_json    an instance as JSON
+    instances        load and save, in either form
+    schedule_json    a schedule as JSON
+    schedule_files   a schedule as CSV, or inside a stored result
+    notices          warnings about what a reader renamed or left out
+    xml_documents    XML without entities or namespaces
+    tables/          CSV, xlsx and aligned text: rows, headings and numbers
+    times/           dates, times and zones
+    places/          lists of targets
+    elements/        orbital elements
+    reports/         windows that another tool computed
+
+It imports `model` and `errors`. Of the last five sub-packages, each imports only those before it.
+"""

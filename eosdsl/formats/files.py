@@ -27,6 +27,7 @@ _HIGH_RUN = re.compile(rb"[^\x00-\x7f\x84\x85\x91-\x97\xa0\xab\xb0\xbb]{3,}")
 
 
 def read_bytes(path: PathLike) -> bytes:
+    """A file's content. Raises InputError if it cannot be read or is over the limit."""
     try:
         with open(path, "rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
@@ -48,6 +49,7 @@ def read_text(path: PathLike) -> str:
 
 
 def decode(data: bytes) -> str:
+    """As `read_text`, for bytes. Binary or empty content is refused."""
     text = _characters(data).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError("this is a binary file, not text", "Check the path.")
@@ -57,11 +59,13 @@ def decode(data: bytes) -> str:
 
 
 def tidy(text: str) -> str:
+    """The text in composed Unicode, with plain spaces and line ends."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_ODD_SPACES))
 
 
 def _characters(data: bytes) -> str:
+    """Decode by the byte-order mark, or else as UTF-16, UTF-8 or Windows-1252."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
     try:
         return data.decode(encoding or "utf-8")
@@ -146,5 +150,6 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 
 def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> None:
+    """Write the whole text, or leave the file as it was."""
     with replacing(path) as draft:
         draft.write_bytes(text.encode(encoding))

@@ -59,6 +59,7 @@ def instance_from_json(document: Any) -> Instance:
 
 
 def _present(**values: Any) -> dict[str, Any]:
+    """The values that are not None."""
     return {key: value for key, value in values.items() if value is not None}
 
 

@@ -64,6 +64,7 @@ def json_text(document: object, indent: int | None = None) -> str:
 
 
 def stamp(kind: str, version: int) -> dict[str, Any]:
+    """The keys that name a stored document's format and version."""
     return {"format": f"eosdsl-{kind}", "version": version}
 
 
@@ -83,6 +84,7 @@ def check_stamp(document: Any, kind: str, newest: int) -> int:
 
 
 def check_keys(document: Mapping[str, Any], allowed: tuple[str, ...]) -> None:
+    """Refuse any key that is not allowed, and suggest the closest."""
     for key in document:
         if key not in allowed:
             raise InputError(f"the key {key!r} is unknown", suggest(str(key), allowed))

@@ -147,6 +147,7 @@ def _check_slot_heading(heading: str, line: int) -> None:
 
 
 def _name(cell: str, what: str) -> str:
+    """The name in a cell, undoing the escapes of `_cell`."""
     if cell.startswith("'"):
         try:
             cell = json.loads(f'"{cell[1:]}"')
@@ -156,6 +157,7 @@ def _name(cell: str, what: str) -> str:
 
 
 def _slot(cell: str) -> int:
+    """A whole number, in any form that a spreadsheet may have given it without loss."""
     # An exponent must leave every digit shown: 1.2E+03 may have been 1234.
     if (short := re.fullmatch(r"(?i)([1-9])[.,]?([0-9]*)e\+?([0-9]{1,2})", cell)) and (
         len(short[2].rstrip("0")) <= int(short[3]) <= len(short[2])
@@ -167,6 +169,7 @@ def _slot(cell: str) -> int:
 
 
 def _check_names(instance: Instance, name: str, place: Place) -> None:
+    """Refuse a task or a satellite that the instance lacks."""
     instance.task(name)
     satellite = satellite_of(place)
     if satellite in instance.lanes:

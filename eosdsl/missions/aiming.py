@@ -76,6 +76,7 @@ def _fit(orbit: Orbit, sites: Floats, stretches: Stretches) -> tuple[Floats, Flo
 
 
 def _halved(stretches: Stretches) -> Stretches:
+    """Each stretch cut in two at its middle."""
     target, first, last = stretches
     middle = (first + last) // 2
     return Stretches(np.tile(target, 2), np.append(first, middle + 1), np.append(middle, last))

@@ -31,6 +31,7 @@ _ANY_CAP = CapTemplate(EVERY_VALUE, EVERY_VALUE)
 
 
 def instance_from_orbits(sets: list[ElementSet], options: ImportOptions) -> Instance:
+    """A task for each target that a chosen satellite sees within the plan."""
     if not sets:
         raise InputError("the file holds no elements", "Download it again.")
     if options.targets is None:
@@ -59,6 +60,7 @@ def instance_from_orbits(sets: list[ElementSet], options: ImportOptions) -> Inst
 def _satellites(
     sets: list[ElementSet], options: ImportOptions, start: datetime
 ) -> tuple[Satellite, ...]:
+    """Those that the options choose, each with its elements nearest the start."""
     histories = find_histories(sets)
     if not options.satellite and len(histories) > 1:
         names = some_names([each.name for each in histories])
@@ -78,6 +80,7 @@ def _satellites(
 
 
 def _check_age(orbit: Orbit, horizon: int) -> None:
+    """Refuse an orbit that has decayed, and warn of stale elements."""
     orbit.check_not_decayed(horizon)
     age = max(orbit.age(1), orbit.age(horizon), key=abs)
     if abs(age) > STALE_DAYS:
@@ -90,6 +93,7 @@ def _check_age(orbit: Orbit, horizon: int) -> None:
 def _tasks(
     orbits: dict[str, Orbit], targets: list[Target], horizon: int, options: ImportOptions
 ) -> tuple[Task, ...]:
+    """The visible targets in order of their first slot. Warns of the rest."""
     sites, ups = ground_sites(*np.array([(t.latitude, t.longitude, t.altitude) for t in targets]).T)
     aim = pitched_accesses if options.pitch else rolled_accesses
     accesses: list[list[Access]] = [[] for _ in targets]

@@ -29,6 +29,7 @@ _UNNAMED = "target"
 
 
 def instance_from_report(report: Report, options: ImportOptions) -> Instance:
+    """A task for each target, whose window holds the slots that fall within its contacts."""
     options.refuse_all_but(_OPTIONS, "a report, which holds windows and no geometry")
     if not report.contacts:
         raise InputError("the report lists no contacts", "Compute it for another period or site.")
@@ -104,6 +105,7 @@ def _tasks(
 
 
 def _priority(name: str, contacts: list[Contact]) -> float:
+    """The one priority that a target's contacts state, or 0 if none does."""
     stated = [contact for contact in contacts if contact.priority is not None]
     for contact in stated:
         if contact.priority != stated[0].priority:

@@ -116,6 +116,7 @@ class Orbit:
         return Track(*(_rotated(vectors, turn) for vectors in (position, velocity, sun)))
 
     def _propagate(self, days: Floats, fractions: Floats) -> tuple[Floats, Floats]:
+        """Positions and velocities in SGP4's frame, at Julian dates given in two parts."""
         errors, position, velocity = self._record.sgp4_array(days, fractions)
         if errors.any() or not np.isfinite(position).all():
             age = self.age(1)
@@ -154,6 +155,7 @@ def ground_sites(
 
 
 def dot(first: Floats, second: Floats) -> Floats:
+    """Along the last axis."""
     return np.asarray(np.einsum("...i,...i->...", first, second))
 
 
@@ -168,10 +170,12 @@ def degrees_between(first: Floats, second: Floats) -> Floats:
 
 
 def _normal_radius(latitude: Floats) -> Floats:
+    """The distance from the ellipsoid to the Earth's axis, along the vertical."""
     return np.asarray(EARTH_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2))
 
 
 def _rotated(vectors: Floats, turn: Floats) -> Floats:
+    """The vectors in a frame that has turned by these radians about the Earth's axis."""
     x, y, z = vectors.T
     cos, sin = np.cos(turn), np.sin(turn)
     return np.stack([cos * x + sin * y, cos * y - sin * x, z], axis=-1)

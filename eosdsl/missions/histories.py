@@ -1,4 +1,4 @@
-"""Which element sets are of one satellite, and which of them to fly.
+"""Which element sets are of one satellite, and which of them to use.
 
 A catalogue number outlives a name: `OBJECT F` becomes `PLEIADES 1A`. But people also make up
 constellations by copying one set and changing its angles, and leave the number as it was.
@@ -40,6 +40,8 @@ _SAME_ORBIT = _SameOrbitParams()
 
 @dataclass(frozen=True)
 class _OrbitFit:
+    """An element set that passed its checks, in a form that can be compared with others."""
+
     epoch: datetime
     elements: str  # line 2, from the inclination to the mean motion
     source: ElementSet

@@ -26,6 +26,8 @@ _RANGES = {
 
 @dataclass(frozen=True, kw_only=True)
 class ImportOptions:
+    """The arguments of `import_instance`, checked. None means that one was not given."""
+
     satellite: tuple[str, ...] = ()
     targets: PathLike | None = None
     priority: str | None = None
@@ -60,6 +62,7 @@ class ImportOptions:
                 raise InputError(f"{_flag(field.name)} does not apply to {source}", "Leave it out.")
 
     def slot_seconds(self, default: float = DEFAULT_SLOT) -> Decimal:
+        """The length of a slot, with no trailing zeros."""
         seconds = as_decimal(default if self.slot is None else self.slot, "--slot")
         return Decimal(f"{seconds.normalize(EXACT):f}")
 

@@ -55,6 +55,7 @@ class Flight:
         return charge
 
     def _battery_lasts(self, times: list[float]) -> bool:
+        """Whether the charge is at or above the reserve after each image."""
         battery = self.craft.battery
         charge = battery.capacity_wh * battery.initial_percent / 100
         for before, time in zip([0, *times], times, strict=False):
@@ -64,6 +65,7 @@ class Flight:
         return True
 
     def _memory_holds(self, times: list[float]) -> bool:
+        """Whether each image fits, with the memory draining at a steady rate."""
         memory, stored = self.craft.memory, 0.0
         for before, time in zip([0, *times], times, strict=False):
             sent = memory.downlink_gb_per_hour * (time - before) / 3600
@@ -89,7 +91,7 @@ class PhysicsOracle:
         return self.broken_limit(schedule) is None
 
     def broken_limit(self, schedule: Mapping[str, Place]) -> str | None:
-        """Why a schedule is rejected. This is for studies: a method hears only yes or no."""
+        """Why a schedule is rejected. This is for studies: a method gets only yes or no."""
         table = self.instance.table
         chosen = table.encode(self.instance.schedule(schedule))
         for lane in map(int, np.unique(table.lane[chosen])):

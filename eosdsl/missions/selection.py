@@ -12,6 +12,8 @@ DESIGN = "shared"
 
 
 class Identity(NamedTuple):
+    """All that a user may call a satellite by."""
+
     name: str
     number: int | None = None  # in the catalogue
     former_names: tuple[str, ...] = ()
@@ -23,6 +25,7 @@ def select(present: Sequence[Identity], wanted: Iterable[str]) -> list[Identity]
 
 
 def _matches(present: Sequence[Identity], word: str) -> list[Identity]:
+    """The satellites that one word names, by the strictest comparison that finds any."""
     number = catalogue_number(word)
     found = (
         [each for each in present if each.name == word]
@@ -49,4 +52,5 @@ def _matches(present: Sequence[Identity], word: str) -> list[Identity]:
 
 
 def name_key(name: str) -> str:
+    """A name without regard to case, or to how its words are set apart."""
     return re.sub(r"[-_\s]+", " ", tidy(name)).strip().casefold()

@@ -20,6 +20,8 @@ _SHARES = ("initial_percent", "reserve_percent")
 
 @dataclass(frozen=True)
 class Slew:
+    """How fast the spacecraft turns, and how long it holds still for an image."""
+
     max_rate_deg_s: float = 3.0
     max_acceleration_deg_s2: float = 0.5
     settle_s: float = 2.0
@@ -37,6 +39,8 @@ class Slew:
 
 @dataclass(frozen=True)
 class Battery:
+    """The charge, which sunlight adds to and which images and idling use."""
+
     capacity_wh: float = 150.0
     initial_percent: float = 90.0
     reserve_percent: float = 70.0
@@ -47,6 +51,8 @@ class Battery:
 
 @dataclass(frozen=True)
 class Memory:
+    """The recorder, which images fill and a steady downlink empties."""
+
     capacity_gb: float = 64.0
     image_gb: float = 2.0
     downlink_gb_per_hour: float = 20.0
@@ -89,6 +95,7 @@ def _line_of(key: str, text: str) -> int | None:
 
 
 def _fleet(document: dict[str, Any], satellites: Sequence[str]) -> dict[str, Spacecraft]:
+    """Each satellite's limits, from the parsed file."""
     parts = [field.name for field in fields(Spacecraft)]
     tables = _checked(document, [*parts, "satellites"], "the file")
     own = _checked(tables.pop("satellites", {}), satellites, "[satellites]")
@@ -100,6 +107,7 @@ def _fleet(document: dict[str, Any], satellites: Sequence[str]) -> dict[str, Spa
 
 
 def _updated(craft: Spacecraft, tables: Mapping[str, Any]) -> Spacecraft:
+    """The spacecraft, with the settings of these tables in place of its own."""
     for name, table in tables.items():
         part = getattr(craft, name)
         settings = _checked(table, [field.name for field in fields(part)], f"[{name}]")
@@ -125,6 +133,7 @@ def _checked(table: object, allowed: Sequence[str], where: str) -> dict[str, Any
 
 
 def _advice(key: str, allowed: Sequence[str]) -> str:
+    """A remedy for an unknown key: the table that it belongs in, or a close spelling."""
     for part in fields(Spacecraft):
         if hasattr(part.default, key) and not key.startswith("_"):
             return f"Put it under [{part.name}]."
@@ -132,6 +141,7 @@ def _advice(key: str, allowed: Sequence[str]) -> str:
 
 
 def _amount(key: str, value: object) -> float:
+    """The setting as a float, if it is a number in its range."""
     low, high = 1e-6 if key in _POSITIVE else 0, 100 if key in _SHARES else 1e12
     number = value if isinstance(value, int | float) and not isinstance(value, bool) else math.nan
     if not low <= number <= high:

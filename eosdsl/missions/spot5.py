@@ -45,6 +45,8 @@ def read_spot5(path: PathLike) -> Instance:
 
 
 class _Reader:
+    """Builds an instance line by line. `line` is the one last read, for errors."""
+
     def __init__(self, text: str) -> None:
         numbered = enumerate(text.split("\n"), 1)
         self._lines = [(number, line.split()) for number, line in numbered if line.strip()][::-1]
@@ -76,6 +78,7 @@ class _Reader:
         return self._model.build()
 
     def _numbers(self, what: str) -> list[Decimal]:
+        """The numbers on the next line, which should hold `what`."""
         if not self._lines:
             raise InputError(f"the file ends where {what} should follow", "Check that it is whole.")
         self.line, words = self._lines.pop()
@@ -108,6 +111,7 @@ class _Reader:
         self._add_tasks(number, numbers[1], uses)
 
     def _add_tasks(self, number: int, weight: Decimal, uses: dict[int, Decimal]) -> None:
+        """A task for each distinct use of the recorder, and rules that allow only one."""
         tasks = self._tasks[number] = {}
         for use, suffix in zip(sorted(set(uses.values())), ("", "b", "c", "d"), strict=False):
             name, own = f"P{number}{suffix}", [way for way in uses if uses[way] == use]
@@ -118,6 +122,7 @@ class _Reader:
             tasks.update(dict.fromkeys(own, name))
 
     def _constraint(self, numbers: list[int]) -> None:
+        """Forbid each listed tuple of instruments for these photographs."""
         arity, *rest = numbers
         photographs, values = rest[:arity], rest[arity:]
         if not arity or not values or len(values) % arity or len(set(photographs)) < arity:
@@ -134,6 +139,7 @@ class _Reader:
             self._model.known(forbid({self._tasks[n][way]: way for n, way in places.items()}))
 
     def _capacity(self, capacity: Decimal) -> bool:
+        """Add the recorder's budget, if any photograph uses it."""
         if self._records:
             limit = _PUBLISHED_CAPACITY if capacity == _STATED_CAPACITY else capacity
             self._model.known(budget(RESOURCE, limit))
@@ -141,6 +147,7 @@ class _Reader:
 
 
 def _tuples(photographs: list[int], values: list[int]) -> Iterator[dict[int, int]]:
+    """Each forbidden tuple, as the instrument of each photograph."""
     for start in range(0, len(values), len(photographs)):
         yield dict(zip(photographs, values[start : start + len(photographs)], strict=True))
 
@@ -152,5 +159,6 @@ def _whole(number: Decimal) -> int:
 
 
 def _use(amount: Decimal) -> Decimal:
+    """The amount without its noise, if it is near a multiple of the unit."""
     clean = round(amount / UNIT) * UNIT
     return clean if abs(amount - clean) < _NOISE else amount

@@ -46,6 +46,7 @@ class Stretches(NamedTuple):
 def find_stretches(
     orbit: Orbit, sites: Floats, ups: Floats, horizon: int, options: ImportOptions
 ) -> Stretches:
+    """When each site is seen within the options' limits. `ups` are the sites' verticals."""
     pieces, count = [], 0
     for targets, slots in _sightings(orbit, sites, ups, horizon, options):
         count += len(slots)
@@ -96,6 +97,7 @@ def _near(positions: Floats, outward: Floats, lowest: float, options: ImportOpti
 def _seen(
     track: Track, instants: Ints, sites: Floats, ups: Floats, options: ImportOptions
 ) -> Bools:
+    """The exact test: whether the limits hold for each site at each of its instants."""
     positions = track.position[instants]
     skyward = unit(positions - sites)
     seen = dot(skyward, ups) > np.sin(np.radians(max(options.min_elevation or 0, 0)))

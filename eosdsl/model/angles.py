@@ -23,4 +23,5 @@ def to_units(angle: Decimal) -> int:
 
 
 def to_degrees(units: int) -> Decimal:
+    """The exact angle, with no trailing zeros."""
     return Decimal(f"{Decimal(units).scaleb(-_DECIMALS, EXACT).normalize(EXACT):f}")

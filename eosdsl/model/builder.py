@@ -105,6 +105,7 @@ def assemble(
 
 
 def as_instance(problem: Model | Instance) -> Instance:
+    """The instance itself, or the one that a Model builds."""
     if isinstance(problem, Model):
         return problem.build()
     if not isinstance(problem, Instance):

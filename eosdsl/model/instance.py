@@ -113,6 +113,7 @@ class Instance(Scenario):
 
 
 def required_tasks(rules: Iterable[Rule]) -> tuple[str, ...]:
+    """The tasks that these rules put in every result."""
     forms = (form for rule in rules if not rule.is_prohibition for form in rule.forms())
     return tuple(form.task for form in forms if isinstance(form, Required))
 
@@ -128,4 +129,5 @@ def as_utc(moment: datetime | str) -> datetime:
 
 
 def utc_text(moment: datetime) -> str:
+    """Such as 2026-05-31T11:11:00Z."""
     return as_utc(moment).isoformat().replace("+00:00", "Z")

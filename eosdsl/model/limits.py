@@ -12,6 +12,7 @@ MAX_MODEL_ENTRIES = 50_000_000
 
 
 def check_limit(what: str, count: int, limit: int, subject: object = None) -> None:
+    """Raise LimitError if `count` is over `limit`. `what` opens its sentence."""
     if count > limit:
         raise LimitError(
             f"{what} is {count:,}, over the limit of {limit:,}",

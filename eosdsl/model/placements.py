@@ -73,9 +73,11 @@ class PlacementTable:
         return self.in_time_order(chosen)
 
     def in_time_order(self, chosen: Placements) -> Placements:
+        """Ties go by the placement's number, so that one schedule has one array."""
         return chosen[np.lexsort((chosen, self.time[chosen]))]
 
     def decode(self, chosen: Iterable[int]) -> Schedule:
+        """The schedule that these placements make."""
         tasks, lanes = self.scenario.tasks, self.scenario.lanes
         return Schedule(
             (tasks[self.task[p]].name, place_at(lanes[self.lane[p]], int(self.slot[p])))

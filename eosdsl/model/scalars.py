@@ -19,6 +19,8 @@ _LARGEST_WHOLE = 10**15  # a float holds every whole number up to this
 
 
 class Wildcard(Enum):
+    """The type of ANY, which a template writes as `*`."""
+
     ANY = "*"
 
     def __repr__(self) -> str:
@@ -38,6 +40,7 @@ def as_name(value: object, what: str) -> str:
 
 
 def as_whole(value: object, what: str, least: int = 1) -> int:
+    """An int from `least` up. Raises InputError, which calls the value `what`, for any other."""
     if isinstance(value, Decimal) and value.is_finite() and value.adjusted() < 18:
         value = plain_number(value)  # some writers of JSON spell 2 as 2.0
     if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
@@ -76,6 +79,7 @@ def plain_number(exact: Decimal) -> int | float:
 
 
 def as_priority(value: object, what: str) -> int | float:
+    """A finite number above 0, as an int where it is whole."""
     priority = plain_number(as_decimal(value, what))
     if priority <= 0 or not math.isfinite(priority):
         raise InputError(f"{what} is {priority}", "Give a number above 0.")
@@ -101,4 +105,5 @@ def printable(text: str) -> str:
 
 
 def number_text(number: Number) -> str:
+    """A number as the language spells it, with every digit that it has."""
     return f"{number:f}" if isinstance(number, Decimal) else repr(number)

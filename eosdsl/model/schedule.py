@@ -21,6 +21,7 @@ def slot_of(place: Place) -> int:
 
 
 def satellite_of(place: Place) -> str | None:
+    """None for a plain slot."""
     return place.satellite if isinstance(place, Placement) else None
 
 
@@ -70,4 +71,5 @@ class Schedule(Mapping[str, Place]):
         return repr(self._places)
 
     def only(self, names: Iterable[str]) -> "Schedule":
+        """The part of the schedule that holds these tasks."""
         return Schedule((name, self[name]) for name in names)

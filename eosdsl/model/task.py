@@ -92,10 +92,12 @@ class Task:
         return None
 
     def amount(self, resource: str) -> Decimal:
+        """How much of a resource the task uses: 0 if it names none."""
         return dict(self.uses).get(resource, Decimal())
 
 
 def as_task_name(task: object) -> str:
+    """The name of a Task, or a text checked as a name."""
     return task.name if isinstance(task, Task) else as_name(task, "a task's name")
 
 

@@ -103,6 +103,7 @@ def check_clause(scenario: Scenario, clause: Clause) -> None:
 
 
 def _check_angles(scenario: Scenario, clauses: list[Clause]) -> None:
+    """Every window needs an angle where these clauses apply, and all or none a pitch."""
     needed_on = {
         lane: clause for clause in clauses for lane in clause.satellite_names() or scenario.lanes
     }

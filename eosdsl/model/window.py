@@ -49,6 +49,7 @@ class Window:
 
     @classmethod
     def of(cls, slots: "WindowLike") -> "Window":
+        """From slots, spans, ranges or windows, nested in any way. It cannot be empty."""
         if isinstance(slots, Window):
             return slots
         merged: list[tuple[int, int]] = []

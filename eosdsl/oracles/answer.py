@@ -6,5 +6,7 @@ from eosdsl.model.schedule import Schedule
 
 
 class Answer(NamedTuple):
+    """A schedule, and whether the oracle accepted it."""
+
     schedule: Schedule
     accepted: bool

@@ -18,7 +18,8 @@ class OutsideOracle(ABC):
     """An oracle in another process. Unlike a function, it can be stopped when time is up."""
 
     @abstractmethod
-    def answer(self, schedule: Mapping[str, Place], seconds_left: float | None) -> bool: ...
+    def answer(self, schedule: Mapping[str, Place], seconds_left: float | None) -> bool:
+        """Whether it accepts the schedule. Raises OracleError if it fails or the time runs out."""
 
     @abstractmethod
     def close(self) -> None:
@@ -35,6 +36,7 @@ class OutsideOracle(ABC):
 
 
 def call(oracle: Oracle, schedule: Schedule, seconds_left: float | None) -> bool:
+    """Ask once. Any failure, and any reply but a bool, becomes an OracleError."""
     try:
         if isinstance(oracle, OutsideOracle):
             return oracle.answer(schedule, seconds_left)

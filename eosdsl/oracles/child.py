@@ -1,4 +1,4 @@
-"""An outside program, fed and read so that it can neither block us nor fill our memory."""
+"""An outside program, written to and read so that it can neither block us nor fill our memory."""
 
 import os
 import selectors
@@ -108,6 +108,7 @@ class Child:
         return OracleError(f"{cause}." + (f"\nIts standard error ends:{shown}" if lines else ""))
 
     def death(self) -> OracleError:
+        """The error for a program that has exited without an answer."""
         status = self._process.returncode
         if status < 0:
             return self.failure(f"the oracle was ended by signal {-status}")
@@ -140,6 +141,7 @@ class Child:
             os.killpg(self._process.pid, number)
 
     def _exchange(self, seconds: float) -> list[bytes]:
+        """Wait up to `seconds`, then write and read what the pipes allow. Returns the output."""
         output = []
         for key, _ in self._selector.select(seconds):
             if key.fileobj is self._stdin:

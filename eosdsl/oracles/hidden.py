@@ -12,7 +12,7 @@ from eosdsl.oracles.prohibitions import Prohibitions
 
 
 class HiddenOracle:
-    """Whether a call's answer is flipped depends on the seed and the call's number alone."""
+    """Answers from the hidden rules. A flip depends on the seed and the call's number alone."""
 
     def __init__(self, instance: Instance, flip_rate: float, seed: int) -> None:
         self.flip_rate = flip_rate

@@ -89,6 +89,7 @@ class Journal:
             return database.execute("INSERT INTO pending VALUES (NULL, ?, ?)", row).lastrowid or 0
 
     def _adopt(self, instance: Instance) -> None:
+        """Store the instance's facts, unless the answers so far rest on other ones."""
         stored = {Fact(*row) for row in self._file.read("SELECT subject, slots, value FROM facts")}
         present = list(facts_of(instance))
         in_use = self._file.read("SELECT 1 FROM answers UNION ALL SELECT 1 FROM pending LIMIT 1")

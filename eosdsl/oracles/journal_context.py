@@ -18,6 +18,7 @@ class Fact(NamedTuple):
 
 
 def facts_of(instance: Instance) -> Iterator[Fact]:
+    """All that could change the answer to a schedule: times, orbits, places, uses and angles."""
     yield Fact("the start", "", utc_text(instance.start) if instance.start else "none")
     yield Fact("the length of a slot", "", _number(instance.slot_seconds))
     names = sorted(name_text(satellite.name) for satellite in instance.satellites)
@@ -57,6 +58,7 @@ def differences(stored: Iterable[Fact], present: Iterable[Fact]) -> list[str]:
 
 
 def _overlap(these: str, those: str) -> bool:
+    """Whether two facts share a slot. One that lists none holds in all."""
     if not these or not those:
         return True
     others = json.loads(those)

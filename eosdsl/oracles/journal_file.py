@@ -70,6 +70,7 @@ class JournalFile:
             raise
 
     def read(self, query: str) -> list[sqlite3.Row]:
+        """The rows of a query; none if the file has no tables yet."""
         with self._explained():
             return [] if self._is_blank else self._database.execute(query).fetchall()
 
@@ -97,6 +98,7 @@ class JournalFile:
             held.close()
 
     def _prepare(self, write: bool, create: bool) -> None:
+        """Connect and check the format. A writer also takes the lock and makes the tables."""
         if not write:
             self._connect()
             self._check_format()
@@ -182,6 +184,7 @@ class JournalFile:
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
+        """Turn the errors of SQLite and of the system into ours, which say what to do."""
         try:
             yield
         except sqlite3.Error as error:

@@ -52,6 +52,7 @@ class LockFile(FileIO):
 
 
 def is_held_here(path: PathLike) -> bool:
+    """Whether this process has the file open as a LockFile."""
     return any(file.is_at(path) for file in _open_files())
 
 

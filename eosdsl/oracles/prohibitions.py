@@ -18,6 +18,7 @@ class Prohibitions:
                 self._by_task.setdefault(name, []).append(rule)
 
     def allow(self, schedule: Mapping[str, Place]) -> bool:
+        """Whether the schedule breaks none of the rules."""
         filed = (rule for key in (None, *schedule) for rule in self._by_task.get(key, ()))
         return self._instance.obeys(schedule, {id(rule): rule for rule in filed}.values())
 

@@ -6,6 +6,7 @@ from eosdsl.views.plots import plot_result
 
 
 def register_views() -> None:
+    """Fill in `model.display.VIEWS`. Importing eosdsl does this."""
     VIEWS["instance_html"] = instance_html
     VIEWS["result_html"] = result_html
     VIEWS["result_plot"] = plot_result

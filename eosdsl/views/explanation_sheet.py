@@ -50,6 +50,8 @@ def _headline(found: Explanation) -> str:
 
 
 def _changes(found: Explanation, before: Schedule, after: Schedule) -> SheetTable:
+    """The tasks to take, drop and move to get from one schedule to the other."""
+
     def row(change: str, name: str) -> tuple[object, ...]:
         places = (place_text(schedule[name]) for schedule in (before, after) if name in schedule)
         return change, name, found.result.instance.task(name).priority, " -> ".join(places)
@@ -104,6 +106,7 @@ def _places_text(places: tuple[Place, ...]) -> str:
 
 
 def _caveats(found: Explanation) -> Iterator[str]:
+    """Each reason why the explanation may not be the whole truth."""
     result = found.result
     if found.verdict == "scheduled":
         return

@@ -36,6 +36,7 @@ _TRACK = _TrackParams()
 
 
 def draw_ground(axes: "Axes", result: Result) -> None:
+    """Map the tasks that have a location. There must be at least one."""
     located = [task for task in result.instance.tasks if task.location is not None]
     latitudes, longitudes = np.array([task.location for task in located]).T
     west = _western_edge(longitudes)
@@ -80,6 +81,7 @@ def _frame(axes: "Axes", latitudes: Floats, longitudes: Floats) -> None:
 
 
 def _draw_tracks(axes: "Axes", instance: Instance, west: float) -> bool:
+    """Returns whether there was any. `west` is the longitude at which the map is cut."""
     tracks = list(_tracks(instance))
     apart = 1 < len(tracks) <= len(_TRACK_STYLES)
     for number, (name, latitudes, longitudes) in enumerate(tracks):

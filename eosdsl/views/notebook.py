@@ -55,4 +55,5 @@ def _html_table(rows: Iterable[str]) -> str:
 
 
 def _tag(name: str, content: object, style: str = _LEFT) -> str:
+    """An element with its content escaped."""
     return f"<{name}{style}>{escape(cell_text(content))}</{name}>"

@@ -37,6 +37,7 @@ def answer_text(answer: Answer) -> str:
 
 
 def language_text(instance: Instance) -> str:
+    """The templates on one line, cut short if there are many."""
     return "; ".join(first_few(instance.language, _MOST_LINES)) or "no templates"
 
 

@@ -29,6 +29,7 @@ class Facts:
     values: Mapping[str, object]
 
     def given(self) -> list[tuple[str, str]]:
+        """The labels that have a value, each with its text."""
         return [(label, str(value)) for label, value in self.values.items() if value is not None]
 
 
@@ -52,6 +53,7 @@ def cell_text(cell: object) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Such as `1 task` or `1,200 tasks`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
@@ -76,5 +78,6 @@ def slot_text(instance: Instance, place: Place) -> str:
 
 
 def schedule_text(schedule: Mapping[str, Place]) -> str:
+    """On one line, and cut short if it is long."""
     parts = (f"{name_text(name)} at {place_text(place)}" for name, place in schedule.items())
     return ", ".join(first_few(parts, _MOST_PLACEMENTS)) or "the empty schedule"

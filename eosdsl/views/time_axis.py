@@ -29,6 +29,8 @@ def busy_stretches(windows: Iterable[Window], shortest_gap: float) -> list[tuple
 
 
 class TimeAxis:
+    """Maps slots to positions from 0 to `length`, with a narrow band for each idle stretch."""
+
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._stretches = _shown_stretches(instance)
@@ -44,11 +46,13 @@ class TimeAxis:
         return np.asarray(np.interp(np.asarray(slots, float), self._slots, self._positions))
 
     def mark_cuts(self, axes: "Axes") -> None:
+        """Set the limits of the axis, and shade the bands."""
         axes.set_xlim(0, self.length)
         for end in self._positions[1:-1:2]:
             axes.axvspan(end, end + self._cut, color="0.93", linewidth=0, zorder=0)
 
     def label(self, axes: "Axes") -> None:
+        """Write the ticks and the title of the axis."""
         ticks = self._ticks()
         axes.set_xticks(self.position(ticks), list(map(self._tick_text, ticks)), fontsize=8)
         start = self._instance.start
@@ -56,6 +60,7 @@ class TimeAxis:
         axes.set_xlabel(title + (" (grey bands cut out idle time)" * (len(self._stretches) > 1)))
 
     def _ticks(self) -> list[int]:
+        """Round slots and the starts of stretches, thinned so that their labels fit."""
         room = self.length / _MOST_TICKS
         step = next(s * 10**e for e in range(9) for s in (1, 2, 5) if s * 10**e >= room)
         ticks: list[int] = []
@@ -75,6 +80,7 @@ class TimeAxis:
 
 
 def _shown_stretches(instance: Instance) -> list[tuple[int, int]]:
+    """The first and last slot of each part of the horizon that is not cut out."""
     covered = Window.of([task.window for task in instance.tasks] or Span(1, instance.horizon))
     # Cuts are not worth their bands on an axis that is short or mostly busy.
     if len(covered) > instance.horizon / 2 or instance.horizon <= 200:

@@ -26,7 +26,7 @@ _TAKEN, _LEFT, _CHOSEN = PALETTE[5], "0.8", "#003A5C"
 
 
 class Timeline:
-    """`height` is the room in inches that `draw` needs."""
+    """A result's panels, laid out before the figure exists. They need `height` inches."""
 
     def __init__(self, result: Result) -> None:
         instance = result.instance

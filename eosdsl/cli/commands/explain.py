@@ -77,6 +77,8 @@ def explain(
 def _from_journal(
     instance: Instance, journal: Path, backend: str, time_limit: float | None
 ) -> Result:
+    """What the stored answers prove, with no call to an oracle and no change to the journal."""
+
     def no_oracle(_: object) -> NoReturn:
         raise AssertionError("a run with a budget of no calls called the oracle")
 

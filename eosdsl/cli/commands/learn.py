@@ -159,6 +159,7 @@ def _oracle(
     flip: float | None,
     seed: int,
 ) -> Oracle:
+    """The one oracle that the options choose; by default, the hidden block."""
     choices = {
         "--oracle-cmd": command,
         "--oracle-process": process,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class ElementSet:
-    """One entry of a file. `lines()` checks it, so that a bad entry spoils no other."""
+    """One entry of a file. `lines()` checks it, so that a bad entry affects no other."""
 
     name: str
     number: int | None
@@ -17,6 +17,7 @@ class ElementSet:
 
 
 def satellite_name(given: str, number: int | None) -> str:
+    """The name with single spaces, or else the catalogue number."""
     return " ".join(given.split()) or str(number or "satellite")
 
 

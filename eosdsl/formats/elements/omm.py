@@ -76,15 +76,18 @@ Fields = Mapping[str, Field]
 
 
 def as_fields(pairs: Iterable[tuple[str, str]]) -> dict[str, Field]:
+    """Headings with their values, filed by `heading_key`."""
     return {heading_key(heading): Field(heading, value) for heading, value in pairs}
 
 
 def value_of(fields: Fields, keyword: str) -> str:
+    """The value under an OMM keyword, however it is spelt; empty if there is none."""
     field = fields.get(heading_key(keyword))
     return field.value if field else ""
 
 
 def is_kvn(text: str) -> bool:
+    """Whether the text is a CCSDS message in lines of KEYWORD = value."""
     return bool(_KVN_START.search(text))
 
 
@@ -177,10 +180,12 @@ def omm_set(
 
 
 def _whole(cell: str) -> str:
+    """The cell without the decimal zeros that a spreadsheet adds."""
     return re.sub(r"[.,]0+$", "", cell)
 
 
 def check_theory(fields: Fields) -> None:
+    """Raise OtherTheoryError unless the fields describe elements for plain SGP4."""
     for keyword, allowed in _SGP4_SETTINGS.items():
         setting = value_of(fields, keyword)
         if setting and setting.upper() not in allowed:
@@ -194,6 +199,7 @@ def check_theory(fields: Fields) -> None:
 def _lines(
     fields: Fields, number: int | None, date_order: str | None, times: TimeReader | None
 ) -> tuple[str, str]:
+    """The fields, checked, as the two lines of a TLE."""
     check_theory(fields)
     check_ephemeris_type(_whole(value_of(fields, "EPHEMERIS_TYPE")), _number(fields, "MEAN_MOTION"))
     values = {keyword: _number(fields, keyword) for keyword in _NUMBERS}
@@ -209,6 +215,7 @@ def _lines(
 
 
 def _number(fields: Fields, keyword: str) -> float:
+    """The value of an element, checked against its range and any unit that is stated."""
     low, high, unit, spellings = _NUMBERS[keyword]
     heading, cell = fields.get(heading_key(keyword), Field(keyword, ""))
     for stated in filter(None, (bracketed(heading), bracketed(cell))):

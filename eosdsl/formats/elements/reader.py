@@ -37,6 +37,7 @@ def find_elements(content: Content, date_order: str | None) -> list[ElementSet] 
 
 
 def _from_tle(text: str) -> Iterator[ElementSet]:
+    """Each pair of lines, under the name on the line above it if there is one."""
     lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
     kinds = [line[0] if _TLE_LINE.match(line) else "" for _, line in lines]
     for index, (number, line) in enumerate(lines):
@@ -51,6 +52,8 @@ def _from_tle(text: str) -> Iterator[ElementSet]:
 def _tle_set(
     name: str, given: tuple[str, str], fields: omm.Fields, line: int | None = None
 ) -> ElementSet:
+    """A set given as two lines. `fields` are any OMM keywords that came with them."""
+
     def lines() -> tuple[str, str]:
         omm.check_theory(fields)
         return check_tle(*given)

@@ -32,7 +32,7 @@ _DEEP_SPACE = 6.4  # revolutions a day
 
 
 class OtherTheoryError(InputError):
-    """The elements are sound, but SGP4 would fly them along another orbit."""
+    """The elements are sound, but SGP4 would propagate them along another orbit."""
 
     @classmethod
     def of(cls, cause: str) -> "OtherTheoryError":
@@ -49,6 +49,7 @@ def check_tle(first: str, second: str) -> tuple[str, str]:
 
 
 def check_ephemeris_type(kind: str, mean_motion: float) -> None:
+    """Raise OtherTheoryError unless SGP4 propagates elements of this type."""
     # An older numbering has 1 for SGP, whose elements are the same, and 3 for SDP4.
     if kind not in ("", "0", "1", "2") and not (kind == "3" and mean_motion < _DEEP_SPACE):
         theory = _OTHER_THEORIES.get(kind, "an unknown theory")
@@ -95,6 +96,7 @@ def catalogue_number(text: str) -> int | None:
 
 
 def tle_epoch(first: str) -> datetime:
+    """The instant that a checked first line gives."""
     new_year = datetime(parse_year(first[18:20]), 1, 1, tzinfo=UTC)
     return new_year + timedelta(days=float(first[20:32]) - 1)
 
@@ -122,6 +124,7 @@ def tle_lines(number: int, epoch: datetime, values: Mapping[str, float]) -> tupl
 
 
 def _exponential(value: float) -> str:
+    """In a TLE's notation, where ` 12345-3` is 0.12345e-3."""
     if abs(value) < 1e-10:
         return " 00000+0"
     digits, exponent = f"{value: .4e}".split("e")

@@ -57,6 +57,7 @@ _MISTAKES = (
 
 
 def syntax_error(error: UnexpectedInput, text: str) -> InputError:
+    """The error to show for the place in `text` where the parser stopped."""
     assert isinstance(error, UnexpectedToken | UnexpectedCharacters)
     terminals = error.interactive_parser.accepts()
     at_end = isinstance(error, UnexpectedToken) and error.token.type == "$END"
@@ -79,16 +80,19 @@ def syntax_error(error: UnexpectedInput, text: str) -> InputError:
 
 
 def _spelling(terminal: str) -> str:
+    """How a terminal of the grammar is written in a file."""
     return "'..'" if terminal.startswith("__") else f"'{terminal.lower()}'"
 
 
 def _misspelt(found: str, expected: list[str]) -> str | None:
+    """A remedy, if the word found is close to an expected keyword."""
     # A looser match would take a task's name for a keyword.
     close = get_close_matches(f"'{found.lower()}'", expected, n=1, cutoff=0.8)
     return f"Did you mean {close[0]}?" if close and found.isalpha() else None
 
 
 def _common_mistake(before: str, rest: str) -> str | None:
+    """A remedy, if the line before and from the fault fits a known pattern."""
     keywords = "|".join(kind.keyword for kind in registered())
     outside = "A rule stands by itself inside a block, as in: known { cap(1, 5) }"
     for ending, beginning, remedy in (*_MISTAKES, ("", rf"({keywords})\s*\(", outside)):

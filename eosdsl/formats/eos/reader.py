@@ -51,6 +51,7 @@ def parse_clause(text: str) -> Clause:
 
 
 def parse_rule(text: str) -> Rule:
+    """As `parse_clause`, but a template is refused."""
     rule = parse_clause(text)
     if not isinstance(rule, Rule):
         raise InputError(f"{rule} is not a rule", "Give it exact numbers.")
@@ -80,6 +81,7 @@ def _check_size(text: str) -> None:
 
 
 def _parsed(text: str, start: str) -> Any:
+    """What the text gives as the grammar's rule `start`."""
     text = tidy(text)
     try:
         return _parser(registered()).parse(text, start=start)
@@ -132,6 +134,7 @@ def _instance(statements: list[Part]) -> Instance:
 
 
 def _once(parts: list[Part]) -> dict[str, Any]:
+    """The parts' values by keyword. A repeated keyword is refused."""
     values: dict[str, Any] = {}
     for keyword, line, value in parts:
         if keyword in values:
@@ -169,6 +172,7 @@ def _part(build: Callable[..., Any]) -> Callable[[Any, list[Any]], Part]:
 
 
 def _clause(build: Callable[..., Clause]) -> Callable[[Any, list[Any]], Part]:
+    """As `_part`, for a kind of rule, which gets its own keywords in lower case."""
     return _part(lambda *items: build(*(i.lower() if isinstance(i, Token) else i for i in items)))
 
 

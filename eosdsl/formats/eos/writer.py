@@ -27,6 +27,7 @@ def to_eos(instance: Instance, comment: str = "") -> str:
 
 
 def comment_lines(comment: str) -> list[str]:
+    """The text as comments, with ? for each character that cannot be printed."""
     lines = ("".join(c if c.isprintable() else "?" for c in line) for line in comment.splitlines())
     return [f"# {line}".rstrip() for line in lines]
 

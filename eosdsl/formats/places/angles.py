@@ -19,6 +19,7 @@ from eosdsl.formats.tables.numbers import is_decimal, parse_coordinate
 
 
 def _by_word(meanings: dict[str, str]) -> dict[str, str]:
+    """Each of the spellings listed for a meaning, with that meaning."""
     return {word: meaning for meaning, spelt in meanings.items() for word in spelt.split()}
 
 
@@ -130,6 +131,7 @@ class Angle:
         return 90 - value if self.from_pole else value
 
     def _negated(self, value: float, cell: str, what: str) -> float:
+        """Degrees north or east, from a column in which south or west is positive."""
         if value < 0 and not self.signed:
             one, other = ("north", "south") if self.hemispheres == "NS" else ("east", "west")
             remedy = f"Head the column (positive {other}) or (positive {one}), whichever is meant."
@@ -141,6 +143,7 @@ class Angle:
 
 
 def read_angle(hemispheres: str, heading: str, qualifier: str) -> Angle:
+    """What a heading's qualifier says. Raises QualifierError for any word not understood."""
     way = "north" if hemispheres == "NS" else "east"
     remedy = f"Give degrees {way} on WGS 84, and take that out of the heading."
     refuse = partial(QualifierError.unknown, heading, remedy=remedy)

@@ -34,6 +34,7 @@ class Coordinates:
         self.columns = {*self._north.columns, *self._east.columns}
 
     def location(self, row: TableRow, label: str) -> tuple[float, float]:
+        """Degrees north and east. `label` names the place in errors."""
         return (
             self._north.degrees(row, f"the latitude {label}"),
             self._east.degrees(row, f"the longitude {label}"),
@@ -90,6 +91,7 @@ class _Axis:
         self.columns = [*self._parts, *([] if self._letters is None else [self._letters])]
 
     def degrees(self, row: TableRow, what: str) -> float:
+        """The row's degrees north or east, from all of this axis's columns."""
         cell = row.cell(self._parts[0])
         if cell and len(self._parts) > 1:
             cell = " ".join([cell, *(row.cell(column) or "0" for column in self._parts[1:])])
@@ -104,6 +106,7 @@ class _Axis:
         return -abs(value) if negative else value
 
     def _is_settled(self, cell: str) -> bool:
+        """Whether the heading or the cell already says which hemisphere is meant."""
         return self._angle.reversed or self._hemispheres[0] in cell.upper()
 
     def _find_degrees(self, header: TableRow, body: Sequence[TableRow]) -> int:
@@ -131,6 +134,7 @@ class _Axis:
         raise InputError(cause, "Set columns apart by commas, and put quotes round the heading.")
 
     def _is_word(self, heading: str) -> bool:
+        """Whether this heading is only a direction or a unit, and so may be part of another."""
         return bool(self._letter(heading)) or heading.casefold() in ("deg", "rad", "radians")
 
     def _stated_in(self, notes: Sequence[str]) -> list[str]:
@@ -163,6 +167,7 @@ class _Axis:
         return parts
 
     def _find_letters(self, header: TableRow, body: Sequence[TableRow]) -> int | None:
+        """The column that gives each row's hemisphere, if there is one."""
         for column, heading in enumerate(header.cells):
             said = "".join(self._said(heading, header))
             is_ours = self._quantity.qualifier(heading) is not None or column == self._parts[-1] + 1
@@ -187,6 +192,7 @@ class _Axis:
         )
 
     def _letter(self, cell: str) -> str:
+        """The hemisphere of this axis that a cell names, or an empty text."""
         if re.fullmatch("[NS][EW]", cell):
             return cell[self._hemispheres == "EW"]
         letter = DIRECTIONS.get(cell.casefold(), "")

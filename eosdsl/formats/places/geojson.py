@@ -24,6 +24,7 @@ def read_geojson(text: str) -> list[Feature]:
 
 
 def _documents(text: str) -> Iterator[Any]:
+    """Each JSON document of a sequence. Errors give their line in the whole text."""
     # Within one document, a comma or a colon stands between any two objects.
     line = 0
     for part in re.split(r"(?<=\})(?=[ \t]*\n\s*\{)", text.replace(_SEPARATOR, " ")):
@@ -59,6 +60,7 @@ def _features(items: list[Any]) -> Iterator[Feature]:
 
 
 def _with_geometry(feature: Feature, geometry: Any) -> Feature:
+    """The feature, with this geometry's points and other shapes added to it."""
     if geometry is None:
         return feature
     kind = _kind(geometry)

@@ -74,6 +74,7 @@ def _feature(placemark: Element) -> Feature:
 
 
 def _extended_data(placemark: Element) -> Iterator[tuple[str, str]]:
+    """The names and values of a placemark's own fields."""
     for element in placemark.iterfind("extendeddata//*"):
         if element.tag == "data":
             yield element.get("name", ""), text_of(element.find("value"))

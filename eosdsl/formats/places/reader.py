@@ -43,6 +43,7 @@ def _read(data: bytes, priority: str | None) -> list[Target]:
 
 
 def _with_unique_names(targets: list[Target]) -> list[Target]:
+    """The targets, with (2), (3) and so on after each repeat of a name."""
     taken = {target.name for target in targets}
     copies: dict[str, int] = {}
     unique, renamed = [], []

@@ -60,6 +60,7 @@ _ALTITUDE = Quantity(("altitude", "alt", "elevation", "elev", "height"), ("m",),
 
 
 def read_table(content: Content, priority: str | None) -> list[Target]:
+    """A target for each row. `priority` names the column of priorities; without it all are 1."""
     found = find_best_rows(content, _is_header)
     if found is None:
         cause = "no row names a column of latitudes and one of longitudes"
@@ -143,6 +144,7 @@ class _TargetColumns:
             self.altitude, self.metres = column, metres
 
     def _first_text(self, row: TableRow) -> int | None:
+        """The first spare column with letters, which gives the names if none is headed so."""
         others = set(range(len(row.cells))) - {*self.coordinates.columns, self.priority}
         return min((c for c in others if any(map(str.isalpha, row.cells[c]))), default=None)
 

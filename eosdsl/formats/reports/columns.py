@@ -14,6 +14,7 @@ from eosdsl.formats.times.columns import TimeFormat, TimeReader, is_zone, read_t
 
 
 def _times(*stems: str) -> Quantity:
+    """A column of times, named by any of these stems with the usual words around it."""
     names = tuple(
         f"{prefix}{stem}{suffix}"
         for prefix in ("", "window", "access")
@@ -31,6 +32,7 @@ _ZONE_KEYS = ("timezone", "tz", "tzid", "utcoffset", "timesystem")
 
 
 def is_header(fit: Fit, row: TableRow) -> bool:
+    """Whether the row names a start and a stop, or the time of a numbered pass's sample."""
     if not any(c.isalpha() for c in row.cell(0) + row.cell(1)):
         return False
     if have_columns(row.cells, (_START, _STOP), fit):
@@ -50,6 +52,7 @@ def is_units_row(header: TableRow, row: TableRow) -> bool:
 
 
 def _time_columns(header: TableRow) -> tuple[tuple[Quantity, Quantity], list[int | None]]:
+    """The quantities and columns of start and stop. For samples, both are the one time."""
     is_windows = have_columns(header.cells, (_START, _STOP), Fit.NAMED)
     quantities = (_START, _STOP) if is_windows else (_SAMPLE, _SAMPLE)
     return quantities, [quantity_column(header, quantity) for quantity in quantities]
@@ -131,6 +134,7 @@ class ReportColumns:
         return next((column for column, match in enumerate(matches) if match), None)
 
     def window(self, row: TableRow) -> tuple[datetime, datetime]:
+        """The row's start and stop in UTC, checked against any duration that it states."""
         stop = self._time(row, self.stop, "the stop", self._formats[1])
         start = self._time(row, self.start, "the start", self._formats[0])
         if self.duration is not None:
@@ -143,6 +147,7 @@ class ReportColumns:
         return start, stop
 
     def priority_in(self, row: TableRow) -> float | None:
+        """1 with no column of priorities, and None for an empty cell."""
         if self.priority is None:
             return 1
         cell = row.cell(self.priority)

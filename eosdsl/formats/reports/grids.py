@@ -22,6 +22,7 @@ from eosdsl.formats.times.cells import from_julian, parse_time
 
 
 def find_coverage(text: str) -> Report | None:
+    """STK's coverage export, or None if this is some other text."""
     if not re.match(r"\s*(stk\.v\S+\s+)?COV\s+\d", text, re.IGNORECASE):
         return None
     coverage = _Coverage()
@@ -55,6 +56,7 @@ class _Coverage:
             self.assets[key] = value.removeprefix("Satellite/").partition("/")[0]
 
     def close_point(self) -> None:
+        """Check that the last point had as many accesses as it stated."""
         if self.accesses_due:
             point = self.settings.get("pointnumber", "")
             cause = f"the accesses of point {point} differ from its NumberOfAccesses"
@@ -83,6 +85,7 @@ class _Coverage:
 
 
 def find_orbitpy(content: Content) -> Report | None:
+    """OrbitPy's access file, or None if this is some other content."""
     rows = find_rows(content, _is_orbitpy_header)
     if rows is None:
         return None
@@ -97,6 +100,7 @@ def _is_orbitpy_header(row: TableRow) -> bool:
 
 
 def _stated(prose: str, what: str) -> float:
+    """The number in the line `<what> is <number>` above the header."""
     found = re.search(rf"{re.escape(what)} is (\S+)", prose, re.IGNORECASE)
     if not found:
         raise InputError(f"the line '{what} is ...' is missing", EXPORT_AGAIN)

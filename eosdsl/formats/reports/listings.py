@@ -42,6 +42,7 @@ _TIME = re.compile(r"(?<![-+−\d])\d+:\d\d|\d-\d+:\d\d")  # and not an offset, 
 
 
 def find_listing(content: Content, priority: str | None, date_order: str | None) -> Report | None:
+    """The report in this content, or None if it is some other kind of file."""
     found = _rows(content)
     if found is None:
         return Report([]) if isinstance(content, str) and _NOTHING.search(content) else None
@@ -54,6 +55,7 @@ def find_listing(content: Content, priority: str | None, date_order: str | None)
 
 
 def _rows(content: Content) -> tuple[list[TableRow], Fit] | None:
+    """The rows under the best header, stated or implied, and how well it fits."""
     # STK's scripts align a header by repeating tabs, where a table's row has an empty cell.
     if isinstance(content, str):
         content = re.sub(r"(?im)^start time\t\t.*", lambda m: re.sub("\t+", "\t", m[0]), content)
@@ -85,6 +87,7 @@ def _with_units(rows: list[TableRow]) -> list[TableRow]:
 
 
 def _with_implied_header(content: Content) -> list[TableRow] | None:
+    """The rows of a table that has no header, with the one that its first row implies."""
     rows = find_rows(content, lambda row: implied_header(row) is not None) or []
     for index, row in enumerate(rows):
         if header := implied_header(row):
@@ -117,6 +120,7 @@ class _Listing:
         self._labels_satellite = any(row.cells[0].lower().startswith("satellite:") for row in rows)
 
     def read(self, row: TableRow) -> None:
+        """Take the next row, whether a label, a header, a window or a total."""
         text = " ".join(filter(None, row.cells))
         has_time = _TIME.search(text)
         if is_decoration(row) or _NOTHING.match(text):
@@ -135,6 +139,7 @@ class _Listing:
             self._read_window(row, self._columns)
 
     def finish(self) -> list[Contact]:
+        """The contacts, checked against the totals that the report states."""
         self._check_footer_came()
         if self._totalled not in (None, len(self._contacts)):
             notify(
@@ -181,6 +186,7 @@ class _Listing:
             self._footer_due = False
 
     def _read_statistic(self, row: TableRow) -> None:
+        """Check a total duration against the windows that it covers."""
         kind = row.cells[0].lower()
         if kind == "global statistics":
             self._section_start = 0
@@ -218,6 +224,7 @@ class _Listing:
         return row.cell(column)
 
     def _number_sections(self) -> None:
+        """Name the target of each unnamed section by the section's number."""
         starts = self._unnamed_sections
         notify(f"the report has {len(starts)} sections without names: each is taken as one target")
         for number, (start, stop) in enumerate(zip(starts, [*starts[1:], None], strict=True), 1):

@@ -69,6 +69,7 @@ class QualifierError(InputError):
 
     @classmethod
     def unknown(cls, heading: str, word: str, remedy: str) -> "QualifierError":
+        """The error for a word that is not understood, shown as the heading spells it."""
         spelt = re.search(rf"(?i)(?<![a-z]){re.escape(word)}(?![a-z])", heading)
         shown = spelt[0] if spelt else word
         return cls(f"{heading!r} says {shown!r}, which is not understood", remedy)
@@ -139,6 +140,7 @@ class Quantity:
 
 
 def _longest_first(count: int) -> Iterator[tuple[int, int]]:
+    """The first and last index of each run of up to four of `count` words."""
     for length in range(min(count, 4), 0, -1):
         for first in range(count - length + 1):
             yield first, first + length - 1

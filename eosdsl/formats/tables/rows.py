@@ -31,6 +31,7 @@ class TableRow(NamedTuple):
     cells: tuple[str, ...]
 
     def cell(self, column: int | None) -> str:
+        """Empty for a column of None, or one past the row's end."""
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
@@ -43,6 +44,7 @@ def read_content(path: PathLike) -> Content:
 
 
 def as_content(data: bytes) -> Content:
+    """The sheets of an xlsx workbook, or else the decoded text."""
     if data.startswith(_OLD_EXCEL):
         cause = "this is an old or password-protected Excel workbook"
         raise InputError(cause, "Save it as xlsx or CSV, with no password.")
@@ -93,6 +95,7 @@ def _with_whole_headings(
 def _down_to_header(
     rows: Iterator[TableRow], is_header: Callable[[TableRow], bool]
 ) -> list[TableRow]:
+    """The rows up to and with the header; none if no header comes soon enough."""
     top = []
     with suppress(InputError):  # above a header, bad quoting only means another separator
         for row in islice(rows, _HEADER_WITHIN):
@@ -134,6 +137,7 @@ def is_decoration(row: TableRow) -> bool:
 
 
 def check_width(row: TableRow, header: TableRow) -> None:
+    """Refuse a row with more cells than the header."""
     if len(row.cells) > len(header.cells):
         cause = f"the row has {len(row.cells)} cells, and the header {len(header.cells)}"
         remedy = "Name every column, and put quotes round any cell that holds the separator."
@@ -187,6 +191,7 @@ def make_row(line: int, cells: Sequence[str]) -> TableRow:
 
 
 def _splits(text: str) -> Iterator[Iterator[TableRow]]:
+    """The text's rows under each way to split them, the likeliest first."""
     if '"' not in text:
         text = _CURLY_CELL.sub(r'"\1"', text)
     for separator in _SEPARATORS:
@@ -224,6 +229,7 @@ def _separated(text: str, separator: str) -> Iterator[TableRow]:
 
 
 def _sheets(data: bytes) -> Sheets:
+    """A workbook's sheets, the visible ones first."""
     try:
         import openpyxl
     except ImportError:

@@ -1,0 +1,9 @@
+"""Dates and times as other tools write them, turned into UTC.
+
+In reading order:
+    zones     offsets, named zones and time scales
+    cells     the date, time and zone in one cell
+    columns   what a table's headings and title add: the zone and the order of dates
+
+It imports `formats.tables`, `formats.notices` and `errors`.
+"""

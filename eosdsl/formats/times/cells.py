@@ -35,6 +35,7 @@ _DATES = [
 
 
 def is_time(cell: str) -> bool:
+    """Whether a cell has the form of a date with a time. It may still be out of range."""
     moment = _match(cell)
     return bool(moment and any(form.fullmatch(moment["date"]) for form in (_EITHER_ORDER, *_DATES)))
 
@@ -56,6 +57,7 @@ def find_date_order(dates: Iterable[tuple[str, ...]]) -> str | None:
 
 
 def parse_time(cell: str, what: str, date_order: str | None = None) -> datetime:
+    """A cell's instant in UTC. `what` names it in errors."""
     reading, zones = split_time(cell, what, date_order)
     return in_utc(reading, zones, f"{what} is {cell!r}")
 
@@ -97,6 +99,7 @@ def _match(cell: str) -> re.Match[str] | None:
 
 
 def _midnight(text: str, what: str, date_order: str | None) -> datetime:
+    """The start of the date in this text. Raises ValueError if there is none."""
     parts = re.split(r"[-/.:, ]+", text)
     if date_order and len(parts) == 3 and _follows(parts, date_order):
         day, month, year = (parts[date_order.index(letter)] for letter in "dmy")

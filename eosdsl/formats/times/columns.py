@@ -68,6 +68,7 @@ class TimeFormat:
 
 
 def read_time_format(heading: str, qualifier: str) -> TimeFormat:
+    """What a heading's qualifier says. Raises QualifierError for a word that could shift times."""
     is_julian = bool(_GMAT_JULIAN.search(qualifier))
     places, text = cut_places(_GMAT_JULIAN.sub("UTC", plain(qualifier).replace("±0", "+0")))
     text = _FIRST.sub(lambda found: _ORDERS[found[1].lower()], _REMARK.sub(" ", text))
@@ -105,6 +106,7 @@ def _without_doubtful(zones: list[Zone], rest: str) -> list[Zone]:
 
 
 def _order(pattern: re.Match[str]) -> str | None:
+    """The order, such as dmy, that a pattern such as DD.MM.YYYY states."""
     letters = (
         "".join(part.lstrip("%")[0] for part in pattern.groups() if part).lower().replace("b", "m")
     )
@@ -133,6 +135,7 @@ def time_format_in_notes(notes: Iterable[TableRow]) -> TimeFormat:
 
 
 def _zones_in_note(text: str) -> Sequence[Zone]:
+    """The zones that a line of a title gives for the table's times."""
     if found := _ZONE_LABEL.search(text) or _TIMES_IN.search(text):
         phrase = found[found.lastindex or 0].strip(" :=.")
         is_label = found.re is _ZONE_LABEL and phrase[:1].isalpha()
@@ -219,6 +222,7 @@ def _zones_in_cell(cell: str) -> Sequence[Zone]:
 def _check_flag(
     time_format: TimeFormat, date_order: str | None, dates: Sequence[tuple[str, ...]]
 ) -> None:
+    """Refuse a --date-order that contradicts a heading which the dates bear out."""
     if (
         dates
         and date_order not in (None, time_format.order)
@@ -242,6 +246,7 @@ def _refutes(dates: Sequence[tuple[str, ...]], order: str | None, flag: str | No
 
 
 def _shown_order(dates: Sequence[tuple[str, ...]]) -> str | None:
+    """The order that the dates themselves show. Warns if the year could be first."""
     order = find_date_order(dates)
     if order == "dmy" and all(len(a) == len(c) == 2 and 1 <= int(c) <= 31 for a, _, c in dates):
         notify(

@@ -64,6 +64,7 @@ class Zone:
 
 @cache
 def _places() -> dict[str, str]:
+    """The names of the IANA database, by their lower case."""
     return {name.lower(): name for name in available_timezones()}
 
 
@@ -102,6 +103,7 @@ def find_zones(text: str, source: str) -> tuple[list[Zone], str]:
 
 
 def _hours(offset: str) -> float:
+    """An offset such as -07:00, +0530 or +5.5, in hours."""
     digits = offset[1:].strip().replace(",", ".")
     if len(digits) == 4 and digits.isdigit():
         digits = f"{digits[:2]}:{digits[2:]}"

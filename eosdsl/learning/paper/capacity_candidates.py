@@ -13,7 +13,7 @@ from eosdsl.solving.clock import Clock
 
 
 class CapacityCandidates:
-    """A limit above the number of tasks can neither be broken nor learned, and is left out."""
+    """The capacities in B. A limit above the number of tasks cannot be broken, and is left out."""
 
     def __init__(self, instance: Instance, clock: Clock) -> None:
         self._clock = clock
@@ -49,6 +49,7 @@ class CapacityCandidates:
             self._widths[limit] = self._widths[limit].up_to(span)
 
     def drop_implied_by(self, cap: Cap) -> None:
+        """Remove the candidates with a limit no lower and a width no greater."""
         for limit, widths in timed(self._widths.items(), self._clock):
             if limit >= cap.limit:
                 self._widths[limit] = widths.above(cap.width)

@@ -57,6 +57,7 @@ class Acquisition:
         return accepted
 
     def _largest_rejected_gap(self, pair: Pair) -> Steps[int | None]:
+        """Binary search over B_ij with partial queries. None if the oracle rejects none of them."""
         gaps = self.basis.separations.gaps(pair)
         low, high, largest = 0, len(gaps) - 1, None
         while low <= high:
@@ -78,5 +79,6 @@ class Acquisition:
         return next(filter(self._known.allow, probes), None)
 
     def _learn(self, rule: Rule) -> Learned:
+        """Add the rule to L. Returns the event that reports all of L."""
         self.learned.append(rule)
         return Learned(tuple(Lesson(rule, proven=False) for rule in self.learned))

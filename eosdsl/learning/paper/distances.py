@@ -13,6 +13,8 @@ _FIRST, _LAST = itemgetter(0), itemgetter(1)
 
 
 def least_distance(one: Window, other: Window, clock: Clock) -> int:
+    """The fewest slots between a slot of each window: 0 if they overlap."""
+
     def distances() -> Iterator[int]:
         for first, last in timed(one.stretches, clock):
             after = bisect_left(other.stretches, first, key=_LAST)

@@ -44,7 +44,7 @@ class SeparationCandidates:
         return map(self.gaps, timed(pairs, self._clock))
 
     def gaps(self, pair: Pair) -> Values:
-        """B_ij"""
+        """B_ij: the gaps that are still candidates for this pair."""
         if pair in self._pruned:
             return self._pruned[pair]
         gaps = Values.union(r for names in _scopes(pair) for r in self._ranges.get(names, ()))
@@ -83,6 +83,7 @@ class SeparationCandidates:
                 self._pruned[pair] = gaps.up_to(distance)
 
     def drop_up_to(self, pair: Pair, gap: int) -> None:
+        """Remove the pair's candidates that a separation of this gap implies."""
         self._pruned[pair] = self.gaps(pair).above(gap)
 
     def strongest(self, above: int) -> Iterator[Sep]:
@@ -123,6 +124,7 @@ class SeparationCandidates:
                 yield pair
 
     def _neighbours(self, gap: int, names: tuple[str, ...], index: "_SlotIndex") -> Iterator[Pair]:
+        """The scheduled pairs that a template with these names covers, closer than the gap."""
         if len(names) == 2:
             if _distance(index.schedule, pair := self._pair(*names)) < gap:
                 yield pair
@@ -140,12 +142,15 @@ class SeparationCandidates:
 
 
 class _SlotIndex:
+    """A schedule's tasks, for look-up by slot."""
+
     def __init__(self, schedule: Schedule) -> None:
         self.schedule = schedule
         self._names = list(schedule)
         self._slots = list(map(slot_of, schedule.values()))
 
     def near(self, name: str, gap: int) -> list[str]:
+        """The tasks less than `gap` slots from this one, itself included."""
         slot = slot_of(self.schedule[name])
         return self._names[
             bisect_right(self._slots, slot - gap) : bisect_left(self._slots, slot + gap)

@@ -15,6 +15,7 @@ from eosdsl.solving.clock import Clock
 
 
 def one_satellite(setting: Setting) -> Instance:
+    """The instance. Raises InputError if it has several satellites."""
     count = len(setting.instance.lanes)
     if count > 1:
         raise InputError(
@@ -26,12 +27,14 @@ def one_satellite(setting: Setting) -> Instance:
 
 
 def by_priority(instance: Instance) -> list[Task]:
+    """The highest first; ties keep the instance's order."""
     return sorted(instance.tasks, key=lambda task: -task.priority)
 
 
 def earliest_slot(
     task: Task, schedule: dict[str, int], known: Prohibitions, clock: Clock
 ) -> int | None:
+    """The first slot at which the known rules let the task join this schedule."""
     slots = timed(task.window, clock)
     return next((s for s in slots if known.allow_adding(schedule, task.name, s)), None)
 

@@ -1,0 +1,10 @@
+"""What can be said of a valid instance, or of a schedule for it, without solving.
+
+In reading order:
+    breaches     the windows and rules that a schedule breaks
+    basis_size   how many rules the language admits
+    misfits      hidden rules that the language cannot express
+    angle_fit    whether hidden separations are one function of the angle
+
+It imports the rest of `model`, which imports nothing of it.
+"""

@@ -62,6 +62,7 @@ def angle_misfit(instance: Instance, forms: Mapping[str | None, Sequence[Form]])
 
 
 def _allowed_example(instance: Instance, batches: Iterator[_Pairs], most: int, least: int) -> str:
+    """The text of an allowed pair at `most` slots or fewer, and `least` angle or more."""
     return next(
         _text(instance, pairs, int(at))
         for pairs in batches
@@ -122,7 +123,7 @@ class _Gaps:
         self._of_task = np.zeros(self._count, dtype=np.int64)
         self._steps = [(f.angle, f.slots) for f in forms if isinstance(f, AngleGap)]
         self._steps += [(0, f.width) for f in forms if isinstance(f, Capacity) and f.limit == 1]
-        of_pair = {self._count**2: 0}  # past every key, so that a search always lands
+        of_pair = {self._count**2: 0}  # past every key, so that a search always finds one
         for tasks, slots, _ in (form for form in forms if isinstance(form, Gap)):
             numbers = sorted(instance.task_numbers[name] for name in tasks)
             if len(numbers) == 2:
@@ -135,6 +136,7 @@ class _Gaps:
         self._keys, self._of_pair = np.array(sorted(of_pair.items()), dtype=np.int64).T.copy()
 
     def of(self, first: Tasks, second: Tasks, angle: Ints) -> Ints:
+        """The slots needed between each pair of tasks, at its angle."""
         keys = np.minimum(first, second) * self._count + np.maximum(first, second)
         found = np.searchsorted(self._keys, keys)
         gaps = np.where(self._keys[found] == keys, self._of_pair[found], 0)

@@ -22,6 +22,7 @@ def basis_size(instance: Instance) -> int:
 
 
 def _separations(instance: Instance, templates: Sequence[Template]) -> int:
+    """The number of pairs with a gap that some template admits."""
     named: dict[frozenset[str], set[range]] = defaultdict(set)
     for template in templates:
         if isinstance(template, SepTemplate):

@@ -51,9 +51,11 @@ class _Templates:
         )
 
     def fits_by_angle(self, form: Form, lane: str | None) -> bool:
+        """Whether a template that goes by angle admits the form on this lane."""
         return any(t.applies_on(lane) and t.admits(form) for t in self._by_angle)
 
     def fits_plainly(self, form: Form, lane: str | None) -> bool:
+        """Whether the other templates admit the form on this lane, whole or pair by pair."""
         if isinstance(form, AngleGap) and self._angles_vary and form.angle:
             return False  # a pair would need more than its one separation
         named = form.tasks if isinstance(form, Gap) else ()

@@ -21,6 +21,7 @@ _LATEX = {ord(c): f"\\{c}" for c in "&%$#_{}"} | {
 
 
 def markdown(remarks: Sequence[Remark], tables: Iterable[Table]) -> str:
+    """A whole document: the remarks, then the tables."""
     parts = ["# Benchmark"]
     for remark in remarks:
         parts.append(f"**{_markdown_text(remark.text)}**")
@@ -44,6 +45,7 @@ def _markdown_text(text: str) -> str:
 
 
 def latex(remarks: Sequence[Remark], tables: Iterable[Table]) -> str:
+    """The remarks and then the tables, for a document to include."""
     parts = [r"% To be included in a document that has \usepackage{booktabs,longtable}."]
     for remark in remarks:
         parts += [rf"\textbf{{{_latex_text(remark.text)}}}", *map(_latex_text, remark.lines)]

@@ -26,6 +26,8 @@ Curves = dict[Entrant, tuple[list[float], list[float]]]
 
 
 class Picture(NamedTuple):
+    """A figure, with the words that the page puts above it."""
+
     title: str
     caption: str
     figure: "Figure"
@@ -108,6 +110,7 @@ def _profile(entrants: RowsByEntrant) -> Curves:
 
 
 def _proofs(entrants: RowsByEntrant) -> Curves:
+    """The number of runs proven within each time."""
     times = {
         entrant: [max(row.time.total, _LEAST_SECONDS) for row in rows if row.proven]
         for entrant, rows in entrants.items()
@@ -121,10 +124,12 @@ def _proofs(entrants: RowsByEntrant) -> Curves:
 def _staircase(
     places: Sequence[float], step: float, start: float
 ) -> tuple[list[float], list[float]]:
+    """A curve from 0 at `start` that rises by `step` at each place."""
     return [start, *sorted(places)], [step * count for count in range(len(places) + 1)]
 
 
 def _values(results: Results, entrants: RowsByEntrant) -> Curves:
+    """The mean best value after each number of calls, in percent of the reference."""
     curves = {}
     for entrant, rows in entrants.items():
         if not any(row.progress for row in rows):
@@ -142,6 +147,7 @@ def _values(results: Results, entrants: RowsByEntrant) -> Curves:
 
 
 def _draw(chart: _Chart, results: Results) -> "Figure | None":
+    """None if no panel has a curve."""
     groups: dict[str, dict[Entrant, list[Row]]] = defaultdict(dict)
     for entrant, rows in results.entrants.items():
         groups[chart.panel(entrant)][entrant] = rows

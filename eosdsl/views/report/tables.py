@@ -40,10 +40,12 @@ class Table:
 
 
 def number(value: float | None, spec: str = "", mark: str = "") -> NumberCell:
+    """A cell with the value in the format `spec` and then `mark`, or a dash for None."""
     return NumberCell(value, "-" if value is None else f"{value:{spec}}{mark}")
 
 
 def summary_tables(results: Results) -> list[Table]:
+    """The means and the split of the time, end to end and for replays, where there are any."""
     whole = [s for s in results.summaries if s.entrant.view == "end to end"]
     replayed = [s for s in results.summaries if s.entrant.view == "replay"]
     timing = (
@@ -192,6 +194,7 @@ def _span(ordered: Sequence[object]) -> str:
 
 
 def disagreements(results: Results) -> Remark | None:
+    """The warning to show if the cross-check failed."""
     if not results.disagreements:
         return None
     text = "CROSS-CHECK FAILED: these claims cannot both be true. Do not rely on the results."
