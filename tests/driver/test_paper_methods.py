@@ -161,7 +161,7 @@ def test_the_basis_is_the_listed_one(instance, data):
     seps = [sep(i, j, gap) for i, j in combinations(names, 2) for gap in gaps]
     listed = [rule for rule in seps if not all(instance.obeys(s, [rule]) for s in schedules)]
     listed += [cap(k + 1, w) for k in range(len(names)) for w in range(1, 7)]
-    listed = [rule for rule in listed if any(t.admits(rule) for t in instance.language)]
+    listed = [rule for rule in listed if any(t.admits(*rule.forms()) for t in instance.language)]
     basis = Basis(instance, Clock(None))
     for _ in range(3):
         assert len(basis) == len(listed)
