@@ -1,6 +1,7 @@
 """The package's exceptions and its warning."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike, fspath
 
@@ -58,6 +59,7 @@ class MissingExtraError(InputError):
 
     @classmethod
     def for_extra(cls, extra: str, feature: str) -> "MissingExtraError":
+        """The error that tells how to install `extra`. `feature` opens its sentence."""
         return cls(
             f"{feature} needs the '{extra}' extra",
             f'In the eosdsl checkout, run: pip install ".[{extra}]"',
@@ -82,6 +84,15 @@ class CertificateError(EosdslError):
 
 class EosdslWarning(UserWarning):
     """Something that the user should know, though the work goes on."""
+
+
+@contextmanager
+def errors_at(file: str | PathLike[str] | None = None, line: int | None = None) -> Iterator[None]:
+    """Give an InputError raised inside this place, where it does not name its own."""
+    try:
+        yield
+    except InputError as error:
+        raise error.at(file, line) from None
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -25,19 +25,21 @@ from eosdsl_pulp.translation import to_problem
 
 PROGRAM = os.path.abspath(pulp_cbc_path) + (".exe" if os.name == "nt" else "")
 # Seconds that CBC gets to write its best solution before it is killed.
-_PATIENCE = 0.4
+_GRACE_SECONDS = 0.4
 # On weighted rows, preprocessing can cut off the best solution, and Gomory cuts can hang CBC.
-_CAREFUL = ["-preprocess", "off", "-gomory", "off"]
+_NO_PREPROCESSING = ["-preprocess", "off", "-gomory", "off"]
 
 
 class Cbc:
+    """Solves the linear model with the CBC program that PuLP ships."""
+
     def version(self) -> str:
         banner = subprocess.run([PROGRAM, "-quit"], capture_output=True, text=True, check=True)
         number = re.search(r"Version: (\S+)", banner.stdout)
         return f"CBC {number[1] if number else 'of unknown version'}, PuLP {version('pulp')}"
 
     def solve(self, model: LinearModel, job: Job) -> Outcome:
-        problem, _ = to_problem(model, job.clock)
+        problem = to_problem(model, job.clock)
         with TemporaryDirectory(prefix="eosdsl-cbc-") as name:
             folder = Path(name)
             problem.writeMPS(folder / "model.mps")
@@ -47,7 +49,7 @@ class Cbc:
                 (folder / "start.txt").write_text("Feasible\n" + "".join(lines))
                 arguments += ["-mips", "start.txt"]
             if model.at_most.is_weighted.any():
-                arguments += _CAREFUL
+                arguments += _NO_PREPROCESSING
             outcome = _run(folder, arguments, len(model.objective), job)
             if outcome is None or (outcome.proven and outcome.values is None):
                 # Preprocessing says Infeasible when it runs out of time, and a start can crash it.
@@ -56,15 +58,18 @@ class Cbc:
 
 
 def options(job: Job) -> list[str]:
+    """The program's arguments for the job's threads and seed, and a gap of 0."""
     # A seed of 0 would mean the time of day.
     seed = str(job.seed % 2**30 + 1)
     exact = ["-ratio", "0", "-allow", "0", "-timeMode", "elapsed"]
+    # From 100 up, CBC reads the hundreds as a mode.
     threads = ["-threads", str(min(job.threads, 99))] if job.threads > 1 else []
     return [*exact, "-randomSeed", seed, "-randomCbcSeed", seed, *threads]
 
 
 def _run_without_preprocessing(folder: Path, columns: int, job: Job) -> Outcome:
-    arguments = [*options(job), *_CAREFUL]
+    """The second try, with no warm start. Raises SolverError if it fails too."""
+    arguments = [*options(job), *_NO_PREPROCESSING]
     if outcome := _run(folder, arguments, columns, job):
         return outcome
     # Where bounds alone show that there is no solution, CBC now crashes on writing one.
@@ -78,6 +83,7 @@ def _run_without_preprocessing(folder: Path, columns: int, job: Job) -> Outcome:
 
 
 def _execute(folder: Path, before: list[str], after: list[str], job: Job) -> bool:
+    """Run CBC with arguments `before` and `after` its -solve. True if it exits with 0."""
     job.clock.check()
     if math.isfinite(seconds := job.clock.left):
         before = [*before, "-sec", f"{max(seconds, 0.001):.3f}"]
@@ -113,11 +119,12 @@ class _Stopper:
             self.asked = time.monotonic()
             with contextlib.suppress(ValueError):  # Windows has no such signal
                 self.process.send_signal(signal.SIGINT)
-        elif time.monotonic() > self.asked + _PATIENCE:
+        elif time.monotonic() > self.asked + _GRACE_SECONDS:
             self.process.kill()
 
 
 def read_outcome(solution: str, log: str, columns: int) -> Outcome:
+    """From the text of CBC's solution file and log, with the objective's sign restored."""
     status, _, lines = solution.partition("\n")
     if status.startswith(("Infeasible", "Integer infeasible")):
         return Outcome(proven=True)

@@ -1,4 +1,10 @@
-"""The SCIP back end, through PySCIPOpt."""
+"""The SCIP back end, through PySCIPOpt.
+
+In reading order:
+    __init__   the back end: the solver's settings, the translation, one run, and its outcome
+
+It imports PySCIPOpt, `eosdsl.solving` and `eosdsl.errors`. eosdsl finds it by entry point.
+"""
 
 from importlib.metadata import version
 from typing import Any
@@ -11,7 +17,7 @@ from eosdsl.errors import SolverError
 from eosdsl.solving.backends import Job, Outcome
 from eosdsl.solving.linear import LinearModel
 
-_NO_LIMIT = 1e20
+_NO_LIMIT = 1e20  # SCIP's infinity
 # On our models these steps cost more than they save.
 _TUNED = {
     "separating/aggregation/freq": -1,
@@ -22,6 +28,8 @@ _TUNED = {
 
 
 class Scip:
+    """Solves the linear model, with tuned settings unless the job is `plain`."""
+
     def version(self) -> str:
         scip = pyscipopt.Model()
         number = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
@@ -32,7 +40,7 @@ class Scip:
         scip = _configured_solver(model, job)
         columns = _translate(scip, model, job)
         if model.start is not None:
-            _offer(scip, columns, model.start.tolist())
+            _add_warm_start(scip, columns, model.start.tolist())
         job.stop = scip.interruptSolve
         job.clock.check()
         scip.setParam("limits/time", min(max(job.clock.left, 0), _NO_LIMIT))
@@ -49,7 +57,7 @@ def _configured_solver(model: LinearModel, job: Job) -> Any:
             "limits/gap": 0,
             "limits/absgap": 0,
             "misc/catchctrlc": False,
-            "lp/threads": min(job.threads, 64),
+            "lp/threads": min(job.threads, 64),  # the most that SCIP takes
             "randomization/randomseedshift": job.seed % 2**30,
         }
     )
@@ -71,6 +79,7 @@ def _has_running_counts(model: LinearModel) -> bool:
 
 
 def _translate(scip: Any, model: LinearModel, job: Job) -> list[Any]:
+    """Add the model to `scip`. Returns its variables, in the model's order."""
     columns = []
     for upper, worth in zip(model.upper.tolist(), model.objective.tolist(), strict=True):
         job.clock.check()
@@ -85,12 +94,12 @@ def _translate(scip: Any, model: LinearModel, job: Job) -> list[Any]:
     return columns
 
 
-def _offer(scip: Any, columns: list[Any], start: list[int]) -> None:
+def _add_warm_start(scip: Any, columns: list[Any], start: list[int]) -> None:
     solution = scip.createSol()
     for column, value in zip(columns, start, strict=True):
         if value:
             scip.setSolVal(solution, column, value)
-    # addSol takes an infeasible solution without a word.
+    # addSol takes an infeasible solution without an error.
     if scip.checkSol(solution, printreason=False, original=True):
         scip.addSol(solution)
 

@@ -15,13 +15,16 @@ from eosdsl.solving.options import FORMULATIONS, REFERENCE_TIME_LIMIT, SolverOpt
 
 # Every run needs a limit, for its deadline follows from it.
 LEARNING_TIME_LIMIT = 3600.0
-_LONGEST_LIMIT = 10**7
+_LONGEST_LIMIT = 10**7  # seconds, about four months: a larger number is a mistake
 _NOTHING_TO_REPLAY = (SOLVE, "pg", "greedy")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Grid:
-    """Without `backends`, every available one runs. Errors name their option as the subject."""
+    """A benchmark's options, checked: each combination of them is a run.
+
+    Without `backends`, every available one runs. Errors name their option as the subject.
+    """
 
     backends: Sequence[str] = ()
     methods: Sequence[str] = (SOLVE,)
@@ -45,7 +48,7 @@ class Grid:
         if self.replay and set(self.methods) <= set(_NOTHING_TO_REPLAY):
             cause = "there is nothing to replay: no method here makes a series of OptSol calls"
             raise InputError(cause, "Add a method such as lo.")
-        backends = self.backends or _available(backend_names())
+        backends = self.backends or list(filter(_is_available, backend_names()))
         if not backends:
             raise InputError("no back end is available", "Run 'eosdsl backends' to see why.")
         runs = [run for item in instances.items() for run in self._end_to_end(*item, backends)]
@@ -57,6 +60,7 @@ class Grid:
         return Plan(runs, reference.plan(instances).runs)
 
     def _end_to_end(self, name: str, instance: Instance, backends: Sequence[str]) -> Iterator[Run]:
+        """One instance's runs, apart from replays."""
         instance_hash = fingerprint(instance)
         cells = product(self.methods, range(self.repeats), self.formulations, backends)
         for method, repeat, formulation, backend in cells:
@@ -82,13 +86,15 @@ class Grid:
 
     def _with_replays(self, runs: Sequence[Run], backends: Sequence[str]) -> list[Run]:
         """The first back end that works records each instance and method, and all replay that."""
-        leader = next(filter(_is_available, backends), backends[0])
+        recording_backend = next(filter(_is_available, backends), backends[0])
         end_to_end, replays = [], []
         for run in runs:
             if run.method in _NOTHING_TO_REPLAY:
                 end_to_end.append(run)
                 continue
-            first = replace(run, backend=leader, formulation=self.formulations[0], repeat=0)
+            first = replace(
+                run, backend=recording_backend, formulation=self.formulations[0], repeat=0
+            )
             recorder = replace(first, records=True)
             end_to_end.append(recorder if run == first else run)
             replays.append(replace(run, replays=recorder.key))
@@ -99,11 +105,8 @@ def _is_available(backend: str) -> bool:
     return describe_backend(backend).available
 
 
-def _available(backends: Iterable[str]) -> list[str]:
-    return list(filter(_is_available, backends))
-
-
 def _checked(option: str, value: object) -> object:
+    """The option's value in its normal form. Raises InputError for a bad one."""
     match option:
         case "backends":
             return _names(value, "back end", backend_names()) if value else ()
@@ -125,6 +128,7 @@ def _checked(option: str, value: object) -> object:
 
 
 def _names(value: object, what: str, choices: Iterable[str]) -> tuple[str, ...]:
+    """One name or a list, as a tuple without repeats. Each must be among the choices."""
     names, choices = [value] if isinstance(value, str) else value, list(choices)
     if not isinstance(names, list | tuple) or not names:
         raise InputError(f"the {what}s are {value!r}", f"List some of {', '.join(choices)}.")

@@ -9,21 +9,34 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import suppress
+from dataclasses import dataclass
 from multiprocessing import Pipe
 from typing import Any
 
-from eosdsl.experiments.measure import Outcome
-from eosdsl.experiments.rows import Machine, Row
-from eosdsl.experiments.runs import Job
+from eosdsl.experiments.rows import Machine, Row, RunOutcome
+from eosdsl.experiments.runs import RunJob
 
-_START_SECONDS = 120
+
+@dataclass(frozen=True)
+class _WaitParams:
+    """How long the benchmark waits for a supervising process, in seconds."""
+
+    # To load a solver, or to report after a deadline. Only a hung process takes this long.
+    start: float = 120
+    # A cancelled run or a process that has ended is noticed at most this late.
+    poll: float = 0.1
+    # To end its run and remove that run's folder, before it is killed.
+    exit: float = 1
+
+
+_WAITS = _WaitParams()
 
 
 class Supervisor:
-    """The line to a supervising process for one back end (see supervisor.py)."""
+    """The pipe to a supervising process for one back end (see supervisor.py)."""
 
     def __init__(self, backend: str) -> None:
-        self._line, far_end = Pipe()
+        self._pipe, far_end = Pipe()
         self._ready = False
         module = "eosdsl.experiments.supervisor"
         # Threads that NumPy starts on import would make the fork unsafe, and take cores.
@@ -41,38 +54,41 @@ class Supervisor:
 
     @property
     def closed(self) -> bool:
-        return self._line.closed
+        return self._pipe.closed
 
-    def do(self, job: Job, cancelled: Callable[[], bool]) -> Outcome:
-        """The job's outcome, whatever befalls it. Raises CancelledError once `cancelled()`."""
+    def do(self, job: RunJob, cancelled: Callable[[], bool]) -> RunOutcome:
+        """The job's outcome, even if it crashes. Raises CancelledError once `cancelled()`."""
         try:
             if not self._ready:
-                self._ready = self._receive(_START_SECONDS, cancelled) == "ready"
-            self._line.send(job)
-            outcome: Outcome = self._receive(job.run.deadline + _START_SECONDS, cancelled)
+                self._ready = self._receive(_WAITS.start, cancelled) == "ready"
+            self._pipe.send(job)
+            outcome: RunOutcome = self._receive(job.run.deadline + _WAITS.start, cancelled)
         except (EOFError, OSError):
             stage = "during the run" if self._ready else "while loading the back end"
             self.close()
             cause = f"the supervising process ended {stage}, with status {self._process.returncode}"
-            return Outcome(Row(run=job.run, failure="crashed", cause=cause, machine=Machine.here()))
+            return RunOutcome(
+                Row(run=job.run, failure="crashed", cause=cause, machine=Machine.here())
+            )
         return outcome
 
     def _receive(self, seconds: float, cancelled: Callable[[], bool]) -> Any:
+        """The next message. Raises EOFError if the process ends or takes too long."""
         end = time.monotonic() + seconds
-        while not self._line.poll(0.1):
+        while not self._pipe.poll(_WAITS.poll):
             if cancelled():
                 raise CancelledError
             if self._process.poll() is not None or time.monotonic() > end:
                 raise EOFError
-        return self._line.recv()
+        return self._pipe.recv()
 
     def close(self) -> None:
         """Give the process a moment to clear up, then end all that is left of its group."""
         if self.closed:
             return
-        self._line.close()
+        self._pipe.close()
         with suppress(subprocess.TimeoutExpired):
-            self._process.wait(1 if self._ready else 0)
+            self._process.wait(_WAITS.exit if self._ready else 0)
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
@@ -86,12 +102,13 @@ class LocalPool:
         self._supervisors: dict[tuple[int, str], Supervisor] = {}
         self._closing = threading.Event()
 
-    def outcomes(self, jobs: Sequence[Job]) -> Iterator[Outcome]:
+    def outcomes(self, jobs: Sequence[RunJob]) -> Iterator[RunOutcome]:
+        """One for each job, in the order in which they end."""
         futures = [self._threads.submit(self._do, job) for job in jobs]
         for future in as_completed(futures):
             yield future.result()
 
-    def _do(self, job: Job) -> Outcome:
+    def _do(self, job: RunJob) -> RunOutcome:
         owner = (threading.get_ident(), job.run.backend)
         if owner not in self._supervisors or self._supervisors[owner].closed:
             self._supervisors[owner] = Supervisor(job.run.backend)

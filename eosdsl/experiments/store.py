@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from eosdsl.errors import EosdslError, EosdslWarning, InputError
-from eosdsl.experiments.measure import Outcome
 from eosdsl.experiments.rows import VERSION as ROW_VERSION
-from eosdsl.experiments.rows import Row, row_from_json, row_to_json
+from eosdsl.experiments.rows import Row, RunOutcome, row_from_json, row_to_json
 from eosdsl.experiments.runs import Plan, Run
 from eosdsl.formats.files import PathLike, read_text, write_text
 from eosdsl.formats.json_documents import check_stamp, json_text, reading, stamp
@@ -21,7 +20,7 @@ VERSION = 1
 
 
 class Store:
-    """Every file is written whole or not at all, so a kill at any moment loses no finished run."""
+    """A benchmark's folder. Each file is written atomically, so a kill loses no finished run."""
 
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder)
@@ -60,7 +59,7 @@ class Store:
             check_stamp(document, "bench-plan", VERSION)
             return Plan(*([Run(**run) for run in document[part]] for part in Plan._fields))
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: RunOutcome) -> None:
         row, recording = outcome
         if recording is not None:
             path = self._recording_path(row.run.key)
@@ -77,6 +76,7 @@ class Store:
         return {run: row for run in runs if (row := self._row(run))}
 
     def count_rows(self) -> int:
+        """All stored rows, those of earlier plans included."""
         return sum(1 for _ in self.folder.glob("rows/[!.]*.json"))
 
     def has_recording(self, key: str) -> bool:
@@ -118,5 +118,6 @@ def _read_document(path: Path) -> Any:
 
 
 def _is_newer(document: Any) -> bool:
+    """Whether a later eosdsl wrote this row, which must then not pass for a damaged one."""
     version = document.get("version") if isinstance(document, dict) else None
     return isinstance(version, int) and version > ROW_VERSION

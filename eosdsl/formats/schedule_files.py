@@ -7,10 +7,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from eosdsl.errors import InputError, suggest
-from eosdsl.formats import tables
+from eosdsl.errors import InputError, errors_at, suggest
 from eosdsl.formats.files import PathLike, write_text
-from eosdsl.formats.headings import (
+from eosdsl.formats.json_documents import check_stamp, parse_json
+from eosdsl.formats.schedule_json import schedule_from_json
+from eosdsl.formats.tables.headings import (
     FILLER,
     QualifierError,
     bracketed,
@@ -18,8 +19,15 @@ from eosdsl.formats.headings import (
     without_remarks,
     words,
 )
-from eosdsl.formats.json_documents import check_stamp, parse_json
-from eosdsl.formats.schedule_json import schedule_from_json
+from eosdsl.formats.tables.rows import (
+    Content,
+    TableRow,
+    check_width,
+    find_rows,
+    only_column,
+    read_content,
+    split_at_header,
+)
 from eosdsl.model.instance import Instance, utc_text
 from eosdsl.model.scalars import as_name, as_whole, name_text, printable
 from eosdsl.model.schedule import Place, Schedule, place_at, satellite_of, slot_of
@@ -71,13 +79,11 @@ def _cell(name: str) -> str:
 
 def load_schedule(path: PathLike, instance: Instance) -> Schedule:
     """A schedule of this instance's tasks and satellites. Its slots may be outside the windows."""
-    try:
-        content = tables.read_content(path)
+    with errors_at(path):
+        content = read_content(path)
         if isinstance(content, str) and content.lstrip().startswith(("{", "[")):
             return _from_json(content, instance)
         return _from_table(content, instance)
-    except InputError as error:
-        raise error.at(path) from None
 
 
 def _from_json(text: str, instance: Instance) -> Schedule:
@@ -105,30 +111,28 @@ def _unwrapped(document: Any) -> Any:
     return inner if is_query else document
 
 
-def _is_header(row: tables.Row) -> bool:
+def _is_header(row: TableRow) -> bool:
     return {"task", "slot"} <= set(map(heading_key, row.cells))
 
 
-def _from_table(content: str | tables.Sheets, instance: Instance) -> Schedule:
-    rows = tables.find_rows(content, _is_header)
+def _from_table(content: Content, instance: Instance) -> Schedule:
+    rows = find_rows(content, _is_header)
     if rows is None:
         remedy = 'Give a table with the columns task and slot, or JSON such as {"A": 2}.'
         raise InputError("this is not a schedule", remedy, line=1)
-    header, body = tables.split_at_header(rows, _is_header)
-    columns = [tables.only_column(header, [key]) for key in ("task", "satellite", "slot")]
+    header, body = split_at_header(rows, _is_header)
+    columns = [only_column(header, [key]) for key in ("task", "satellite", "slot")]
     _check_slot_heading(header.cell(columns[2]), header.line)
     places: dict[str, Place] = {}
     for row in body:
-        tables.check_width(row, header)
+        check_width(row, header)
         task, satellite, slot = map(row.cell, columns)
-        try:
+        with errors_at(line=row.line):
             name = _name(task, "a task's name")
             place = place_at(_name(satellite, "a satellite") if satellite else None, _slot(slot))
             _check_names(instance, name, place)
             if name in places:
                 raise InputError(f"task {name_text(name)} is listed twice", "Keep one row.")
-        except InputError as error:
-            raise error.at(None, row.line) from None
         places[name] = place
     return Schedule(places)
 
@@ -143,6 +147,7 @@ def _check_slot_heading(heading: str, line: int) -> None:
 
 
 def _name(cell: str, what: str) -> str:
+    """The name in a cell, undoing the escapes of `_cell`."""
     if cell.startswith("'"):
         try:
             cell = json.loads(f'"{cell[1:]}"')
@@ -152,6 +157,7 @@ def _name(cell: str, what: str) -> str:
 
 
 def _slot(cell: str) -> int:
+    """A whole number, in any form that a spreadsheet may have given it without loss."""
     # An exponent must leave every digit shown: 1.2E+03 may have been 1234.
     if (short := re.fullmatch(r"(?i)([1-9])[.,]?([0-9]*)e\+?([0-9]{1,2})", cell)) and (
         len(short[2].rstrip("0")) <= int(short[3]) <= len(short[2])
@@ -163,6 +169,7 @@ def _slot(cell: str) -> int:
 
 
 def _check_names(instance: Instance, name: str, place: Place) -> None:
+    """Refuse a task or a satellite that the instance lacks."""
     instance.task(name)
     satellite = satellite_of(place)
     if satellite in instance.lanes:

@@ -6,10 +6,10 @@ from datetime import datetime
 import numpy as np
 
 from eosdsl.errors import InputError
-from eosdsl.formats.element_set import ElementSet
-from eosdsl.formats.notices import count_targets, some_names, tell
+from eosdsl.formats.elements.element_set import ElementSet
+from eosdsl.formats.notices import count_targets, notify, some_names
+from eosdsl.formats.places.reader import read_targets
 from eosdsl.formats.places.target import Target
-from eosdsl.formats.targets import read_targets
 from eosdsl.missions.aiming import pitched_accesses, rolled_accesses
 from eosdsl.missions.geometry import Orbit, ground_sites
 from eosdsl.missions.histories import find_histories, nearest_lines
@@ -24,13 +24,14 @@ from eosdsl.model.rules.arguments import EVERY_VALUE
 from eosdsl.model.scalars import ANY
 from eosdsl.model.task import Access, Satellite, Task
 
-STALE_DAYS = 14
+STALE_DAYS = 14  # by then drag can have moved a low orbit's passes by a slot or more
 
 _BY_ANGLE = SepTemplate(ANY, ANY, EVERY_VALUE, by_angle=True)
 _ANY_CAP = CapTemplate(EVERY_VALUE, EVERY_VALUE)
 
 
 def instance_from_orbits(sets: list[ElementSet], options: ImportOptions) -> Instance:
+    """A task for each target that a chosen satellite sees within the plan."""
     if not sets:
         raise InputError("the file holds no elements", "Download it again.")
     if options.targets is None:
@@ -59,6 +60,7 @@ def instance_from_orbits(sets: list[ElementSet], options: ImportOptions) -> Inst
 def _satellites(
     sets: list[ElementSet], options: ImportOptions, start: datetime
 ) -> tuple[Satellite, ...]:
+    """Those that the options choose, each with its elements nearest the start."""
     histories = find_histories(sets)
     if not options.satellite and len(histories) > 1:
         names = some_names([each.name for each in histories])
@@ -78,10 +80,11 @@ def _satellites(
 
 
 def _check_age(orbit: Orbit, horizon: int) -> None:
-    orbit.check_alive(horizon)
+    """Refuse an orbit that has decayed, and warn of stale elements."""
+    orbit.check_not_decayed(horizon)
     age = max(orbit.age(1), orbit.age(horizon), key=abs)
     if abs(age) > STALE_DAYS:
-        tell(
+        notify(
             f"the elements of {orbit.label} are stale: the plan runs {abs(age):.0f} days "
             f"{'after' if age > 0 else 'before'} their epoch, so its windows may be far off"
         )
@@ -90,6 +93,7 @@ def _check_age(orbit: Orbit, horizon: int) -> None:
 def _tasks(
     orbits: dict[str, Orbit], targets: list[Target], horizon: int, options: ImportOptions
 ) -> tuple[Task, ...]:
+    """The visible targets in order of their first slot. Warns of the rest."""
     sites, ups = ground_sites(*np.array([(t.latitude, t.longitude, t.altitude) for t in targets]).T)
     aim = pitched_accesses if options.pitch else rolled_accesses
     accesses: list[list[Access]] = [[] for _ in targets]
@@ -105,7 +109,7 @@ def _tasks(
         remedy = "Check --start, plan for more --hours, or loosen the limits."
         raise InputError(f"no target is visible at any slot ({count_targets(unseen)} read)", remedy)
     if unseen:
-        tell(f"left out {count_targets(unseen)} never visible: {some_names(unseen)}")
+        notify(f"left out {count_targets(unseen)} never visible: {some_names(unseen)}")
     tasks = (
         Task(t.name, t.priority, tuple(sorted(own, key=_first_slot)), (t.latitude, t.longitude))
         for t, own in zip(targets, accesses, strict=True)
@@ -126,4 +130,5 @@ def _widest_angle(tasks: tuple[Task, ...]) -> float:
         return float(np.ptp(rolls))
     pitches = np.abs(np.array([access.pitch for access in accesses], dtype=np.float64)).max(axis=1)
     tangents = np.hypot(np.tan(np.radians(rolls)), np.tan(np.radians(pitches)))
+    # Angles between pitched pointings are rounded to 0.01°, perhaps upwards.
     return float(2 * np.degrees(np.arctan(tangents.max())) + 0.01)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import datetime, timedelta
 
 from eosdsl.errors import InputError
-from eosdsl.formats.notices import count_targets, report_worthless, some_names, tell
+from eosdsl.formats.notices import count_targets, notify, report_without_priority, some_names
 from eosdsl.formats.reports.report import Contact, Report
 from eosdsl.missions.options import DEFAULT_SLOT, ImportOptions
 from eosdsl.missions.selection import DESIGN, Identity, select
@@ -29,12 +29,13 @@ _UNNAMED = "target"
 
 
 def instance_from_report(report: Report, options: ImportOptions) -> Instance:
+    """A task for each target, whose window holds the slots that fall within its contacts."""
     options.refuse_all_but(_OPTIONS, "a report, which holds windows and no geometry")
     if not report.contacts:
         raise InputError("the report lists no contacts", "Compute it for another period or site.")
     names, contacts = _chosen(report.contacts, options.satellite)
     slot_seconds = options.slot_seconds(report.step or DEFAULT_SLOT)
-    if not 0.001 <= slot_seconds <= 1e6:
+    if not 0.001 <= slot_seconds <= 1e6:  # the range of --slot
         raise InputError(f"the report's step is {slot_seconds} s", "Give --slot.")
     step = timedelta(seconds=float(slot_seconds))
     start = options.start or _default_start(contacts, step, sampled=report.step is not None)
@@ -81,8 +82,8 @@ def _tasks(
     for contact in contacts:
         by_target[contact.target or _UNNAMED].append(contact)
     priorities = {name: _priority(name, own) for name, own in by_target.items()}
-    worthless = [name for name, priority in priorities.items() if priority <= 0]
-    report_worthless(worthless, len(priorities) - len(worthless))
+    without_priority = [name for name, priority in priorities.items() if priority <= 0]
+    report_without_priority(without_priority, len(priorities) - len(without_priority))
     tasks, unseen, missed = [], [], 0
     for name, own in by_target.items():
         if priorities[name] <= 0:
@@ -99,11 +100,12 @@ def _tasks(
             tasks.append(Task(name, priorities[name], accesses, own[0].location))
         else:
             unseen.append(name)
-    _report_losses(len(tasks), unseen, missed)
+    _report_left_out(len(tasks), unseen, missed)
     return tuple(tasks)
 
 
 def _priority(name: str, contacts: list[Contact]) -> float:
+    """The one priority that a target's contacts state, or 0 if none does."""
     stated = [contact for contact in contacts if contact.priority is not None]
     for contact in stated:
         if contact.priority != stated[0].priority:
@@ -115,10 +117,10 @@ def _priority(name: str, contacts: list[Contact]) -> float:
     return next((contact.priority or 0 for contact in stated), 0)
 
 
-def _report_losses(kept: int, unseen: list[str], missed: int) -> None:
+def _report_left_out(kept: int, unseen: list[str], missed: int) -> None:
     if not kept:
         raise InputError("no window holds a slot", "Check --start and --hours, or shorten --slot.")
     if missed:
-        tell(f"left out {missed:,} of the windows for falling between two slots: shorten --slot")
+        notify(f"left out {missed:,} of the windows for falling between two slots: shorten --slot")
     if unseen:
-        tell(f"left out {count_targets(unseen)} never visible at a slot: {some_names(unseen)}")
+        notify(f"left out {count_targets(unseen)} never visible at a slot: {some_names(unseen)}")

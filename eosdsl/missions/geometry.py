@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eosdsl.errors import InputError, MissingExtraError, suggest
-from eosdsl.formats.tle import check_tle
+from eosdsl.formats.elements.tle import check_tle
 from eosdsl.model.arrays import Floats
 from eosdsl.model.instance import Instance, utc_text
 from eosdsl.model.scalars import name_text
@@ -92,12 +92,13 @@ class Orbit:
         epoch: float = self._record.jdsatepoch + self._record.jdsatepochF
         return self._day - epoch + (self._second + (slot - 1) * self.slot_seconds) / _DAY
 
-    def check_alive(self, horizon: int) -> None:
+    def check_not_decayed(self, horizon: int) -> None:
         """Refuse an orbit that decays between its epoch and the plan.
 
         SGP4 reports a decay only for a while. Later it gives positions again, all wrong.
         """
         first, last = min(0, self.age(1)), max(0, self.age(horizon))
+        # A hundred samples a day give several to each orbit; the limit bounds the time.
         ages = np.linspace(first, last, min(int((last - first) * 100) + 2, 20_000))
         self._propagate(
             np.full_like(ages, self._record.jdsatepoch), self._record.jdsatepochF + ages
@@ -112,9 +113,10 @@ class Orbit:
         ut1 = (seconds + _ut1_minus_utc(days)) / _DAY
         turn, _ = _library("skyfield.sgp4lib").theta_GMST1982(days, ut1)
         sun = _sun_direction(days - _J2000 + seconds / _DAY)
-        return Track(*(_turned(vectors, turn) for vectors in (position, velocity, sun)))
+        return Track(*(_rotated(vectors, turn) for vectors in (position, velocity, sun)))
 
     def _propagate(self, days: Floats, fractions: Floats) -> tuple[Floats, Floats]:
+        """Positions and velocities in SGP4's frame, at Julian dates given in two parts."""
         errors, position, velocity = self._record.sgp4_array(days, fractions)
         if errors.any() or not np.isfinite(position).all():
             age = self.age(1)
@@ -134,7 +136,7 @@ def ground_track(
     x, y, z = Orbit.of(instance, satellite).track(np.fromiter(slots, np.float64)).position.T
     from_axis = np.hypot(x, y)
     latitude = np.arctan2(z, from_axis)
-    for _ in range(3):
+    for _ in range(3):  # each round gains about two digits
         lift = _ECCENTRICITY_SQUARED * _normal_radius(latitude) * np.sin(latitude)
         latitude = np.arctan2(z + lift, from_axis)
     return np.degrees(latitude), np.degrees(np.arctan2(y, x))
@@ -153,6 +155,7 @@ def ground_sites(
 
 
 def dot(first: Floats, second: Floats) -> Floats:
+    """Along the last axis."""
     return np.asarray(np.einsum("...i,...i->...", first, second))
 
 
@@ -167,10 +170,12 @@ def degrees_between(first: Floats, second: Floats) -> Floats:
 
 
 def _normal_radius(latitude: Floats) -> Floats:
+    """The distance from the ellipsoid to the Earth's axis, along the vertical."""
     return np.asarray(EARTH_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2))
 
 
-def _turned(vectors: Floats, turn: Floats) -> Floats:
+def _rotated(vectors: Floats, turn: Floats) -> Floats:
+    """The vectors in a frame that has turned by these radians about the Earth's axis."""
     x, y, z = vectors.T
     cos, sin = np.cos(turn), np.sin(turn)
     return np.stack([cos * x + sin * y, cos * y - sin * x, z], axis=-1)

@@ -6,7 +6,7 @@ from decimal import ROUND_CEILING, Decimal
 
 from eosdsl.errors import InputError, suggest
 from eosdsl.formats.files import PathLike
-from eosdsl.formats.times import DATE_ORDERS
+from eosdsl.formats.times.cells import DATE_ORDERS
 from eosdsl.model.limits import MAX_HORIZON, check_limit
 from eosdsl.model.scalars import EXACT, as_decimal
 
@@ -26,6 +26,8 @@ _RANGES = {
 
 @dataclass(frozen=True, kw_only=True)
 class ImportOptions:
+    """The arguments of `import_instance`, checked. None means that one was not given."""
+
     satellite: tuple[str, ...] = ()
     targets: PathLike | None = None
     priority: str | None = None
@@ -60,6 +62,7 @@ class ImportOptions:
                 raise InputError(f"{_flag(field.name)} does not apply to {source}", "Leave it out.")
 
     def slot_seconds(self, default: float = DEFAULT_SLOT) -> Decimal:
+        """The length of a slot, with no trailing zeros."""
         seconds = as_decimal(default if self.slot is None else self.slot, "--slot")
         return Decimal(f"{seconds.normalize(EXACT):f}")
 

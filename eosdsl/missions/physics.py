@@ -9,15 +9,15 @@ from eosdsl.errors import InputError
 from eosdsl.formats.files import PathLike
 from eosdsl.missions.geometry import Orbit, degrees_between, ground_sites
 from eosdsl.missions.spacecraft import Spacecraft, read_spacecraft
-from eosdsl.model.arrays import Floats, Ints
+from eosdsl.model.arrays import Floats, Slots
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Place
 
-_SHADOW_STEP = 10  # seconds between tests for the Earth's shadow
-_MOST_SHADOW_STEPS = 1_000_000
-_ROUNDING = 1e-9
+_SHADOW_STEP = 10  # seconds between tests for the Earth's shadow, which lasts half an hour
+_MOST_SHADOW_STEPS = 1_000_000  # a longer plan gets longer steps, which bounds the memory
+_ROUNDING = 1e-9  # so that a schedule exactly at a limit is accepted
 
 
 class Flight:
@@ -33,7 +33,7 @@ class Flight:
         self._changes: list[float] = [*times[changes].tolist(), np.inf]
         self._watts = (craft.battery.solar_w * sunlit[changes] - craft.battery.idle_w).tolist()
 
-    def broken_limit(self, slots: Ints, sites: Floats) -> str | None:
+    def broken_limit(self, slots: Slots, sites: Floats) -> str | None:
         """The first of "slew", "battery" and "memory" that these images, in order, break."""
         times = (slots - 1) * self.orbit.slot_seconds
         looks = self.orbit.track(slots).looks(sites)
@@ -55,6 +55,7 @@ class Flight:
         return charge
 
     def _battery_lasts(self, times: list[float]) -> bool:
+        """Whether the charge is at or above the reserve after each image."""
         battery = self.craft.battery
         charge = battery.capacity_wh * battery.initial_percent / 100
         for before, time in zip([0, *times], times, strict=False):
@@ -64,6 +65,7 @@ class Flight:
         return True
 
     def _memory_holds(self, times: list[float]) -> bool:
+        """Whether each image fits, with the memory draining at a steady rate."""
         memory, stored = self.craft.memory, 0.0
         for before, time in zip([0, *times], times, strict=False):
             sent = memory.downlink_gb_per_hour * (time - before) / 3600
@@ -89,7 +91,7 @@ class PhysicsOracle:
         return self.broken_limit(schedule) is None
 
     def broken_limit(self, schedule: Mapping[str, Place]) -> str | None:
-        """Why a schedule is rejected. This is for studies: a method hears only yes or no."""
+        """Why a schedule is rejected. This is for studies: a method gets only yes or no."""
         table = self.instance.table
         chosen = table.encode(self.instance.schedule(schedule))
         for lane in map(int, np.unique(table.lane[chosen])):

@@ -5,33 +5,48 @@ pairs get the exact test, at every slot of the block, so no window can fall betw
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eosdsl.missions.geometry import Orbit, Track, degrees_between, dot, unit
 from eosdsl.missions.options import ImportOptions
-from eosdsl.model.arrays import Floats, Ints
+from eosdsl.model.arrays import Bools, Floats, Ints, Slots
 from eosdsl.model.limits import MAX_PLACEMENTS, check_limit
 
-_BLOCK_SECONDS = 80
-_MOST_SLOTS_IN_BLOCK = 64
-_CELLS_AT_ONCE = 4_000_000  # targets times slots: this bounds the memory
 _VERTICAL_TILT = np.radians(0.2)  # the most that straight up differs from away from the centre
+
+
+@dataclass(frozen=True)
+class _CoarseTestParams:
+    """The sizes of blocks and batches. They change time and memory, and never a window."""
+
+    # A longer block needs fewer coarse tests, but passes more targets on to the exact one.
+    block_seconds: int = 80
+    # With short slots, this bounds the exact tests that one near target costs.
+    most_slots_in_block: int = 64
+    # Targets times slots in a batch, which bounds the memory of the tests.
+    cells_at_once: int = 4_000_000
+    # With few targets, this bounds the memory of the track itself.
+    most_blocks_at_once: int = 2000
+
+
+_COARSE = _CoarseTestParams()
 
 
 class Stretches(NamedTuple):
     """Target number `target[i]` is seen from slot `first[i]` to `last[i]`. Sorted in that order."""
 
     target: Ints
-    first: Ints
-    last: Ints
+    first: Slots
+    last: Slots
 
 
 def find_stretches(
     orbit: Orbit, sites: Floats, ups: Floats, horizon: int, options: ImportOptions
 ) -> Stretches:
+    """When each site is seen within the options' limits. `ups` are the sites' verticals."""
     pieces, count = [], 0
     for targets, slots in _sightings(orbit, sites, ups, horizon, options):
         count += len(slots)
@@ -42,10 +57,11 @@ def find_stretches(
 
 def _sightings(
     orbit: Orbit, sites: Floats, ups: Floats, horizon: int, options: ImportOptions
-) -> Iterator[tuple[Ints, Ints]]:
+) -> Iterator[tuple[Ints, Slots]]:
     """Batches of targets with the slots in which they are seen."""
-    width = int(np.clip(_BLOCK_SECONDS / orbit.slot_seconds, 1, _MOST_SLOTS_IN_BLOCK))
-    batch = width * int(np.clip(_CELLS_AT_ONCE // (len(sites) * width), 1, 2000))
+    width = int(np.clip(_COARSE.block_seconds / orbit.slot_seconds, 1, _COARSE.most_slots_in_block))
+    fitting = _COARSE.cells_at_once // (len(sites) * width)
+    batch = width * int(np.clip(fitting, 1, _COARSE.most_blocks_at_once))
     outward, lowest = unit(sites), float(np.sqrt(dot(sites, sites).min()))
     for first in range(1, horizon + 1, batch):
         slots = np.arange(first, min(first + batch, horizon + 1))
@@ -59,9 +75,7 @@ def _sightings(
         yield target[pair], first + numbers[block[pair], offset]
 
 
-def _near(
-    positions: Floats, outward: Floats, lowest: float, options: ImportOptions
-) -> NDArray[np.bool_]:
+def _near(positions: Floats, outward: Floats, lowest: float, options: ImportOptions) -> Bools:
     """For each block and target, whether the limits could hold at some slot of the block."""
     overhead = unit(positions)
     middle = overhead[:, overhead.shape[1] // 2]
@@ -75,13 +89,15 @@ def _near(
         # A cone that comes near the limb also holds ground just past it, so is no help.
         within = np.arcsin(np.minimum(sine, 1)) - off_nadir
         reach = np.where(sine < 0.99, np.minimum(reach, within), reach)
+    # The small margin keeps rounding from losing a target on the edge.
     least_cosine = np.cos(np.minimum(reach + spread + 1e-6, np.pi))
     return np.asarray(middle @ outward.T >= least_cosine[:, None])
 
 
 def _seen(
     track: Track, instants: Ints, sites: Floats, ups: Floats, options: ImportOptions
-) -> NDArray[np.bool_]:
+) -> Bools:
+    """The exact test: whether the limits hold for each site at each of its instants."""
     positions = track.position[instants]
     skyward = unit(positions - sites)
     seen = dot(skyward, ups) > np.sin(np.radians(max(options.min_elevation or 0, 0)))

@@ -20,7 +20,7 @@ from eosdsl.oracles.journal_file import JournalFile
 
 # Who gave an answer. NOISY stands for any oracle that was said to err.
 ORACLE, HIDDEN, NOISY, TOLD, SEEDED = "oracle", "hidden", "noisy", "told", "seeded"
-_CHANGES_SHOWN = 3
+_CHANGES_SHOWN = 3  # enough to show the kind of change, in a message of one line
 
 
 class Entry(NamedTuple):
@@ -89,6 +89,7 @@ class Journal:
             return database.execute("INSERT INTO pending VALUES (NULL, ?, ?)", row).lastrowid or 0
 
     def _adopt(self, instance: Instance) -> None:
+        """Store the instance's facts, unless the answers so far rest on other ones."""
         stored = {Fact(*row) for row in self._file.read("SELECT subject, slots, value FROM facts")}
         present = list(facts_of(instance))
         in_use = self._file.read("SELECT 1 FROM answers UNION ALL SELECT 1 FROM pending LIMIT 1")

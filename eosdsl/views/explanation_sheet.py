@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from eosdsl.learning.explain import Explanation, Obstacle
 from eosdsl.learning.result import LearnResult
-from eosdsl.model.instance import utc_text
 from eosdsl.model.rules.arguments import on_text
 from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Place, Schedule, satellite_of, slot_of
 from eosdsl.model.window import Window
 from eosdsl.views.result_sheet import answer_text, language_text
-from eosdsl.views.sheet import Grid, Remark, Sheet, first_few, place_text
+from eosdsl.views.sheet import Remark, Sheet, SheetTable, first_few, place_text, slot_text
 
+# These keep an explanation to about one screen. --json lists everything.
 _MOST_OBSTACLES = 12
 _MOST_ANSWERS = 6
 _MOST_TASKS = 6
@@ -30,10 +30,7 @@ def _headline(found: Explanation) -> str:
         why = "the rules allow none" if result.status == "infeasible" else "none was found"
         return f"{name} is left out because there is no schedule: {why}."
     if found.verdict == "scheduled":
-        place = result.schedule[found.task]
-        time = result.instance.time_of(slot_of(place))
-        when = f" ({utc_text(time)})" if time else ""
-        return f"{name} is scheduled, at slot {place_text(place)}{when}."
+        return f"{name} is scheduled, at {slot_text(result.instance, result.schedule[found.task])}."
     if found.verdict == "impossible":
         return f"{name} cannot be scheduled at all under these rules."
     if found.alternative is None:
@@ -52,7 +49,9 @@ def _headline(found: Explanation) -> str:
     )
 
 
-def _changes(found: Explanation, before: Schedule, after: Schedule) -> Grid:
+def _changes(found: Explanation, before: Schedule, after: Schedule) -> SheetTable:
+    """The tasks to take, drop and move to get from one schedule to the other."""
+
     def row(change: str, name: str) -> tuple[object, ...]:
         places = (place_text(schedule[name]) for schedule in (before, after) if name in schedule)
         return change, name, found.result.instance.task(name).priority, " -> ".join(places)
@@ -60,10 +59,10 @@ def _changes(found: Explanation, before: Schedule, after: Schedule) -> Grid:
     rows = [row("take", name) for name in (found.task, *found.added)]
     rows += [row("drop", name) for name in found.displaced]
     rows += [row("move", name) for name in found.moved]
-    return Grid(("change", "task", "priority", "slot"), rows)
+    return SheetTable(("change", "task", "priority", "slot"), rows)
 
 
-def _obstacles(found: Explanation) -> Iterator[Remark | Grid]:
+def _obstacles(found: Explanation) -> Iterator[Remark | SheetTable]:
     if not found.obstacles:
         return
     if found.verdict in ("impossible", "no_schedule"):
@@ -73,7 +72,9 @@ def _obstacles(found: Explanation) -> Iterator[Remark | Grid]:
     else:
         shown = found.obstacles[:_MOST_OBSTACLES]
         yield Remark("Rules in the way, with the other tasks where they are now:")
-        yield Grid(("rule", "source", "blocks slots", "with"), list(map(_obstacle_row, shown)))
+        yield SheetTable(
+            ("rule", "source", "blocks slots", "with"), list(map(_obstacle_row, shown))
+        )
     if len(shown) < len(found.obstacles):
         yield Remark(f"--json lists all {len(found.obstacles):,} rules in the way.")
     for obstacle in shown:
@@ -105,6 +106,7 @@ def _places_text(places: tuple[Place, ...]) -> str:
 
 
 def _caveats(found: Explanation) -> Iterator[str]:
+    """Each reason why the explanation may not be the whole truth."""
     result = found.result
     if found.verdict == "scheduled":
         return

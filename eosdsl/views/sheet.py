@@ -4,14 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from eosdsl.model.instance import Instance, utc_text
 from eosdsl.model.scalars import name_text, printable
-from eosdsl.model.schedule import Place, Placement
+from eosdsl.model.schedule import Place, Placement, slot_of
 
-_MOST_PLACEMENTS = 30
+_MOST_PLACEMENTS = 30  # a schedule inside a sentence should take a few lines at most
 
 
 @dataclass(frozen=True)
-class Grid:
+class SheetTable:
     """A table. A cell of None is blank."""
 
     headers: Sequence[str]
@@ -28,6 +29,7 @@ class Facts:
     values: Mapping[str, object]
 
     def given(self) -> list[tuple[str, str]]:
+        """The labels that have a value, each with its text."""
         return [(label, str(value)) for label, value in self.values.items() if value is not None]
 
 
@@ -38,8 +40,12 @@ class Remark:
     text: str
     lines: Sequence[str] = ()
 
+    def indented(self) -> str:
+        """As plain text, with the lines set in below the sentence."""
+        return "\n  ".join(map(printable, [self.text, *self.lines]))
 
-Sheet = Sequence[Grid | Facts | Remark]
+
+Sheet = Sequence[SheetTable | Facts | Remark]
 
 
 def cell_text(cell: object) -> str:
@@ -47,6 +53,7 @@ def cell_text(cell: object) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Such as `1 task` or `1,200 tasks`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
@@ -64,6 +71,13 @@ def place_text(place: Place) -> str:
     return str(place)
 
 
+def slot_text(instance: Instance, place: Place) -> str:
+    """Such as `slot 3 on A`, with the time in UTC where the instance has real time."""
+    time = instance.time_of(slot_of(place))
+    return f"slot {place_text(place)}" + (f" ({utc_text(time)})" if time else "")
+
+
 def schedule_text(schedule: Mapping[str, Place]) -> str:
+    """On one line, and cut short if it is long."""
     parts = (f"{name_text(name)} at {place_text(place)}" for name, place in schedule.items())
     return ", ".join(first_few(parts, _MOST_PLACEMENTS)) or "the empty schedule"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from eosdsl.learning.result import LearnResult
-from eosdsl.model.arrays import Ints
+from eosdsl.model.arrays import Ints, Slots
 from eosdsl.model.rules import Cap, Capacity
 from eosdsl.model.schedule import satellite_of, slot_of
 from eosdsl.model.window import Window
@@ -18,15 +18,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import SubFigure
 
-_MOST_NAMED_ROWS = 90
-_MOST_LANES = 32
+_MOST_NAMED_ROWS = 90  # more names would be too small to read
+_MOST_LANES = 32  # each satellite adds panels, and so height and time to draw
 _CAP_STYLES = ((PALETTE[1], "-"), (PALETTE[2], "--"), (PALETTE[3], "-."), (PALETTE[6], ":"))
 _CAPS_HEIGHT = 0.75  # inches
 _TAKEN, _LEFT, _CHOSEN = PALETTE[5], "0.8", "#003A5C"
 
 
 class Timeline:
-    """`height` is the room in inches that `draw` needs."""
+    """A result's panels, laid out before the figure exists. They need `height` inches."""
 
     def __init__(self, result: Result) -> None:
         instance = result.instance
@@ -131,16 +131,16 @@ class _Lane:
         }
         places = (result.schedule or {}).items()
         self.chosen = {task: slot_of(at) for task, at in places if satellite_of(at) == name}
-        unsure = result.learned if isinstance(result, LearnResult) else result.instance.hidden
+        unknown = result.learned if isinstance(result, LearnResult) else result.instance.hidden
         caps = dict.fromkeys(
             Cap(form.limit, form.width)
-            for rule in (*result.instance.known, *(unsure or ()))
+            for rule in (*result.instance.known, *(unknown or ()))
             for form in rule.forms()
             if isinstance(form, Capacity) and name in (form.satellites or [name])
         )
         self.caps = sorted(caps, key=lambda cap: (-self.load(cap)[1].max() / cap.limit, -cap.width))
 
-    def load(self, cap: Cap) -> tuple[Ints, Ints]:
+    def load(self, cap: Cap) -> tuple[Slots, Ints]:
         """The slots at which the count of tasks in the cap's last slots changes, and the counts."""
         taken = np.array(sorted(self.chosen.values()), dtype=np.int64)
         slots = np.unique(np.concatenate([[0], taken, taken + cap.width]))

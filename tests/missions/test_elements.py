@@ -8,9 +8,9 @@ from sgp4 import exporter, omm
 from sgp4.api import Satrec
 
 from eosdsl import EosdslWarning, InputError, import_instance
-from eosdsl.formats.elements import find_elements
-from eosdsl.formats.tables import read_content
-from eosdsl.formats.tle import check_tle
+from eosdsl.formats.elements.reader import find_elements
+from eosdsl.formats.elements.tle import check_tle
+from eosdsl.formats.tables.rows import read_content
 from support import EXAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::eosdsl.errors.EosdslWarning")

@@ -5,8 +5,8 @@ import pytest
 
 from eosdsl import EosdslWarning, InputError, import_instance
 from eosdsl.formats.reports.listings import find_listing
-from eosdsl.formats.tables import read_content
-from eosdsl.formats.times import parse_time
+from eosdsl.formats.tables.rows import read_content
+from eosdsl.formats.times.cells import parse_time
 
 START = "2026-05-31T11:00:00Z"
 

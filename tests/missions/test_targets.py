@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from eosdsl import EosdslWarning, InputError
-from eosdsl.formats.targets import Target, read_targets
+from eosdsl.formats.places.reader import Target, read_targets
 
 EXPECTED = [Target("São Paulo", 1234.5, -23.55, -46.625), Target("Oslo", 2, 59.9, 10.75)]
 PLAIN = "name,latitude,longitude,worth\nSão Paulo,-23.55,-46.625,1234.5\nOslo,59.9,10.75,2\n"

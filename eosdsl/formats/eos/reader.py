@@ -11,7 +11,7 @@ from typing import Any
 
 from lark import Lark, LarkError, Token, Transformer, UnexpectedInput
 
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, errors_at
 from eosdsl.formats.eos.errors import syntax_error
 from eosdsl.formats.files import PathLike, tidy
 from eosdsl.model import limits
@@ -36,11 +36,9 @@ _QUOTED_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*+"|“[^”\n]{0,200}”|#.*
 
 def parse(text: str, file: PathLike | None = None) -> Instance:
     """The instance that .eos text describes. `file` names the source in errors."""
-    try:
+    with errors_at(file):
         _check_size(text)
         return _instance(_parsed(text, "file"))
-    except InputError as error:
-        raise error.at(file) from None
 
 
 def parse_clause(text: str) -> Clause:
@@ -53,6 +51,7 @@ def parse_clause(text: str) -> Clause:
 
 
 def parse_rule(text: str) -> Rule:
+    """As `parse_clause`, but a template is refused."""
     rule = parse_clause(text)
     if not isinstance(rule, Rule):
         raise InputError(f"{rule} is not a rule", "Give it exact numbers.")
@@ -82,6 +81,7 @@ def _check_size(text: str) -> None:
 
 
 def _parsed(text: str, start: str) -> Any:
+    """What the text gives as the grammar's rule `start`."""
     text = tidy(text)
     try:
         return _parser(registered()).parse(text, start=start)
@@ -134,6 +134,7 @@ def _instance(statements: list[Part]) -> Instance:
 
 
 def _once(parts: list[Part]) -> dict[str, Any]:
+    """The parts' values by keyword. A repeated keyword is refused."""
     values: dict[str, Any] = {}
     for keyword, line, value in parts:
         if keyword in values:
@@ -171,6 +172,7 @@ def _part(build: Callable[..., Any]) -> Callable[[Any, list[Any]], Part]:
 
 
 def _clause(build: Callable[..., Clause]) -> Callable[[Any, list[Any]], Part]:
+    """As `_part`, for a kind of rule, which gets its own keywords in lower case."""
     return _part(lambda *items: build(*(i.lower() if isinstance(i, Token) else i for i in items)))
 
 

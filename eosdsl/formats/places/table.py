@@ -3,9 +3,13 @@
 import re
 from functools import partial
 
-from eosdsl.errors import InputError
-from eosdsl.formats import tables
-from eosdsl.formats.headings import (
+from eosdsl.errors import InputError, errors_at
+from eosdsl.formats.notices import notify
+from eosdsl.formats.places.angles import LATITUDE, LONGITUDE
+from eosdsl.formats.places.coordinates import Coordinates, is_units_row
+from eosdsl.formats.places.crs import NEAR_WGS84_NAME
+from eosdsl.formats.places.target import HIGHEST, LOWEST, NAME_KEYS, Target, checked
+from eosdsl.formats.tables.headings import (
     FILLER,
     Fit,
     QualifierError,
@@ -15,14 +19,18 @@ from eosdsl.formats.headings import (
     plain,
     words,
 )
-from eosdsl.formats.notices import tell
-from eosdsl.formats.numbers import decimal_mark, is_decimal, parse_coordinate, parse_number
-from eosdsl.formats.places.angles import LATITUDE, LONGITUDE
-from eosdsl.formats.places.coordinates import Coordinates, is_units_row
-from eosdsl.formats.places.crs import NEAR_WGS84_NAME
-from eosdsl.formats.places.target import HIGHEST, LOWEST, NAME_KEYS, Target, checked
-from eosdsl.formats.priorities import priority_column
-from eosdsl.formats.tables import Row, find_column
+from eosdsl.formats.tables.numbers import decimal_mark, is_decimal, parse_coordinate, parse_number
+from eosdsl.formats.tables.priorities import priority_column
+from eosdsl.formats.tables.rows import (
+    Content,
+    TableRow,
+    check_width,
+    find_best_rows,
+    find_column,
+    notes,
+    split_at_header,
+    with_units,
+)
 from eosdsl.model.scalars import name_text
 
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(total[es]?|sum|summe|gesamt|average|mean):?")
@@ -51,33 +59,32 @@ def _metres(heading: str, qualifier: str) -> float:
 _ALTITUDE = Quantity(("altitude", "alt", "elevation", "elev", "height"), ("m",), _metres)
 
 
-def read_table(content: str | tables.Sheets, priority: str | None) -> list[Target]:
-    found = tables.find_best_rows(content, _is_header)
+def read_table(content: Content, priority: str | None) -> list[Target]:
+    """A target for each row. `priority` names the column of priorities; without it all are 1."""
+    found = find_best_rows(content, _is_header)
     if found is None:
         cause = "no row names a column of latitudes and one of longitudes"
         raise InputError(cause, "Start the table with a header, such as: name,latitude,longitude")
     rows, fit = found
-    header, body = tables.split_at_header(rows, partial(_is_header, fit))
+    header, body = split_at_header(rows, partial(_is_header, fit))
     if body and is_units_row(header, body[0]):
-        header = tables.with_units(header, body.pop(0))
+        header = with_units(header, body.pop(0))
     while len(body) > 1 and _is_summary(body[-1], body[:-1], header):
-        tell(f"left out row {body.pop().line}: it sums up the rows above it")
-    columns = _Columns(header, body, tables.notes(rows, header), priority)
+        notify(f"left out row {body.pop().line}: it sums up the rows above it")
+    columns = _TargetColumns(header, body, notes(rows, header), priority)
     targets = []
     for row in body:
-        tables.check_width(row, header)
-        try:
+        check_width(row, header)
+        with errors_at(line=row.line):
             targets.append(columns.target(row))
-        except InputError as error:
-            raise error.at(None, row.line) from None
     return targets
 
 
-def _is_header(fit: Fit, row: Row) -> bool:
+def _is_header(fit: Fit, row: TableRow) -> bool:
     return have_columns(row.cells, (LATITUDE, LONGITUDE), fit)
 
 
-def _is_summary(row: Row, above: list[Row], header: Row) -> bool:
+def _is_summary(row: TableRow, above: list[TableRow], header: TableRow) -> bool:
     """Whether a row is a spreadsheet's total or mean. A place may be named Total too."""
     if not any(map(_SUMMARY.fullmatch, row.cells)):
         return False
@@ -90,16 +97,17 @@ def _is_summary(row: Row, above: list[Row], header: Row) -> bool:
         if not places or not all(map(is_decimal, cells)):
             return False
         stated, *values = (parse_coordinate(cell, "a coordinate", "") for cell in cells)
+        # A sum or a mean may be shown with only two decimals.
         if all(abs(stated - sum(values) / count) > 0.01 for count in (1, len(values))):
             return False
     return True
 
 
-class _Columns:
+class _TargetColumns:
     """Where a table keeps each thing, and how it writes numbers."""
 
     def __init__(
-        self, header: Row, body: list[Row], notes: list[str], priority: str | None
+        self, header: TableRow, body: list[TableRow], notes: list[str], priority: str | None
     ) -> None:
         self.coordinates = Coordinates(header, body, notes)
         self.priority = priority_column(header, priority)
@@ -120,7 +128,7 @@ class _Columns:
         if altitude is not None and altitude != self.priority:
             self._use_altitude(altitude, header.cells[altitude], body)
 
-    def _use_altitude(self, column: int, heading: str, body: list[Row]) -> None:
+    def _use_altitude(self, column: int, heading: str, body: list[TableRow]) -> None:
         """Altitudes are optional, so a column that may hold something else is left, and told."""
         qualifier = _ALTITUDE.qualifier(heading) or ""
         try:
@@ -131,15 +139,16 @@ class _Columns:
                     if not LOWEST <= self._number(row, column, what) * metres <= HIGHEST:
                         raise InputError(f"the {what} is out of range")
         except InputError as error:
-            tell(f"every altitude is 0, as {error.cause}")
+            notify(f"every altitude is 0, as {error.cause}")
         else:
             self.altitude, self.metres = column, metres
 
-    def _first_text(self, row: Row) -> int | None:
+    def _first_text(self, row: TableRow) -> int | None:
+        """The first spare column with letters, which gives the names if none is headed so."""
         others = set(range(len(row.cells))) - {*self.coordinates.columns, self.priority}
         return min((c for c in others if any(map(str.isalpha, row.cells[c]))), default=None)
 
-    def target(self, row: Row) -> Target:
+    def target(self, row: TableRow) -> Target:
         name = row.cell(self.name) or f"row {row.line}"
         label = f"of {name_text(name)} in row {row.line}"
         target = Target(
@@ -150,7 +159,7 @@ class _Columns:
         )
         return checked(target, label, "check the order of the columns")
 
-    def _number(self, row: Row, column: int | None, what: str) -> float:
+    def _number(self, row: TableRow, column: int | None, what: str) -> float:
         if column is None or not row.cell(column):
             return 0
         return parse_number(row.cell(column), f"the {what}", self.marks[column])

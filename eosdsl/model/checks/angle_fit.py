@@ -8,25 +8,24 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eosdsl.model.angles import to_degrees
-from eosdsl.model.arrays import Ints
+from eosdsl.model.arrays import Bools, Ints, Placements, Tasks
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, Required
 from eosdsl.model.scalars import name_text
 
-_MOST_PAIRS = 100_000_000
+_MOST_PAIRS = 100_000_000  # beyond this, checking a file would take too long
 
 
 class _Pairs(NamedTuple):
     """Pairs of placements on one satellite, and whether the rules under test forbid each."""
 
-    earlier: Ints
-    later: Ints
+    earlier: Placements
+    later: Placements
     distance: Ints
     angle: Ints
-    forbidden: NDArray[np.bool_]
+    forbidden: Bools
 
 
 def lanes_of(form: Form, instance: Instance) -> Sequence[str | None]:
@@ -63,6 +62,7 @@ def angle_misfit(instance: Instance, forms: Mapping[str | None, Sequence[Form]])
 
 
 def _allowed_example(instance: Instance, batches: Iterator[_Pairs], most: int, least: int) -> str:
+    """The text of an allowed pair at `most` slots or fewer, and `least` angle or more."""
     return next(
         _text(instance, pairs, int(at))
         for pairs in batches
@@ -108,9 +108,11 @@ class _LanePairs:
             first, second = table.task[earlier], table.task[later]
             distance = table.slot[later] - table.slot[earlier]
             angle = table.pointings.between(earlier, later)
-            telling = (first != second) & (distance >= self._others.of(first, second, angle))
+            informative = (first != second) & (distance >= self._others.of(first, second, angle))
             forbidden = distance < self._tested.of(first, second, angle)
-            yield _Pairs(*(part[telling] for part in (earlier, later, distance, angle, forbidden)))
+            yield _Pairs(
+                *(part[informative] for part in (earlier, later, distance, angle, forbidden))
+            )
 
 
 class _Gaps:
@@ -121,7 +123,7 @@ class _Gaps:
         self._of_task = np.zeros(self._count, dtype=np.int64)
         self._steps = [(f.angle, f.slots) for f in forms if isinstance(f, AngleGap)]
         self._steps += [(0, f.width) for f in forms if isinstance(f, Capacity) and f.limit == 1]
-        of_pair = {self._count**2: 0}  # past every key, so that a search always lands
+        of_pair = {self._count**2: 0}  # past every key, so that a search always finds one
         for tasks, slots, _ in (form for form in forms if isinstance(form, Gap)):
             numbers = sorted(instance.task_numbers[name] for name in tasks)
             if len(numbers) == 2:
@@ -133,7 +135,8 @@ class _Gaps:
                 self._steps.append((0, slots))
         self._keys, self._of_pair = np.array(sorted(of_pair.items()), dtype=np.int64).T.copy()
 
-    def of(self, first: Ints, second: Ints, angle: Ints) -> Ints:
+    def of(self, first: Tasks, second: Tasks, angle: Ints) -> Ints:
+        """The slots needed between each pair of tasks, at its angle."""
         keys = np.minimum(first, second) * self._count + np.maximum(first, second)
         found = np.searchsorted(self._keys, keys)
         gaps = np.where(self._keys[found] == keys, self._of_pair[found], 0)

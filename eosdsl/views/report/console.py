@@ -8,15 +8,14 @@ from textwrap import wrap
 
 from eosdsl.experiments.results import Results
 from eosdsl.experiments.rows import Row
-from eosdsl.model.scalars import printable
-from eosdsl.views.report.tables import Table, alarm, caveats, summary_tables
+from eosdsl.views.report.tables import Table, caveats, disagreements, summary_tables
 from eosdsl.views.sheet import Remark, counted
 from eosdsl.views.terminal import say
 
-_LOG_SECONDS = 30
+_LOG_SECONDS = 30  # shows that a long benchmark is running, without filling its log
 
 
-class Tally:
+class BenchProgress:
     """Takes `bench`'s progress and words it for `show`. A log gets a line now and then instead."""
 
     def __init__(self, show: Callable[[str], None]) -> None:
@@ -44,18 +43,14 @@ class Tally:
 
 def print_summary(results: Results) -> None:
     parts = ["\n".join([t.title, *_aligned(t), *wrap(t.note, 79)]) for t in summary_tables(results)]
-    parts += map(_remark_text, caveats(results))
+    parts += map(Remark.indented, caveats(results))
     say("\n\n".join(parts))
 
 
-def print_alarm(results: Results) -> None:
+def print_disagreements(results: Results) -> None:
     """Call this last, so that it is what stays on the screen."""
-    if remark := alarm(results):
-        say(f"\n{_remark_text(remark)}", stderr=True)
-
-
-def _remark_text(remark: Remark) -> str:
-    return "\n  ".join(map(printable, [remark.text, *remark.lines]))
+    if remark := disagreements(results):
+        say(f"\n{remark.indented()}", stderr=True)
 
 
 def _aligned(table: Table) -> list[str]:

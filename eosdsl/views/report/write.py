@@ -30,8 +30,8 @@ def report(results: Results | PathLike) -> list[Path]:
     if not results.rows:
         remedy = "Repeat the bench command."
         raise InputError("no run of this benchmark has ended", remedy, file=results.folder)
-    remarks = list(filter(None, [tables.alarm(results), *tables.caveats(results)]))
-    shown = [*tables.summary_tables(results), _instances_table(results)]
+    remarks = list(filter(None, [tables.disagreements(results), *tables.caveats(results)]))
+    shown = [*tables.summary_tables(results), tables.instances_table(results)]
     texts = {
         "runs.csv": runs_csv(results),
         "summary.csv": summary_csv(results),
@@ -42,20 +42,6 @@ def report(results: Results | PathLike) -> list[Path]:
     for name, text in texts.items():
         write_text(results.folder / name, text)
     return [results.folder / name for name in texts]
-
-
-def _instances_table(results: Results) -> tables.Table:
-    lines: list[tables.Line] = [
-        {
-            "instance": name,
-            "tasks": tables.number(row.run.tasks),
-            "reference": tables.number(results.reference(row).value),
-            "kind": "proven" if results.reference(row).proven else "best known",
-            "hash": row.run.instance_hash[:12],
-        }
-        for name, row in {row.run.instance: row for row in results.rows}.items()
-    ]
-    return tables.Table("Instances", lines)
 
 
 def _page(results: Results) -> str:
@@ -71,13 +57,13 @@ def _page(results: Results) -> str:
     template = files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8")
     return environment.from_string(template).render(
         name=results.folder.resolve().name,
-        alarm=tables.alarm(results),
+        alarm=tables.disagreements(results),
         caveats=tables.caveats(results),
         summaries=tables.summary_tables(results),
         pictures=drawn,
         no_plots=no_plots,
         setup=tables.setup(results),
-        details=[_instances_table(results), tables.runs_table(results)],
+        details=[tables.instances_table(results), tables.runs_table(results)],
     )
 
 

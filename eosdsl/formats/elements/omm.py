@@ -6,10 +6,14 @@ from functools import partial
 from typing import NamedTuple
 
 from eosdsl.errors import InputError
-from eosdsl.formats import tables
-from eosdsl.formats.clocks import Times, read_clock
-from eosdsl.formats.element_set import ElementSet, designator, satellite_name
-from eosdsl.formats.headings import (
+from eosdsl.formats.elements.element_set import ElementSet, designator, satellite_name
+from eosdsl.formats.elements.tle import (
+    OtherTheoryError,
+    catalogue_number,
+    check_ephemeris_type,
+    tle_lines,
+)
+from eosdsl.formats.tables.headings import (
     FILLER,
     QualifierError,
     bracketed,
@@ -17,10 +21,16 @@ from eosdsl.formats.headings import (
     without_remarks,
     words,
 )
-from eosdsl.formats.numbers import parse_number
-from eosdsl.formats.tables import Row
-from eosdsl.formats.times import is_time
-from eosdsl.formats.tle import OtherTheoryError, catalogue_number, check_ephemeris_type, tle_lines
+from eosdsl.formats.tables.numbers import parse_number
+from eosdsl.formats.tables.rows import (
+    TableRow,
+    check_width,
+    only_column,
+    split_at_header,
+    with_units,
+)
+from eosdsl.formats.times.cells import is_time
+from eosdsl.formats.times.columns import TimeReader, read_time_format
 from eosdsl.formats.xml_documents import parse_xml, text_of
 
 _DEGREES = "deg", r"(deg(s|rees?)?)?"
@@ -66,15 +76,18 @@ Fields = Mapping[str, Field]
 
 
 def as_fields(pairs: Iterable[tuple[str, str]]) -> dict[str, Field]:
+    """Headings with their values, filed by `heading_key`."""
     return {heading_key(heading): Field(heading, value) for heading, value in pairs}
 
 
 def value_of(fields: Fields, keyword: str) -> str:
+    """The value under an OMM keyword, however it is spelt; empty if there is none."""
     field = fields.get(heading_key(keyword))
     return field.value if field else ""
 
 
 def is_kvn(text: str) -> bool:
+    """Whether the text is a CCSDS message in lines of KEYWORD = value."""
     return bool(_KVN_START.search(text))
 
 
@@ -125,35 +138,35 @@ def from_xml(text: str, date_order: str | None) -> list[ElementSet]:
     ]
 
 
-def is_header(row: Row) -> bool:
+def is_header(row: TableRow) -> bool:
     return {"epoch", "meanmotion"} <= set(map(heading_key, row.cells))
 
 
-def from_table(rows: list[Row], date_order: str | None) -> list[ElementSet]:
-    header, body = tables.split_at_header(rows, is_header)
-    epoch, motion = (tables.only_column(header, [key]) for key in ("epoch", "meanmotion"))
+def from_table(rows: list[TableRow], date_order: str | None) -> list[ElementSet]:
+    header, body = split_at_header(rows, is_header)
+    epoch, motion = (only_column(header, [key]) for key in ("epoch", "meanmotion"))
     if (
         body
         and not is_time(body[0].cell(epoch))
         and re.search("(?i)[a-df-z]", body[0].cell(motion))
     ):
-        header = tables.with_units(header, body.pop(0))
+        header = with_units(header, body.pop(0))
     times = _times(header.cell(epoch), [row.cell(epoch) for row in body], date_order)
     keys = list(map(heading_key, header.cells))
     sets = []
     for row in body:
-        tables.check_width(row, header)
+        check_width(row, header)
         fields = dict(zip(keys, map(Field, header.cells, row.cells), strict=False))
         sets.append(omm_set(fields, date_order, row.line, times))
     return sets
 
 
-def _times(heading: str, cells: list[str], date_order: str | None) -> Times:
-    return Times([read_clock(heading, bracketed(heading))], cells, date_order)
+def _times(heading: str, cells: list[str], date_order: str | None) -> TimeReader:
+    return TimeReader([read_time_format(heading, bracketed(heading))], cells, date_order)
 
 
 def omm_set(
-    fields: Fields, date_order: str | None, line: int | None = None, times: Times | None = None
+    fields: Fields, date_order: str | None, line: int | None = None, times: TimeReader | None = None
 ) -> ElementSet:
     """`times` reads the epoch, where other records can show the order of its date."""
     number = catalogue_number(_whole(value_of(fields, "NORAD_CAT_ID")))
@@ -167,10 +180,12 @@ def omm_set(
 
 
 def _whole(cell: str) -> str:
+    """The cell without the decimal zeros that a spreadsheet adds."""
     return re.sub(r"[.,]0+$", "", cell)
 
 
 def check_theory(fields: Fields) -> None:
+    """Raise OtherTheoryError unless the fields describe elements for plain SGP4."""
     for keyword, allowed in _SGP4_SETTINGS.items():
         setting = value_of(fields, keyword)
         if setting and setting.upper() not in allowed:
@@ -182,14 +197,15 @@ def check_theory(fields: Fields) -> None:
 
 
 def _lines(
-    fields: Fields, number: int | None, date_order: str | None, times: Times | None
+    fields: Fields, number: int | None, date_order: str | None, times: TimeReader | None
 ) -> tuple[str, str]:
+    """The fields, checked, as the two lines of a TLE."""
     check_theory(fields)
     check_ephemeris_type(_whole(value_of(fields, "EPHEMERIS_TYPE")), _number(fields, "MEAN_MOTION"))
     values = {keyword: _number(fields, keyword) for keyword in _NUMBERS}
     heading, written = fields.get("epoch", Field("EPOCH", ""))
     times = times or _times(heading, [written], date_order)
-    epoch = times.time(written, "EPOCH", read_clock(heading, bracketed(heading)))
+    epoch = times.time(written, "EPOCH", read_time_format(heading, bracketed(heading)))
     if not re.search(r"\d:\d\d:\d\d", written):
         cause = f"EPOCH is {written!r}, with no seconds: that is up to 450 km along the orbit"
         raise InputError(cause, "Download the file again, and do not save it from a spreadsheet.")
@@ -199,6 +215,7 @@ def _lines(
 
 
 def _number(fields: Fields, keyword: str) -> float:
+    """The value of an element, checked against its range and any unit that is stated."""
     low, high, unit, spellings = _NUMBERS[keyword]
     heading, cell = fields.get(heading_key(keyword), Field(keyword, ""))
     for stated in filter(None, (bracketed(heading), bracketed(cell))):

@@ -1,33 +1,33 @@
-"""Lists of places to image. The content tells which reader in `places/` a file needs."""
+"""Lists of places to image. The content tells which reader a file needs."""
 
 import re
 from dataclasses import replace
 
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, errors_at
 from eosdsl.formats.files import PathLike, read_bytes
 from eosdsl.formats.json_documents import is_json
-from eosdsl.formats.notices import count_targets, report_worthless, some_names, tell
+from eosdsl.formats.notices import count_targets, notify, report_without_priority, some_names
 from eosdsl.formats.places.features import feature_targets
 from eosdsl.formats.places.geojson import read_geojson
 from eosdsl.formats.places.kml import find_kmz, read_kml
 from eosdsl.formats.places.table import read_table
 from eosdsl.formats.places.target import Target
-from eosdsl.formats.tables import as_content
+from eosdsl.formats.tables.rows import as_content
 from eosdsl.formats.xml_documents import is_xml
 from eosdsl.model.limits import MAX_TASKS, check_limit
 
 
 def read_targets(path: PathLike, priority: str | None = None) -> list[Target]:
     """The targets, under unique names. Those whose `priority` is empty, 0 or less are left out."""
-    try:
+    with errors_at(path):
         targets = _read(read_bytes(path), priority)
         check_limit("the number of targets", len(targets), MAX_TASKS)
         if not targets:
             raise InputError("the file lists no target", "Add one.")
         kept = [target for target in targets if target.priority > 0]
-        report_worthless([target.name for target in targets if target.priority <= 0], len(kept))
-    except InputError as error:
-        raise error.at(path) from None
+        report_without_priority(
+            [target.name for target in targets if target.priority <= 0], len(kept)
+        )
     return _with_unique_names(kept)
 
 
@@ -43,6 +43,7 @@ def _read(data: bytes, priority: str | None) -> list[Target]:
 
 
 def _with_unique_names(targets: list[Target]) -> list[Target]:
+    """The targets, with (2), (3) and so on after each repeat of a name."""
     taken = {target.name for target in targets}
     copies: dict[str, int] = {}
     unique, renamed = [], []
@@ -56,5 +57,5 @@ def _with_unique_names(targets: list[Target]) -> list[Target]:
         copies[target.name] = copy
         unique.append(target if copy == 1 else replace(target, name=name))
     if renamed:
-        tell(f"renamed {count_targets(renamed)} with a repeated name: {some_names(renamed)}")
+        notify(f"renamed {count_targets(renamed)} with a repeated name: {some_names(renamed)}")
     return unique

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
 from eosdsl.errors import InputError
-from eosdsl.formats.zones import Zone, find_zones, in_utc
+from eosdsl.formats.times.zones import Zone, find_zones, in_utc
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
@@ -35,6 +35,7 @@ _DATES = [
 
 
 def is_time(cell: str) -> bool:
+    """Whether a cell has the form of a date with a time. It may still be out of range."""
     moment = _match(cell)
     return bool(moment and any(form.fullmatch(moment["date"]) for form in (_EITHER_ORDER, *_DATES)))
 
@@ -56,6 +57,7 @@ def find_date_order(dates: Iterable[tuple[str, ...]]) -> str | None:
 
 
 def parse_time(cell: str, what: str, date_order: str | None = None) -> datetime:
+    """A cell's instant in UTC. `what` names it in errors."""
     reading, zones = split_time(cell, what, date_order)
     return in_utc(reading, zones, f"{what} is {cell!r}")
 
@@ -97,19 +99,20 @@ def _match(cell: str) -> re.Match[str] | None:
 
 
 def _midnight(text: str, what: str, date_order: str | None) -> datetime:
+    """The start of the date in this text. Raises ValueError if there is none."""
     parts = re.split(r"[-/.:, ]+", text)
     if date_order and len(parts) == 3 and _follows(parts, date_order):
         day, month, year = (parts[date_order.index(letter)] for letter in "dmy")
-        return datetime(_year(year), _month(month), int(day))
+        return datetime(parse_year(year), _month(month), int(day))
     if date := _EITHER_ORDER.fullmatch(text):
         day, month = int(date[1]), int(date[2])
         if day != month and max(day, month) <= 12:
             cause = f"the date {text} in {what} could be day-first or month-first"
             other = "" if len(date[3]) == 4 else " If it is year-first, give ymd."
             raise InputError(cause, f"Say which, with --date-order dmy or --date-order mdy.{other}")
-        return datetime(_year(date[3]), min(day, month), max(day, month))
+        return datetime(parse_year(date[3]), min(day, month), max(day, month))
     for date in filter(None, (form.fullmatch(text) for form in _DATES)):
-        year, day = _year(date["year"]), int(date["day"])
+        year, day = parse_year(date["year"]), int(date["day"])
         if "month" in date.groupdict():
             return datetime(year, _month(date["month"]), day)
         midnight = datetime(year, 1, 1) + timedelta(days=day - 1)
@@ -126,8 +129,8 @@ def _follows(parts: list[str], order: str) -> bool:
     )
 
 
-def _year(text: str) -> int:
-    # Two digits are read as in a TLE: nothing was in orbit before 1957.
+def parse_year(text: str) -> int:
+    """Two digits are read as in a TLE: nothing was in orbit before 1957."""
     year = int(text)
     return year if len(text) == 4 else year + (2000 if year < 57 else 1900)
 
