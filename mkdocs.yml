@@ -52,6 +52,7 @@ nav:
   - Contributing:
       - Checks and habits: contributing.md
       - Architecture: architecture.md
+      - Add a kind of rule: extending.md
 
 hooks: [docs/hooks.py]
 exclude_docs: |

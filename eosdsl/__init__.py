@@ -1,4 +1,15 @@
-"""Schedule an Earth-observation satellite whose rules are unknown. See docs/api.md."""
+"""Schedule an Earth-observation satellite whose rules are unknown. See docs/api.md.
+
+Each layer imports only those below it:
+    cli/                      the command
+    views/                    tables and plots
+    experiments/, missions/   benchmarks; instances from orbits and reports
+    learning/                 the methods, and their proofs
+    oracles/, solving/        whatever answers yes or no; OptSol
+    formats/                  files in and out
+    model/                    tasks, rules and schedules
+    errors                    the exceptions
+"""
 
 from eosdsl.errors import (
     CertificateError,

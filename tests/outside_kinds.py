@@ -5,9 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from eosdsl.model.rules import Gap, LinearRow, Rule, Syntax
-from eosdsl.model.scalars import name_text
-from eosdsl.model.schedule import satellite_of, slot_of
+from eosdsl.model.rules import Gap, LinearRow, Rule, Syntax, name_text, satellite_of, slot_of
 
 
 @dataclass(frozen=True)

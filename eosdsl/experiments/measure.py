@@ -13,6 +13,7 @@ from eosdsl.learning.options import LearnOptions
 from eosdsl.learning.run import run_method
 from eosdsl.model.schedule import Place
 from eosdsl.oracles.hidden import hidden_oracle
+from eosdsl.solving.clock import shortest
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import SolverOptions
 from eosdsl.solving.result import Result
@@ -95,7 +96,7 @@ def _replay(run: Run, recording: str, optimiser: RecordingOptimiser) -> Row:
         left = run.time_limit - (time.monotonic() - began)
         if left <= 0:
             break
-        optimiser.solve(rules, left if time_limit is None else min(left, time_limit), warm_start)
+        optimiser.solve(rules, shortest(left, time_limit), warm_start)
     seconds = time.monotonic() - began
     results = optimiser.results
     settled = sum(result.status in ("optimal", "infeasible") for result in results)

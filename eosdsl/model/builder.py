@@ -63,7 +63,7 @@ class Model:
         self._blocks.setdefault("known", []).extend(rules)
 
     def language(self, *templates: Clause) -> None:
-        """Add templates. Until this is called the language is sep(*, *, *) and cap(*, *)."""
+        """Add templates. Until this is called the language is `sep(*, *, *)` and `cap(*, *)`."""
         self._blocks.setdefault("language", []).extend(templates)
 
     def hidden(self, *rules: Clause) -> None:

@@ -28,6 +28,7 @@ class Wildcard(Enum):
 
 
 ANY: Final = Wildcard.ANY
+"""Any task or any value, as `*` is in a file."""
 
 
 def as_name(value: object, what: str) -> str:

@@ -107,7 +107,7 @@ class Child:
         shown = "".join(f"\n  {line}" for line in lines)
         return OracleError(f"{cause}." + (f"\nIts standard error ends:{shown}" if lines else ""))
 
-    def death(self) -> OracleError:
+    def exit_error(self) -> OracleError:
         """The error for a program that has exited without an answer."""
         status = self._process.returncode
         if status < 0:

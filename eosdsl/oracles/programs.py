@@ -57,7 +57,7 @@ class CommandOracle(ProgramOracle):
             for line in _lines(child.output(self._seconds_allowed(seconds_left))):
                 last_line = line
             if child.exit_status != 0:
-                raise child.death()
+                raise child.exit_error()
             if not last_line:
                 raise child.failure("the oracle printed nothing, not yes or no")
             if last_line not in _VERDICTS:
@@ -85,7 +85,7 @@ class ProcessOracle(ProgramOracle):
             for line in _lines(child.output(self._seconds_allowed(seconds_left))):
                 if (accepted := self._verdict(line, child)) is not None:
                     return accepted
-            raise child.death()
+            raise child.exit_error()
         except BaseException:
             failed, self._child = self._child, None
             if failed is not None:

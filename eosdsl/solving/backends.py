@@ -58,7 +58,8 @@ class Backend(Protocol):
 class IntervalBackend(Protocol):
     """A back end declares support for the interval model by having this method too."""
 
-    def solve_intervals(self, model: IntervalModel, job: Job) -> Outcome: ...
+    def solve_intervals(self, model: IntervalModel, job: Job) -> Outcome:
+        """As `solve`. `values` has each task's time, or 0 where it is left out."""
 
 
 def is_exact(backend: Backend) -> bool:
@@ -68,6 +69,8 @@ def is_exact(backend: Backend) -> bool:
 
 @dataclass(frozen=True)
 class BackendInfo:
+    """What `eosdsl backends` shows of one back end."""
+
     name: str
     version: str | None
     available: bool

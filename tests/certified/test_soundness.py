@@ -108,8 +108,8 @@ def test_no_question_is_already_decided(seed):
         assert explanations(instance, schedule, passed) or instance.value(schedule) > best
         for earlier in (one.schedule for one in result.answers[:number] if not one.accepted):
             assert instance.obeys(schedule, [eosdsl.forbid(earlier)])
-            suspects = explanations(instance, earlier, passed)
-            assert len(instance.broken(schedule, suspects)) < len(suspects)
+            candidates = explanations(instance, earlier, passed)
+            assert len(instance.broken(schedule, candidates)) < len(candidates)
         best = max(best, instance.value(schedule) * accepted)
 
 
@@ -177,7 +177,7 @@ def test_a_pair_template_that_reaches_further_than_the_angle_template(folder):
 
 @settings(max_examples=150)
 @given(instance=instances(), data=st.data())
-def test_the_learner_overlooks_no_suspect_that_the_checker_finds(instance, data):
+def test_the_learner_overlooks_no_candidate_that_the_checker_finds(instance, data):
     ranges = st.builds(
         lambda low, more: span(low, low + more), st.integers(1, 3), st.integers(0, 5)
     )
@@ -190,11 +190,11 @@ def test_the_learner_overlooks_no_suspect_that_the_checker_finds(instance, data)
     instance = replace(instance, language=templates)
     schedule = data.draw(st.sampled_from(list(every_schedule(instance))[::-1]))
     language = Language(instance)
-    suspects = language.suspects(instance.table.encode(schedule))
-    ours = list(map(language.rule, suspects.unknowns.tolist(), suspects.levels.tolist()))
+    candidates = language.candidates(instance.table.encode(schedule))
+    ours = list(map(language.rule, candidates.unknowns.tolist(), candidates.levels.tolist()))
     assert len(instance.broken(schedule, ours)) == len(ours)
-    for culprit in explanations(instance, schedule, []):
-        assert any(_implies(instance, culprit, rule) for rule in ours)
+    for cause in explanations(instance, schedule, []):
+        assert any(_implies(instance, cause, rule) for rule in ours)
 
 
 def test_totals_that_round_to_one_float_are_told_apart(folder):

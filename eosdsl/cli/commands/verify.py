@@ -33,7 +33,10 @@ def verify(
         Path | None, typer.Option(metavar="PATH", help="Its answers must be in this journal.")
     ] = None,
     backend: options.Backend = DEFAULT_BACKEND,
-    time_limit: options.TimeLimit = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Give up if the bound is not proven by then."),
+    ] = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Check a certificate, and prove its bound again."""

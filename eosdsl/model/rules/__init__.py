@@ -18,6 +18,8 @@ from eosdsl.model.rules.forms import AngleGap, Capacity, Form, Gap, LinearRow, R
 from eosdsl.model.rules.require import Require
 from eosdsl.model.rules.separation import AngleSep, Sep, SepTemplate
 from eosdsl.model.rules.syntax import Syntax, register
+from eosdsl.model.scalars import name_text
+from eosdsl.model.schedule import satellite_of, slot_of
 
 __all__ = [
     "AngleGap",
@@ -39,5 +41,8 @@ __all__ = [
     "SepTemplate",
     "Syntax",
     "Template",
+    "name_text",
     "register",
+    "satellite_of",
+    "slot_of",
 ]

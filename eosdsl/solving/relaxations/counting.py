@@ -49,6 +49,8 @@ def _match(part: Part, block: Ints, room: list[int], clock: Clock) -> list[int]:
 
 
 class _Matching:
+    """Tasks `held` by blocks. Each task has some blocks as `options`, and each block `room`."""
+
     def __init__(self, options: list[list[int]], room: list[int]) -> None:
         self.options = options
         self.room = room
