@@ -55,10 +55,10 @@ from eosdsl.solving.intervals import IntervalModel
 from eosdsl.solving.linear import LinearModel
 from eosdsl.solving.reference import solve
 from eosdsl.solving.result import Result
-from eosdsl.views.display import register_views
+from eosdsl.views import display as _display
 from eosdsl.views.known_block import known_block_text
 
-register_views()
+_display.register_views()
 
 __all__ = [
     "ANY",
