@@ -11,7 +11,7 @@ from pyscipopt import Model as Scip
 import eosdsl
 from eosdsl import InputError, Model, SolverError, access, cap, require, sep
 from eosdsl.learning.options import METHOD_NAMES
-from eosdsl.model.rules import Syntax, register, syntax
+from eosdsl.model.rules import LinearRow, Syntax, register, syntax
 from eosdsl.solving.mip.export import export_model
 from eosdsl.solving.options import FORMULATIONS
 from eosdsl.solving.params import PresolveParams
@@ -98,6 +98,22 @@ def test_trimming_keeps_their_optimum(monkeypatch):
     for seed in range(40):
         instance = drawn(seed, tasks=3, longest=9)
         assert eosdsl.solve(instance).value == brute_force(instance), seed
+
+
+def test_a_kind_may_have_both_columns_and_cuts():
+    class Rough(Sessions):
+        has_exact_rows = False
+
+        def rows(self, table):
+            return Sessions(self.limit + 1).rows(table)
+
+        def cuts(self, table, chosen):
+            yield LinearRow(chosen, len(chosen) - 1)
+
+    for seed in range(8):
+        instance = replace(drawn(seed), known=(Rough(1),))
+        result = eosdsl.solve(instance)
+        assert (result.status, result.value) == ("optimal", brute_force(instance)), seed
 
 
 def test_rows_that_let_a_breach_pass_are_an_error():

@@ -120,5 +120,5 @@ def intervals(part: Part, start: Placements) -> IntervalModel:
         np.flatnonzero(part.required).tolist(),
         list(zip(one.tolist(), other.tolist(), gaps.tolist(), strict=True)),
         list(part.caps[lane]),
-        None if part.repaired(start) is None else times,
+        times if part.completes(start) else None,
     )

@@ -46,12 +46,17 @@ class PartSolver:
         return self.value >= self.bound
 
     def offer(self, chosen: Placements) -> bool:
-        """Keep these placements if they are the best yet. Returns `proven`."""
-        if self.part.value(chosen) > self.value:
-            valid = self.part.repaired(chosen)
-            if valid is not None and (value := self.part.value(valid)) > self.value:
-                self.best, self.value = valid, value
+        """Keep what a search found, if it is the best yet. Returns `proven`."""
+        # The searches do not see extensions.
+        is_better = self.part.value(chosen) > self.value
+        if is_better and (valid := self.part.within_extensions(chosen)) is not None:
+            self._keep(valid)
         return self.proven
+
+    def _keep(self, chosen: Placements) -> None:
+        value = self.part.value(chosen)
+        if value > self.value and self.part.completes(chosen):
+            self.best, self.value = chosen, value
 
     def limit(self, bound: float) -> None:
         """Take a proven bound on the part's value."""
@@ -202,7 +207,7 @@ class PartSolver:
         seconds = clock.left
         for found in maximise(builder, self.part.worth, self.runner, clock):
             if found.values is not None:
-                self.offer(np.flatnonzero(found.values[: len(self.part)]))
+                self._keep(np.flatnonzero(found.values[: len(self.part)]))
             self.limit(found.bound)
             if self.proven:
                 return

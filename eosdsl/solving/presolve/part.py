@@ -166,21 +166,22 @@ class Part:
         """Whether any rule here is more than gaps, caps and required tasks."""
         return bool(len(self.rows) or self.extensions)
 
-    def repaired(self, chosen: Placements) -> Placements | None:
-        """Of placements that keep the separations and caps, some that obey every rule; or None.
+    def completes(self, chosen: Placements) -> bool:
+        """Whether placements that keep the gaps and caps hold the required tasks and the rows."""
+        if self.required[self.task[chosen]].sum() < self.required.sum():
+            return False
+        rows = self.rows
+        return not len(rows) or bool((rows.at(self.mask(chosen)) <= rows.limits).all())
 
-        The searches do not see extensions, so each breach of one costs its cheapest task.
-        """
+    def within_extensions(self, chosen: Placements) -> Placements | None:
+        """Less the cheapest task of each breach of an extension's rule; None if that fails."""
         while (breach := self._breach(chosen)) is not None:
             tasks = self.task[chosen]
             spare = tasks[np.isin(self.tasks[tasks], breach) & ~self.required[tasks]].tolist()
             if not spare:
                 return None
             chosen = chosen[tasks != min(spare, key=self.worth.__getitem__)]
-        if self.required[self.task[chosen]].sum() < self.required.sum():
-            return None
-        fits = not len(self.rows) or (self.rows.at(self.mask(chosen)) <= self.rows.limits).all()
-        return chosen if fits else None
+        return chosen
 
     def _breach(self, chosen: Placements) -> list[int] | None:
         """Tasks, as the instance numbers them, that break the rule of some extension."""

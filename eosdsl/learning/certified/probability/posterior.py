@@ -67,9 +67,7 @@ class Posterior:
         levels = np.concatenate([NONE.levels, *(own.levels for own in rejections)])
         order = np.lexsort((levels, unknowns))
         self._rejection_count = len(rejections)
-        self._owners = np.repeat(np.arange(len(rejections)), [len(own) for own in rejections])[
-            order
-        ]
+        self._owners = np.repeat(np.arange(len(rejections)), list(map(len, rejections)))[order]
         self._unknowns, self._levels = unknowns[order], levels[order]
         self.involved, starts, self._rows = np.unique(self._unknowns, True, True)
         self._columns = np.arange(len(order)) - starts[self._rows]
@@ -97,9 +95,8 @@ class Posterior:
         bands = np.maximum(-np.diff(self._above, prepend=1.0), 0)
         for _ in range(POSTERIOR.rounds):
             log_false = np.log1p(-self._messages)
-            otherwise = -np.expm1(
-                np.minimum(self._per_rejection(log_false)[self._owners] - log_false, 0)
-            )
+            others = self._per_rejection(log_false)[self._owners] - log_false
+            otherwise = -np.expm1(np.minimum(others, 0))
             self._otherwise = np.sqrt(self._otherwise * np.maximum(otherwise, 1e-14))
             logs = np.zeros((rows, columns + 1))
             logs[cell] = np.log(self._otherwise)

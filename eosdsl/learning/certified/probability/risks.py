@@ -67,7 +67,7 @@ class PairRisks:
 
 
 def guessed_rules(posterior: Posterior, tolerances: tuple[float, ...]) -> list[list[Rule]]:
-    """For each tolerance, shared rules just strict enough that none stricter is likelier."""
+    """For each tolerance, the weakest shared rules that leave a risk within it."""
     guesses: list[list[Rule]] = [[] for _ in tolerances]
     for family in posterior.space.language.families:
         own, low, high = worth_guessing(family, posterior)
