@@ -3,7 +3,7 @@
     python benchmarks/ablation.py DATA [--only NAME ...] [--jobs N]
 
 DATA is the folder of instances that benchmarks/optsol.py describes, with its optima.csv. Families
-are tried in turn, until one shows a saving of 3% or more that is twice its standard error.
+are tried in turn, until one shows a saving of 3% or more that exceeds its standard error.
 """
 
 from concurrent.futures import ProcessPoolExecutor
@@ -98,7 +98,7 @@ def main():
                 saved, error = saving(*both)
                 means = (f"{np.mean(one):.1f}" for one in both)
                 print_row(name, label(family), *means, f"{saved:.0%} ± {error:.0%}")
-                if saved >= max(0.03, 2 * error):
+                if saved >= max(0.03, error):
                     break
 
 

@@ -1,6 +1,6 @@
 """Instances aimed at solvers' tolerances, against an enumeration in whole numbers.
 
-    python tests/near_ties.py CASES [--first SEED] [--jobs N] [--widen FACTOR]
+    python tests/near_ties.py CASES [--first SEED] [--jobs N] [--backend NAME ...] [--widen FACTOR]
 
 Each case is solved on every back end. The formulation changes from case to case. --widen lets
 solvers have numbers that many times larger than they are trusted with, to find where they fail.
@@ -12,6 +12,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import astuple, dataclass
 from decimal import Decimal
+from functools import partial
 from multiprocessing import get_context
 from random import Random
 
@@ -173,11 +174,11 @@ def verdict(case, optimum, result):
     return "withheld" if result.bound >= float(case.scaled(optimum)) else "wrong"
 
 
-def verdicts(seed):
+def verdicts(seed, backends=None):
     """For each back end: (seed, back end, formulation, verdict)."""
     case, formulation = draw_case(seed), FORMULATIONS[seed % len(FORMULATIONS)]
     instance, optimum, found = case.instance(), case.optimum(), []
-    for backend in backend_names():
+    for backend in backends or backend_names():
         try:
             result = eosdsl.solve(instance, backend, 60, formulation=formulation)
             found.append((seed, backend, formulation, verdict(case, optimum, result)))
@@ -187,7 +188,8 @@ def verdicts(seed):
 
 
 def widen(factor):
-    runner.FLOATING_POINT = Precision(*(factor * most for most in astuple(FLOATING_POINT)))
+    wider = (factor * most for most in astuple(FLOATING_POINT))
+    runner.FLOATING_POINT = Precision(*wider)
 
 
 def main():
@@ -196,18 +198,19 @@ def main():
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--widen", type=int, default=1)
+    parser.add_argument("--backend", nargs="+", default=backend_names())
     arguments = parser.parse_args()
     seeds, counts = range(arguments.first, arguments.first + arguments.cases), Counter()
     with ProcessPoolExecutor(
         arguments.jobs, get_context("spawn"), widen, [arguments.widen]
     ) as pool:
-        for found in pool.map(verdicts, seeds, chunksize=10):
+        for found in pool.map(partial(verdicts, backends=arguments.backend), seeds, chunksize=10):
             for seed, backend, formulation, said in found:
                 counts[backend, said.partition(":")[0]] += 1
-                if said != "proven":
+                if said not in ("proven", "withheld"):
                     print(f"seed {seed}, {backend}, {formulation}: {said}", flush=True)
     kinds = ("proven", "withheld", "failed", "wrong")
-    for backend in backend_names():
+    for backend in arguments.backend:
         print(backend, *(f"{counts[backend, kind]} {kind}" for kind in kinds), sep="\t")
     sys.exit(any(kind in ("failed", "wrong") for _, kind in counts))
 

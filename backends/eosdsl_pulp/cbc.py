@@ -26,12 +26,15 @@ from eosdsl_pulp.translation import to_problem
 PROGRAM = os.path.abspath(pulp_cbc_path) + (".exe" if os.name == "nt" else "")
 # Seconds that CBC gets to write its best solution before it is killed.
 _GRACE_SECONDS = 0.4
-# On weighted rows, preprocessing can cut off the best solution, and Gomory cuts can hang CBC.
-_NO_PREPROCESSING = ["-preprocess", "off", "-gomory", "off"]
+# On weighted rows, preprocessing and the cuts that round can cut off the best solution.
+_CAREFUL = ["-preprocess", "off", "-gomory", "off", "-mixed", "off", "-two", "off"]
 
 
 class Cbc:
     """Solves the linear model with the CBC program that PuLP ships."""
+
+    # With priorities of many digits, it takes deeper rounds for infeasible when they are not.
+    trusted_rounds = 2
 
     def version(self) -> str:
         banner = subprocess.run([PROGRAM, "-quit"], capture_output=True, text=True, check=True)
@@ -49,7 +52,7 @@ class Cbc:
                 (folder / "start.txt").write_text("Feasible\n" + "".join(lines))
                 arguments += ["-mips", "start.txt"]
             if model.at_most.is_weighted.any():
-                arguments += _NO_PREPROCESSING
+                arguments += _CAREFUL
             outcome = _run(folder, arguments, len(model.objective), job)
             if outcome is None or (outcome.proven and outcome.values is None):
                 # Preprocessing says Infeasible when it runs out of time, and a start can crash it.
@@ -69,7 +72,7 @@ def options(job: Job) -> list[str]:
 
 def _run_without_preprocessing(folder: Path, columns: int, job: Job) -> Outcome:
     """The second try, with no warm start. Raises SolverError if it fails too."""
-    arguments = [*options(job), *_NO_PREPROCESSING]
+    arguments = [*options(job), *_CAREFUL]
     if outcome := _run(folder, arguments, columns, job):
         return outcome
     # Where bounds alone show that there is no solution, CBC now crashes on writing one.

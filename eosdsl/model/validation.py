@@ -6,6 +6,7 @@ from eosdsl.errors import InputError, suggest
 from eosdsl.model import limits
 from eosdsl.model.limits import check_limit
 from eosdsl.model.rules import Clause, Rule, Template
+from eosdsl.model.rules.compiling import check_forms
 from eosdsl.model.scalars import name_text
 from eosdsl.model.scenario import Scenario
 from eosdsl.model.task import Satellite, Task
@@ -97,6 +98,8 @@ def check_clause(scenario: Scenario, clause: Clause) -> None:
         for name in clause.satellite_names():
             _check_satellite(scenario, name, clause)
         clause.check(scenario)
+        if isinstance(clause, Rule):
+            check_forms(clause)
     except InputError as error:
         error.subject = clause
         raise

@@ -11,8 +11,10 @@ from eosdsl.errors import SolverError
 from eosdsl.model.arrays import NOTHING, Placements
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import LinearRow, Rule
+from eosdsl.model.rules.compiling import checked_rows
 from eosdsl.model.schedule import Place, satellite_of
 from eosdsl.solving.clock import Clock, OutOfTime
+from eosdsl.solving.linear import Rows
 from eosdsl.solving.mip.exact import NO_SCHEDULE
 from eosdsl.solving.mip.priorities import Priorities
 from eosdsl.solving.mip.runner import Runner
@@ -129,10 +131,15 @@ class Optimiser:
                 return
             warm = solve.chosen
             for rule in broken:
-                new_cuts = list(rule.cuts(self.instance.table, warm))
-                if not new_cuts:
-                    raise SolverError(f"{rule} gives no cut for a schedule that breaks it")
-                self._cuts.setdefault(rule, []).extend(new_cuts)
+                self._add_cuts(rule, warm)
+
+    def _add_cuts(self, rule: Rule, chosen: Placements) -> None:
+        table = self.instance.table
+        cuts = list(checked_rows(rule, table, rule.cuts(table, chosen)))
+        rows = Rows.of(cuts)
+        if not (rows.sums(rows.weights * np.isin(rows.columns, chosen)) > rows.limits).any():
+            raise SolverError(f"no cut of {rule} excludes a schedule that breaks it")
+        self._cuts.setdefault(rule, []).extend(cuts)
 
     def _record(self, incumbent: Incumbent, solve: SolvePass) -> list[Rule]:
         """Take over what a pass found. Returns the rules with inexact rows that it broke."""

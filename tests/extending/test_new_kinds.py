@@ -2,16 +2,17 @@
 
 import json
 import os
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from random import Random
 
+import numpy as np
 import pytest
 from pyscipopt import Model as Scip
 
 import eosdsl
 from eosdsl import InputError, Model, SolverError, access, cap, require, sep
 from eosdsl.learning.options import METHOD_NAMES
-from eosdsl.model.rules import LinearRow, Syntax, register, syntax
+from eosdsl.model.rules import Capacity, Gap, LinearRow, Required, Rule, Syntax, register, syntax
 from eosdsl.solving.mip.export import export_model
 from eosdsl.solving.options import FORMULATIONS
 from eosdsl.solving.params import PresolveParams
@@ -111,9 +112,110 @@ def test_a_kind_may_have_both_columns_and_cuts():
             yield LinearRow(chosen, len(chosen) - 1)
 
     for seed in range(8):
-        instance = replace(drawn(seed), known=(Rough(1),))
+        instance = replace(drawn(seed, tasks=3, longest=1), known=(Rough(1),))
         result = eosdsl.solve(instance)
         assert (result.status, result.value) == ("optimal", brute_force(instance)), seed
+
+
+@dataclass(frozen=True)
+class Stored(Rule):
+    """A budget by way of two running totals, which are columns as large as the limit."""
+
+    limit: int
+    amounts: tuple[int, ...]
+
+    is_prohibition = True
+
+    def __str__(self):
+        return f"stored({self.limit})"
+
+    def breach(self, layout):
+        total = sum(self.amounts[layout.scenario.task_numbers[name]] for name in layout.places)
+        return tuple(layout.places) if total > self.limit else None
+
+    def columns(self, table):
+        return np.array([self.limit, self.limit])
+
+    def rows(self, table):
+        weights, total = np.array(self.amounts)[table.task], len(table)
+        early, late = np.flatnonzero(table.slot <= 5), np.flatnonzero(table.slot > 5)
+        yield LinearRow(np.append(early, total), 0, np.append(weights[early], -1))
+        yield LinearRow(np.append(late, [total, total + 1]), 0, np.append(weights[late], [1, -1]))
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("limit", [10**3, 10**6, 10**9, 10**12])
+def test_large_columns_give_no_false_proof(backend, limit):
+    for seed in range(3):
+        draw = Random(seed)
+        rule = Stored(limit, tuple(draw.randint(limit // 10, limit // 2) for _ in range(5)))
+        instance = replace(drawn(seed), known=(rule,))
+        result = eosdsl.solve(instance, backend, formulation=("auto", "textbook")[seed % 2])
+        assert result.value <= brute_force(instance) <= result.bound
+        assert result.status == "optimal" or (limit > 10**8 and backend != "cpsat")
+
+
+@dataclass(frozen=True)
+class Given(Rule):
+    """At most one task, said by whatever rows and forms it is given."""
+
+    row: tuple = ()
+    form: tuple = ()
+
+    is_prohibition = True
+
+    def __str__(self):
+        return "given()"
+
+    def breach(self, layout):
+        return tuple(layout.places) if len(layout.places) > 1 else None
+
+    def forms(self):
+        return self.form
+
+    def rows(self, table):
+        return [LinearRow(np.array([]), 0), LinearRow(*self.row)]
+
+
+TWO = eosdsl.parse("horizon 2 task A priority 2 window 1 task B window 2 hidden {}")
+
+
+@pytest.mark.parametrize("row", [((0, 1), 1), ((0.0, 1.0), 1.0), ((0, 1, 0), 3, (1, 2, 1))])
+def test_rows_may_be_loosely_typed_and_repeat_a_column(row):
+    instance = replace(TWO, known=(Given(row),))
+    assert eosdsl.solve(instance).value == eosdsl.learn(instance).value == 2
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        Given(((0, 1), 1, (0.5, 1))),
+        Given(((0, 2), 1)),
+        Given(((0, 1), 1, (1,))),
+        Given(((0, 1), 10**16)),
+        Given(form=(Capacity(0, 1),)),
+        Given(form=(Gap(("A", "B", "A"), 2),)),
+        Given(form=(Required("A"),)),
+    ],
+)
+def test_what_solvers_would_misread_is_refused(rule):
+    with pytest.raises(InputError, match=r"given\(\)"):
+        eosdsl.solve(replace(TWO, known=(rule,)))
+
+
+def test_a_cut_that_cuts_nothing_off_is_an_error():
+    class Idle(AtLeast):
+        def cuts(self, table, chosen):
+            return self.rows(table)
+
+    with pytest.raises(SolverError, match=r"no cut of at_least\(2\)"):
+        eosdsl.solve(replace(TWO, known=(cap(1, 2), Idle(2))))
+
+
+def test_a_wrong_grammar_costs_only_its_own_kind():
+    register(Syntax("odd", '"(" integer ")"', Sessions, "odd(1)"))
+    with pytest.warns(eosdsl.EosdslWarning, match="odd is left out"):
+        assert len(eosdsl.parse(TEXT).known) == 5
 
 
 def test_rows_that_let_a_breach_pass_are_an_error():

@@ -42,7 +42,7 @@ INTERNAL |= {"exact_value", "lanes", "only", "placement_count", "prohibitions", 
 INTERNAL |= {"resources", "table", "task_numbers"}
 # What docs/extending.md shows for writing a kind of rule.
 FOR_KINDS = ["AngleGap", "Capacity", "Gap", "Layout", "LinearRow", "Required", "Rule", "Syntax"]
-FOR_KINDS += ["name_text", "register", "satellite_of", "slot_of"]
+FOR_KINDS += ["name_text", "on_text", "register", "satellite_of", "slot_of"]
 HEAVY = {"dask", "distributed", "highspy", "matplotlib", "ortools", "pulp", "pyscipopt", "skyfield"}
 
 

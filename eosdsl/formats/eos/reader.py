@@ -2,7 +2,9 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from functools import cache, wraps
 from importlib.resources import files
@@ -11,7 +13,7 @@ from typing import Any
 
 from lark import Lark, LarkError, Token, Transformer, UnexpectedInput
 
-from eosdsl.errors import InputError, errors_at
+from eosdsl.errors import EosdslWarning, InputError, errors_at
 from eosdsl.formats.eos.errors import syntax_error
 from eosdsl.formats.files import PathLike, tidy
 from eosdsl.model import limits
@@ -91,6 +93,22 @@ def _parsed(text: str, start: str) -> Any:
 
 @cache
 def _parser(kinds: tuple[Syntax, ...]) -> Lark:
+    """For the kinds of rule whose grammars fit together. One that does not is left out."""
+    with suppress(LarkError):
+        return _parser_of(kinds)
+    kept: list[Syntax] = []
+    for kind in kinds:
+        try:
+            _parser_of([*kept, kind])
+            kept.append(kind)
+        except LarkError as error:
+            cause = str(error).partition("\n")[0]
+            message = f"the kind of rule {kind.keyword} is left out. Its grammar is wrong: {cause}"
+            warnings.warn(message, EosdslWarning, stacklevel=1)
+    return _parser_of(kept)
+
+
+def _parser_of(kinds: Sequence[Syntax]) -> Lark:
     """For the fixed grammar, with a branch of `clause` for each kind of rule."""
     grammar = files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
     parts, branches = _Parts(), ["plain_sep", "plain_forbid"]
@@ -103,10 +121,7 @@ def _parser(kinds: tuple[Syntax, ...]) -> Lark:
     used = set(re.findall(r"\b[A-Z][A-Z0-9_]*\b", " ".join(productions)))
     for word in sorted(used - set(re.findall(r"^[A-Z_]+", grammar, re.M))):
         grammar += f"{word}: /{word.lower()}\\b/i\n"
-    try:
-        return Lark(grammar, parser="lalr", start=["file", "clause"], transformer=parts)
-    except LarkError as error:
-        raise InputError(f"the grammar of a registered kind of rule is wrong: {error}") from None
+    return Lark(grammar, parser="lalr", start=["file", "clause"], transformer=parts)
 
 
 def _instance(statements: list[Part]) -> Instance:

@@ -1,7 +1,7 @@
 """The method that never guesses a rule, and so can prove its schedule optimal.
 
     method        the loop
-    inference/    what follows for certain from answers: the only code on which soundness rests
+    inference/    what follows for certain from answers: every proven rule comes from here
     query_log     what was asked, what is believed, and the best schedule so far
     probability/  estimates; they choose questions and prove nothing
     proposals/    schedules that would beat the best, and the bound

@@ -4,12 +4,14 @@ In reading order:
     base        Rule and Template: what a kind must provide
     forms       what a rule compiles to: gaps, capacities, required tasks, or linear rows
     syntax      the registry that lets files hold a kind
+    compiling   checks on what a kind from another package compiles to
     arguments   checks and spellings that kinds share
     capacity, require, forbid, budget, separation   the built-in kinds, the shortest first
 
 It imports the rest of `model`, but not `instance` or what builds on that.
 """
 
+from eosdsl.model.rules.arguments import on_text
 from eosdsl.model.rules.base import Clause, Layout, Rule, Template
 from eosdsl.model.rules.budget import Budget
 from eosdsl.model.rules.capacity import Cap, CapTemplate
@@ -42,6 +44,7 @@ __all__ = [
     "Syntax",
     "Template",
     "name_text",
+    "on_text",
     "register",
     "satellite_of",
     "slot_of",

@@ -87,7 +87,7 @@ class Rule(Clause):
 
     @abstractmethod
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
-        """Tasks that together break this rule, or None where it holds. This is its meaning."""
+        """Its meaning: None where it holds, and else the tasks to blame, which may be none."""
 
     def scope(self) -> tuple[str, ...] | None:
         """The only tasks that can change the verdict, or None if any task can."""
@@ -99,7 +99,7 @@ class Rule(Clause):
 
     def rows(self, table: PlacementTable) -> Iterable[LinearRow]:
         """Rows that hold just when the rule does, given that no task is placed twice."""
-        if not self.forms():
+        if type(self).forms is Rule.forms:
             raise NotImplementedError(f"{type(self).__name__} has neither forms nor rows")
         return (row for form in self.forms() for row in form.rows(table))
 

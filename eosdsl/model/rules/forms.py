@@ -25,8 +25,9 @@ class LinearRow(NamedTuple):
 
 
 class Gap(NamedTuple):
-    """On one satellite, every pair that holds these `tasks` (none, one or two) is `slots` apart.
+    """On one satellite, tasks are at least `slots` apart.
 
+    With two `tasks` it binds that pair, with one all its pairs, and with none every pair.
     In this and the other forms, no `satellites` means all of them.
     """
 

@@ -20,19 +20,8 @@ class Syntax:
     """How a kind is written. `str` of a rule must give text that reads back as an equal rule.
 
     `grammar` is what follows the keyword, in Lark's notation, such as `"(" name "," whole ")" on`.
-    `build` gets one argument for each item, and None for each in absent [brackets]:
-
-    | Item | Argument |
-    |---|---|
-    | `name` | A `str` |
-    | `task_or_any` | A `str`, or `ANY` for `*` |
-    | `whole`, `number` | An `int`; a `Decimal` |
-    | `values` | An `int`, a span such as `2..5`, or `ANY` |
-    | `placement` | For `A at 2`, the pair of a name and a place |
-    | `on` | A tuple of satellites' names, empty if there is no `on` |
-    | A word in capitals | That word, in lower case |
-
-    `example` is shown after a syntax error.
+    `build` gets one argument for each of its items, which docs/extending.md lists. `example` is
+    shown after a syntax error.
     """
 
     keyword: str

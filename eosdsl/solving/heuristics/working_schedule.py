@@ -16,14 +16,16 @@ class WorkingSchedule:
         self.part = part = conflicts.part
         largest = max(part.worth)
         self.priority = np.array([max(worth / largest, 1e-200) for worth in part.worth])
-        self.weight = self.priority + 2 * len(part.tasks) * part.required
+        # A row that the empty schedule breaks needs some of its tasks, so those go first too.
+        rows, needed = conflicts.rows, part.required.copy()
+        needed[part.task[rows.columns[(rows.limits[rows.owners] < 0) & (rows.weights < 0)]]] = True
+        self.weight = self.priority + 2 * len(part.tasks) * needed
         self.chosen: list[int] = []
         self.times: list[int] = []
         self.total = 0.0
         self.taken = np.zeros(len(part.tasks), dtype=bool)
         self._hits = np.zeros(len(part), dtype=np.int32)
         self._caps = {lane: [c for c in caps if c[0] > 1] for lane, caps in part.caps.items()}
-        rows = conflicts.rows
         order = np.argsort(rows.columns, kind="stable")
         self._row, self._amount = rows.owners[order], rows.weights[order]
         self._entries = rows.columns[order].searchsorted(np.arange(len(part) + 1))

@@ -41,12 +41,13 @@ def maximise(
     The solver sees only numbers in its range, and each of its solutions is checked and valued in
     whole numbers. Where its bound is above that value, a cut is added and it solves again.
     """
-    objective = Objective(builder, worth, runner.precision)
+    objective, round_number = Objective(builder, worth, runner.precision), 1
     for _ in range(MODEL.most_solves):
         model = builder.model(objective.round())
         if model is None:
             yield Solution(None, NO_SCHEDULE, True)
             return
+        is_trusted = runner.precision.trusts(model, round_number)
         outcome, values = _solve(model, runner, clock)
         if values is not None and not model.admits(values):
             cuts = _cover_cuts(model, values, runner) if outcome.proven else []
@@ -55,17 +56,19 @@ def maximise(
                 return
             builder.at_most.append(Rows.of(cuts))
             continue
-        if values is None and model.start is None and outcome.proven:
-            yield Solution(None, NO_SCHEDULE, True)
-            return
         solutions = [one for one in (model.start, values) if one is not None]
-        bound = _bound(outcome, model.objective, [int(model.objective @ one) for one in solutions])
+        if not solutions and outcome.proven:
+            yield Solution(None, NO_SCHEDULE if is_trusted else math.inf, True)
+            return
+        known = [int(model.objective @ one) for one in solutions]
+        bound = _bound(outcome, model.objective, known) if is_trusted else max(known, default=None)
         if bound is None or not outcome.proven:
-            yield Solution(values, math.inf if bound is None else objective.ceiling(bound), False)
+            ceiling = objective.ceiling(bound) if is_trusted and bound is not None else math.inf
+            yield Solution(values, ceiling, False)
             return
         best = max(solutions, key=objective.value)
         doubt = int(runner.precision.may_lose_a_unit(model))
-        while doubt and objective.ceiling(bound) <= objective.value(best):
+        while is_trusted and doubt and objective.ceiling(bound) <= objective.value(best):
             # The proof would rest on the doubtful unit, so ask for a better solution outright.
             yield Solution(values, math.inf, True)
             if runner.interrupted:
@@ -82,10 +85,12 @@ def maximise(
                 yield Solution(values, math.inf, False)
                 return
             best = max(best, values, key=objective.value)
-        yield Solution(values, objective.ceiling(bound + doubt), True)
+        # A round that is not trusted can still improve the schedule.
+        yield Solution(values, objective.ceiling(bound + doubt) if is_trusted else math.inf, True)
         if runner.interrupted or objective.ceiling(bound) <= objective.value(best):
             return
         objective.narrow(bound + doubt, best)
+        round_number += 1
 
 
 def _solve(model: LinearModel, runner: Runner, clock: Clock) -> tuple[Outcome, Ints | None]:

@@ -20,7 +20,6 @@ def textbook(part: Part, start: Placements) -> ModelBuilder:
     columns = builder.columns(part.mask(start), task=part.task)
     once = np.ones(len(part.tasks), dtype=np.int64)
     builder.at_most += [Rows.of_terms(once, (part.task, columns, 1)), part.rows]
-    _add_extensions(builder, part)
     return builder
 
 
@@ -36,12 +35,13 @@ def cliques(conflicts: Conflicts, start: Placements, clock: Clock) -> ModelBuild
         caps = tuple(cap for cap in part.caps[lane] if cap[0] > 1 or not conflicts.has_edges)
         if caps:
             _add_caps(builder, part.time[first:stop], columns[first:stop], caps)
-    _add_extensions(builder, part)
     return builder
 
 
-def _add_extensions(builder: ModelBuilder, part: Part) -> None:
+def add_extensions(builder: ModelBuilder, part: Part, largest: int) -> None:
+    """Add the columns and rows of a part's extensions to a model of it."""
     for one in part.extensions:
+        one = one.with_small_columns(largest)
         own = builder.columns(np.zeros_like(one.upper), one.upper)
         numbers = np.append(np.full(one.first, -1), own)
         numbers[part.placements] = np.arange(len(part))

@@ -17,12 +17,23 @@ class Precision:
 
     `row` limits a row's weights and its limit, `coefficient` each term of the objective, and
     `total` the whole objective. Above `plain_weight`, a weight makes a solver's cuts inexact.
+    Rows are split to fit, and an objective is solved in rounds. No proof is taken from a model
+    with a number above `split_row`, nor after more than `rounds`.
     """
 
     row: int
     coefficient: int
     total: int
     plain_weight: int
+    split_row: int = 10**8
+    rounds: int = 100
+
+    def trusts(self, model: LinearModel, round_number: int) -> bool:
+        """Each carry and each round multiplies the errors of the one before."""
+        numbers = np.append(model.at_most.weights, model.at_most.limits)
+        return (
+            round_number <= self.rounds and np.abs(numbers).max(initial=0).item() <= self.split_row
+        )
 
     def may_lose_a_unit(self, model: LinearModel) -> bool:
         """A solver rounds its bound down to a whole number, and allows just 1e-6 for errors."""
@@ -41,7 +52,9 @@ class Precision:
 # Tolerances of 1e-6 on rows and integers, and 1e-9 between totals, come to 0.02 units at most.
 FLOATING_POINT = Precision(row=10_000, coefficient=20_000, total=10**7, plain_weight=100)
 # Whole-number arithmetic has no tolerance. Sums stay far below 2^53, and so exact as floats.
-WHOLE_NUMBERS = Precision(row=10**12, coefficient=10**9, total=10**9, plain_weight=2**63)
+WHOLE_NUMBERS = Precision(
+    row=10**12, coefficient=10**9, total=10**9, plain_weight=2**63, split_row=2**63
+)
 
 
 def with_small_rows(model: LinearModel, largest: int) -> LinearModel:

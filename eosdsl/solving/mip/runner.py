@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from eosdsl.errors import EosdslError, SolverError
 from eosdsl.solving.backends import IntervalBackend, Job, Outcome, is_exact, load_backend
@@ -26,7 +27,8 @@ class Runner:
 
     @property
     def precision(self) -> Precision:
-        return WHOLE_NUMBERS if is_exact(self._backend) else FLOATING_POINT
+        precision = WHOLE_NUMBERS if is_exact(self._backend) else FLOATING_POINT
+        return replace(precision, rounds=getattr(self._backend, "trusted_rounds", precision.rounds))
 
     @property
     def reads_intervals(self) -> bool:

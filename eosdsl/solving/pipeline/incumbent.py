@@ -24,6 +24,7 @@ class Incumbent:
 
     @property
     def proven(self) -> bool:
+        """Whether the schedule is optimal, or it is shown that there is none."""
         return self.value >= self.bound
 
     def offer(self, chosen: Placements) -> list[Rule]:

@@ -204,6 +204,7 @@ class PartSolver:
     def solve(self, builder: ModelBuilder, formulation: str, clock: Clock) -> None:
         """Solve a model whose first columns are the placements."""
         self.formulation = formulation
+        formulations.add_extensions(builder, self.part, self.runner.precision.row)
         seconds = clock.left
         for found in maximise(builder, self.part.worth, self.runner, clock):
             if found.values is not None:
@@ -217,7 +218,7 @@ class PartSolver:
         if self.proven or self.runner.interrupted:
             return
         if found.finished:
-            note = "The numbers were rounded for the solver, and the bound allows for that."
+            note = "The numbers are too fine for a proof on this back end. The bound holds."
             self.obstacle = "precision", note
         elif time_to_spare:
             self.obstacle = "solver_stopped", "The back end stopped early, with no proof."

@@ -1,12 +1,16 @@
 """The rows of a rule that needs columns of its own."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
-from eosdsl.model.arrays import Ints, Placements
+import numpy as np
+
+from eosdsl.model.arrays import Ints, Placements, ranges
 from eosdsl.model.placements import PlacementTable
 from eosdsl.model.rules import LinearRow, Rule
+from eosdsl.model.rules.compiling import checked_columns, checked_rows
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.linear import Rows
 
@@ -27,6 +31,29 @@ class Extension:
     def placements(self) -> Placements:
         return self.rows.columns[self.rows.columns < self.first]
 
+    def with_small_columns(self, largest: int) -> "Extension":
+        """Each column that can add more than `largest` to a row becomes a sum of binaries."""
+        rows, count = self.rows, self.first + len(self.upper)
+        heaviest = np.ones(count, dtype=np.int64)
+        np.maximum.at(heaviest, rows.columns, np.abs(rows.weights))
+        is_large = self.upper * heaviest[self.first :] > largest
+        if not is_large.any():
+            return self
+        pairs = zip(self.upper.tolist(), is_large.tolist(), strict=True)
+        pieces = [_binaries(upper) if large else [(1, upper)] for upper, large in pairs]
+        units, upper = np.array(list(chain(*pieces)), dtype=np.int64).T
+        starts = np.cumsum([0, *[1] * self.first, *map(len, pieces)])
+        entries, columns = ranges(starts[rows.columns], starts[rows.columns + 1])
+        weights = rows.weights[entries] * np.append(np.ones(self.first, np.int64), units)[columns]
+        terms = rows.owners[entries], columns, weights
+        return replace(self, upper=upper, rows=Rows.of_terms(rows.limits, terms))
+
+
+def _binaries(upper: int) -> list[tuple[int, int]]:
+    """The unit and upper bound of binaries whose sums are just the numbers from 0 to `upper`."""
+    powers = [2**bit for bit in range(upper.bit_length() - 1)]
+    return [(unit, 1) for unit in (*powers, upper - sum(powers))]
+
 
 def rows_of(
     table: PlacementTable, rules: Iterable[Rule], clock: Clock
@@ -34,13 +61,13 @@ def rows_of(
     """Each rule's rows, or its extension if it has columns of its own."""
 
     def timed(rule: Rule) -> Iterator[LinearRow]:
-        for row in rule.rows(table):
+        for row in checked_rows(rule, table, rule.rows(table)):
             clock.check()
             yield row
 
     for rule in rules:
         clock.check()
-        if len(upper := rule.columns(table)):
+        if len(upper := checked_columns(rule, table)):
             yield Extension(rule, len(table), upper, Rows.of(timed(rule)))
         else:
             yield from timed(rule)

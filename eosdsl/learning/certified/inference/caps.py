@@ -8,13 +8,14 @@ from eosdsl.model.rules import Cap, CapTemplate, Rule, Template
 
 
 class CapFamily(Family):
-    """For each limit k, the width of that cap. A schedule's level is its least span of k + 1 tasks.
+    """The key is a limit k, and the unknown is the width of the cap with that limit.
 
-    The width is 0, for no cap, or lies between `least[k]` and `most[k]`.
+    A schedule's level is its least span of k + 1 tasks, so it breaks any wider cap. The width is
+    0, for no cap, or lies between `least[k]` and `most[k]`.
     """
 
     spans_a_run = True
-    spacing_key = 1
+    spacing_key = 1  # cap(1, w) keeps every pair w apart
 
     def __init__(self, design: Design, number: int, templates: list[CapTemplate]) -> None:
         super().__init__(design, number, templates)

@@ -90,10 +90,10 @@ class VersionSpace:
         both = list(zip(remaining.unknowns.tolist(), remaining.levels.tolist(), strict=True))
         if len(both) < 2:
             return both[0] if both else None
-        # A separation between all pairs implies much of the other candidate's rule.
-        for (spacing, gap), (unknown, level) in (both, both[::-1]):
+        # Of cap(1, 5) and sep(A, B, 3) one holds. Either keeps A and B 3 apart, so that is proven.
+        for (other, gap), (unknown, level) in (both, both[::-1]):
             family = self.language.family_of(unknown)
-            is_spacing = spacing == self.language.spacings(np.asarray(unknown))
+            is_spacing = other == self.language.spacings(np.asarray(unknown))
             if is_spacing and (weaker := family.weakened_to(gap, unknown - family.start, level)):
                 return family.start + weaker[0], weaker[1]
         return None

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from eosdsl.learning.certified.time_index import TimeIndex
 from eosdsl.model.arrays import Bools, Ints
 from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, LinearRow, Rule
+from eosdsl.model.rules.compiling import checked_rows
 
 
 class RuleIndex:
@@ -37,7 +38,8 @@ class RuleIndex:
                 self._add_form(form)
             if not forms:
                 if rule not in cache:
-                    cache[rule] = [] if len(rule.columns(table)) else list(rule.rows(table))
+                    rows = () if len(rule.columns(table)) else rule.rows(table)
+                    cache[rule] = list(checked_rows(rule, table, rows))
                 for row in cache[rule]:
                     self._add_row(row)
         self._least_angles = [self._angle_steps(steps) for steps in self._angles]
