@@ -103,8 +103,6 @@ def test_date_patterns(start, pattern, date):
         ("{}", f"{NOON}+01:00[Europe/Paris]", "2026-01-01 11:00"),
         ("{} (America/Denver)", "2026-07-01 12:00", "2026-07-01 18:00"),
         ("{} (America/Denver)", "2026-11-01 01:30-07:00", "2026-11-01 08:30"),
-        ("{} (DD/MM/YYYY)", "05/31/2026 12:00", "2026-05-31 12:00"),
-        ("{} (YY/MM/DD)", "31/05/2026 12:00", "2026-05-31 12:00"),
     ],
 )
 def test_a_heading_and_its_cell(start, heading, cell, utc):
@@ -135,6 +133,15 @@ def test_a_heading_and_its_cell(start, heading, cell, utc):
 def test_a_disagreement_is_refused(start, heading, cell, options, message):
     with pytest.raises(InputError, match=message):
         start(heading, cell, **options)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "date"),
+    [("DD/MM/YYYY", "05/31/2026"), ("YY/MM/DD", "31/05/2026"), ("MM-DD-YYYY", "31-05-2026")],
+)
+def test_dates_that_cannot_follow_their_heading_are_told(start, pattern, date):
+    with pytest.warns(EosdslWarning, match=f"{pattern}.* says .*2026 cannot be"):
+        assert start(f"{{}} ({pattern})", f"{date} 12:00") == "2026-05-31 12:00"
 
 
 def test_two_digit_years_with_no_pattern(start):

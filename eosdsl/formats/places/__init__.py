@@ -6,6 +6,8 @@ In reading order:
     table          targets in CSV or xlsx
     coordinates    a table's columns of latitude and longitude
     angles         the unit and the sign that such a heading states
+    titles         what a title says of them
+    datums         a datum named in a title or in a column
     crs            the reference systems that count as WGS 84
     features       targets from the features of a map
     geojson, kml   the two kinds of map

@@ -103,6 +103,28 @@ _RANGE = re.compile(
 _RANGES = {"NS": {(-90, 90), (0, 90)}, "EW": {(-180, 180), (0, 180), (0, 360), (-180, 360)}}
 
 
+# Degrees, minutes and perhaps seconds with nothing between them, as in 4030N and 1051530W.
+_PACKED = {
+    hemispheres: re.compile(
+        rf"(?i)(?=.*[{hemispheres}])([{hemispheres}]?) ?(\d{{{width}}})([0-5]\d)([0-5]\d)?"
+        rf"([.,]\d+)? ?([{hemispheres}]?)"
+    )
+    for hemispheres, width in (("NS", 2), ("EW", 3))
+}
+
+
+def unit_named(text: str) -> str | None:
+    """The unit of angle that a word names, unless it may be one of time."""
+    if re.fullmatch(r"(?i)d+\.?mm(ss)?|mmss", text):
+        return "sexagesimal"
+    return None if re.match(r"(?i)minute|second", text) else _UNITS.get(text.casefold())
+
+
+def can_be_in(unit: str, largest: float) -> bool:
+    """Whether numbers up to this size may be angles in a unit other than degrees."""
+    return unit != "degrees" and largest * _DEGREES.get(unit, 1) <= 360
+
+
 @dataclass(frozen=True)
 class Angle:
     """How to read a column. `signed` means that the heading explains its negative numbers."""
@@ -116,7 +138,7 @@ class Angle:
 
     def degrees(self, cell: str, what: str) -> float:
         """Degrees north or east. A cell's own letter counts for more than the heading's."""
-        value = parse_coordinate(cell, what, self.hemispheres)
+        value = parse_coordinate(self._unpacked(cell, what), what, self.hemispheres)
         if self.unit == "sexagesimal":
             if is_decimal(cell) and not re.fullmatch(r"[-+]?(0|[1-9]\d{0,2})", cell):
                 remedy = "Write it as 33°54'10\", or head the column (deg) if it is in degrees."
@@ -129,6 +151,22 @@ class Angle:
         if self.reversed and not re.search(rf"(?i)[{self.hemispheres}](?![-+]?\d+$)|^\W*e", cell):
             value = self._negated(value, cell, what)
         return 90 - value if self.from_pole else value
+
+    def may_be_packed(self, cell: str) -> bool:
+        """Whether a cell that is read as degrees has the zeros in front that 0030 for 0°30' has."""
+        is_padded = self.unit == "degrees" and re.match(r"\D{0,2}(?<![.,])0\d{3}", cell)
+        return bool(is_padded) and not _PACKED[self.hemispheres].fullmatch(cell)
+
+    def _unpacked(self, cell: str, what: str) -> str:
+        """The cell, with the parts of an angle such as 4030N set apart."""
+        packed = _PACKED[self.hemispheres].fullmatch(cell)
+        if not packed or self.unit not in ("degrees", "sexagesimal"):
+            return cell
+        before, degrees, minutes, seconds, fraction, after = packed.groups("")
+        if fraction and not int(degrees) and self.unit == "degrees":
+            remedy = "Write it as 0°30.5', or take out the zeros in front if it is in degrees."
+            raise self._ambiguity(cell, what, "it could be degrees or minutes", remedy)
+        return f"{before}{f'{degrees} {minutes} {seconds}'.strip()}{fraction}{after}"
 
     def _negated(self, value: float, cell: str, what: str) -> float:
         """Degrees north or east, from a column in which south or west is positive."""

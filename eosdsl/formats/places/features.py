@@ -8,6 +8,7 @@ from decimal import Decimal
 from eosdsl.errors import InputError
 from eosdsl.formats.files import tidy
 from eosdsl.formats.notices import notify
+from eosdsl.formats.places.datums import check_datums, names_datums
 from eosdsl.formats.places.target import NAME_KEYS, Target, checked
 from eosdsl.formats.tables.numbers import parse_number
 from eosdsl.formats.tables.priorities import priority_column
@@ -31,6 +32,7 @@ def feature_targets(features: Sequence[Feature], noun: str, priority: str | None
     name_key = header.cell(find_column(header, NAME_KEYS))
     has_points = any(feature.points for feature in features)
     column = priority_column(header, priority) if has_points else None
+    _check_properties(features, header)
     targets, skipped = [], []
     for number, feature in enumerate(features, 1):
         given = (feature.properties.get(name_key), feature.identifier, f"{noun} {number}")
@@ -51,6 +53,13 @@ def feature_targets(features: Sequence[Feature], noun: str, priority: str | None
             raise InputError(f"the file holds no point: {listed}", remedy)
         notify(f"left out what is not a point ({len(skipped):,} in all): {listed}")
     return targets
+
+
+def _check_properties(features: Sequence[Feature], header: TableRow) -> None:
+    """Warn of a property that names another datum. Features may share no keys, so few are tried."""
+    keys = TableRow(0, tuple(filter(names_datums, header.cells))[:10])
+    cells = (tuple(str(each.properties.get(key) or "") for key in keys.cells) for each in features)
+    check_datums(keys, [TableRow(0, row) for row in dict.fromkeys(cells)], (), is_stated=True)
 
 
 def _target(name: str, worth: object, point: Sequence[object], label: str) -> Target:

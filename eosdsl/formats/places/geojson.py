@@ -10,6 +10,7 @@ from eosdsl.formats.places.crs import is_near_wgs84
 from eosdsl.formats.places.features import Feature
 
 _SEPARATOR = "\x1e"  # of records, in RFC 8142
+_CRS_MEMBER = re.compile(r"(?i)crs|coordRefSys|srs(_?name)?|srid|epsg|spatial_?reference")
 _GEOMETRIES = (
     *("point", "multipoint", "linestring", "multilinestring", "polygon", "multipolygon"),
     "geometrycollection",
@@ -87,16 +88,27 @@ def _listed(value: Any, what: str) -> list[Any]:
 
 def _check_crs(item: dict[str, Any]) -> None:
     """Whatever order a system gives its axes, GeoJSON has the longitude first."""
-    crs = item.get("crs")
-    if not crs:
-        return
+    for key, crs in item.items():
+        if crs and _CRS_MEMBER.fullmatch(key) and not (key == "coordRefSys" and _has_place(item)):
+            _check_system(crs[0] if isinstance(crs, list) else crs)  # a list ends with the heights
+
+
+def _has_place(item: dict[str, Any]) -> bool:
+    """In JSON-FG, `coordRefSys` is the system of `place`, and `geometry` stays in WGS 84."""
+    features = item.get("features")
+    members = features if isinstance(features, list) else [item]
+    return any(isinstance(member, dict) and member.get("place") for member in members)
+
+
+def _check_system(crs: Any) -> None:
     stated = crs.get("properties", crs) if isinstance(crs, dict) else crs
     if isinstance(stated, dict):
         order = stated.get("coordinate_order", crs.get("coordinate_order"))
         if isinstance(order, list) and order[:2] != [0, 1]:  # a member of GeoJSON's drafts
             remedy = "Put each longitude first, and remove it."
             raise InputError("the coordinate_order is not [0, 1]", remedy)
-        stated = next((stated[k] for k in ("name", "code", "href", "urn") if k in stated), stated)
+        keys = ("name", "code", "href", "urn", "wkid", "wkt")
+        stated = next((stated[key] for key in keys if key in stated), stated)
     if not is_near_wgs84(str(stated)):
         cause = f"the coordinates are in {str(stated)[:80]!r}, not in WGS 84 or within metres of it"
         raise InputError(cause, "Export them as EPSG:4326.")

@@ -107,7 +107,7 @@ class _TargetColumns:
     """Where a table keeps each thing, and how it writes numbers."""
 
     def __init__(
-        self, header: TableRow, body: list[TableRow], notes: list[str], priority: str | None
+        self, header: TableRow, body: list[TableRow], notes: list[TableRow], priority: str | None
     ) -> None:
         self.coordinates = Coordinates(header, body, notes)
         self.priority = priority_column(header, priority)

@@ -1,6 +1,7 @@
 """What the columns of a report mean, and the window in one of its rows."""
 
 import re
+from dataclasses import replace
 from datetime import datetime
 
 from eosdsl.errors import InputError
@@ -10,7 +11,8 @@ from eosdsl.formats.tables.numbers import decimal_mark, parse_number
 from eosdsl.formats.tables.priorities import priority_column
 from eosdsl.formats.tables.rows import TableRow, find_column, quantity_column
 from eosdsl.formats.times.cells import is_time
-from eosdsl.formats.times.columns import TimeFormat, TimeReader, is_zone, read_time_format
+from eosdsl.formats.times.columns import TimeFormat, TimeReader, read_time_format
+from eosdsl.formats.times.sides import SideColumns, is_half
 
 
 def _times(*stems: str) -> Quantity:
@@ -28,7 +30,6 @@ _START = _times("start", "begin", "aos", "from")
 _STOP = _times("stop", "end", "los", "finish", "to")
 _SAMPLE = Quantity(("time",), (), read_time_format)
 _SATELLITE_KEYS = ("satellite", "satellitename", "satelliteid", "spacecraft", "sat", "asset")
-_ZONE_KEYS = ("timezone", "tz", "tzid", "utcoffset", "timesystem")
 
 
 def is_header(fit: Fit, row: TableRow) -> bool:
@@ -91,7 +92,6 @@ class ReportColumns:
             read_time_format(header.cell(column), quantity.qualifier(header.cell(column)) or "")
             for quantity, column in zip(quantities, (self.start, self.stop), strict=True)
         ]
-        self._zone = self._zone_column(rows)
         self.name = find_column(header, NAME_KEYS)
         self.satellite = find_column(header, _SATELLITE_KEYS)
         self.access = find_column(header, ["access"])
@@ -99,6 +99,11 @@ class ReportColumns:
             priority = header.cell(find_column(header, ["priority"])) or None
         self.priority = priority_column(header, priority)
         self.duration = self._duration_column()
+        self._columns = self.start or 0, self.stop or 0
+        body = [row for row in rows if is_time(row.cell(self.start))]
+        used = self.name, self.satellite, self.priority
+        self._sides = SideColumns(header, body, self._columns, used)
+        noted = replace(noted, doubts=(*noted.doubts, *self._sides.doubts))
         # STK names its targets outside the table, or not at all.
         if self.name is None and self.access is None and self.duration is None:
             self._refuse_unheaded_names(rows)
@@ -106,22 +111,12 @@ class ReportColumns:
         self._times = TimeReader(self._formats, times, date_order, noted)
         self._mark = decimal_mark(row.cell(self.priority) for row in rows)
 
-    def _zone_column(self, rows: list[TableRow]) -> int | None:
-        column = find_column(self.header, _ZONE_KEYS)
-        # Under these there may be a region, a UTM zone or a length of time.
-        vague = find_column(self.header, ["zone", "timescale"])
-        if column is None and (column := vague) is not None:
-            cells = {row.cell(column) for row in rows if is_time(row.cell(self.start))}
-            if not all(is_zone(cell) for cell in cells):
-                return None
-        return column
-
     def _refuse_unheaded_names(self, rows: list[TableRow]) -> None:
         """Names under a strange heading would be ignored, and all the windows become one task."""
         first = next((row for row in rows if is_time(row.cell(self.start))), TableRow(0, ()))
         for column, cell in enumerate(first.cells):
-            known = column in (self.satellite, self.priority, self._zone) or is_time(cell)
-            if not known and any(map(str.isalpha, cell)):
+            used = (self.satellite, self.priority, *self._sides.zones, *self._sides.halves)
+            if column not in used and not is_time(cell) and any(map(str.isalpha, cell)):
                 cause = "no column is headed as the targets' names"
                 raise InputError(cause, f"If it is {self.header.cell(column)!r}, head it: name")
 
@@ -135,8 +130,7 @@ class ReportColumns:
 
     def window(self, row: TableRow) -> tuple[datetime, datetime]:
         """The row's start and stop in UTC, checked against any duration that it states."""
-        stop = self._time(row, self.stop, "the stop", self._formats[1])
-        start = self._time(row, self.start, "the start", self._formats[0])
+        stop, start = self._time(row, 1, "the stop"), self._time(row, 0, "the start")
         if self.duration is not None:
             stated = parse_seconds(row.cell(self.duration))
             seconds = (stop - start).total_seconds()
@@ -153,10 +147,11 @@ class ReportColumns:
         cell = row.cell(self.priority)
         return parse_number(cell, "the priority", self._mark) if cell else None
 
-    def _time(
-        self, row: TableRow, column: int | None, what: str, time_format: TimeFormat
-    ) -> datetime:
-        return self._times.time(row.cell(column), what, time_format, row.cell(self._zone))
+    def _time(self, row: TableRow, end: int, what: str) -> datetime:
+        """`end` is 0 for the start and 1 for the stop."""
+        zone, half = row.cell(self._sides.zones[end]), row.cell(self._sides.halves[end])
+        cell = row.cell(self._columns[end])
+        return self._times.time(cell, what, self._formats[end], zone, half if is_half(half) else "")
 
 
 def parse_seconds(cell: str) -> float:

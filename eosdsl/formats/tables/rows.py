@@ -21,6 +21,7 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SEPARATORS = ("\t", ";", ",", "|")
 _HEADER_WITHIN = 200  # rows: more than any title, and few enough to try every separator
 _MAX_CELLS = 20_000_000  # a sheet can claim any number of empty cells, and each takes time
+_BLANKS = ("", "-", "--", "?", "na", "n/a", "nan", "none", "null", "unknown")
 _CURLY_CELL = re.compile(r"(?<![^\n,;\t|])“([^“”\"\n]*)”(?![^\n,;\t|])")
 
 
@@ -124,9 +125,40 @@ def with_units(header: TableRow, units: TableRow) -> TableRow:
     )
 
 
-def notes(rows: Iterable[TableRow], header: TableRow) -> list[str]:
+def notes(rows: Iterable[TableRow], header: TableRow) -> list[TableRow]:
     """The lines of the title above a header, and the comments anywhere."""
-    return [" ".join(row.cells) for row in rows if row.line < header.line or is_decoration(row)]
+    return [row for row in rows if row.line < header.line or is_decoration(row)]
+
+
+def note_text(row: TableRow) -> str:
+    """A line of a title, with a comma wherever a separator other than a space has cut it."""
+    cells = list(filter(None, row.cells))
+    return (", " if any(" " in cell for cell in cells) else " ").join(cells).replace(":, ", ": ")
+
+
+def columns_of(
+    is_kind: Callable[[str], object], header: TableRow, body: Sequence[TableRow]
+) -> dict[int, list[str]]:
+    """The columns whose values are all of one kind, whatever their headings, and those values."""
+    found = {}
+    for column in range(len(header.cells)):
+        values: dict[str, None] = {}
+        for row in body:
+            cell = row.cell(column)
+            if cell not in values and cell.lower() not in _BLANKS:
+                if not is_kind(cell):
+                    break
+                values[cell] = None
+        else:
+            if values:
+                found[column] = list(values)
+    return found
+
+
+def column_says(header: TableRow, column: int, cell: str) -> str:
+    """Such as `the column 'dir' says 'W'`, for a warning or an error."""
+    heading = header.cell(column)
+    return f"{f'the column {heading!r}' if heading else f'column {column + 1}'} says {cell!r}"
 
 
 def is_decoration(row: TableRow) -> bool:

@@ -4,6 +4,7 @@ In reading order:
     zones     offsets, named zones and time scales
     cells     the date, time and zone in one cell
     columns   what a table's headings and title add: the zone and the order of dates
+    sides     columns of zones, offsets and AM or PM beside the times
 
 It imports `formats.tables`, `formats.notices` and `errors`.
 """

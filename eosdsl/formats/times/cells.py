@@ -87,6 +87,17 @@ def split_time(cell: str, what: str, date_order: str | None) -> tuple[datetime, 
     raise InputError(cause, f"Write it as 2026-05-31T11:11:00Z.{order}")
 
 
+def clock_hour(cell: str) -> int | None:
+    """The hour that a cell shows, unless it is no time or has its own AM or PM."""
+    moment = _match(cell)
+    return int(moment["hour"]) if moment and not moment["half"] else None
+
+
+def hour_of_day(hour: int, half: str) -> int:
+    """An hour of the 12-hour clock, with a `half` such as `pm` or `A.M.`, on the 24-hour one."""
+    return hour % 12 + 12 * (half[0] in "pP")
+
+
 def from_julian(days: float) -> datetime:
     """The instant of a Julian date, to the millisecond that a float holds."""
     return datetime(2000, 1, 1, 12, tzinfo=UTC) + timedelta(
@@ -150,5 +161,5 @@ def _since_midnight(moment: re.Match[str]) -> timedelta:
     if moment["half"]:
         if not 1 <= hour <= 12:
             raise ValueError(moment[0])
-        hour = hour % 12 + 12 * (moment["half"] == "pm")
+        hour = hour_of_day(hour, moment["half"])
     return timedelta(hours=hour, minutes=minute, seconds=second)

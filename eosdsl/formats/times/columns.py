@@ -3,14 +3,21 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from eosdsl.errors import InputError
 from eosdsl.formats.notices import notify
 from eosdsl.formats.tables.headings import FILLER, QualifierError, plain, words
 from eosdsl.formats.tables.numbers import parse_number
-from eosdsl.formats.tables.rows import TableRow
-from eosdsl.formats.times.cells import find_date_order, from_julian, numeric_dates, split_time
+from eosdsl.formats.tables.rows import TableRow, note_text
+from eosdsl.formats.times.cells import (
+    clock_hour,
+    find_date_order,
+    from_julian,
+    hour_of_day,
+    numeric_dates,
+    split_time,
+)
 from eosdsl.formats.times.zones import NAME_THE_ZONE, Zone, cut_places, find_zones, in_utc
 
 _GMAT_JULIAN = re.compile(r"utc-mjd|utcmodjulian", re.IGNORECASE)
@@ -51,6 +58,26 @@ _SHIFT = re.compile(
 
 _ZONE_LABEL = re.compile(r"(?i)\b(?:time[-_ ]?(?:zone|system|scale)\b(?: is |:? )|tz ?[:=])(.+)")
 _TIMES_IN = re.compile(r"(?i)\btimes?(?: [a-z]+){0,3}? (?:are in|in|are) (\S.*)|^\W*times?: (.+)")
+_TIME_WORD = (
+    r"times?|timestamps?|clock|(?:uhr)?zeit(?:en|angaben|zone)?|heures?|horaires?|hora(?:rio)?s?"
+    r"|orari|tijden"
+)
+_TIMES_THEN = re.compile(
+    rf"(?i)^\W*(?:\w+ ){{0,2}}(?:{_TIME_WORD})(?: sind| sont)?(?: in| en| em| ?[:=])? (.+)"
+)
+_OFFSET_LABEL = re.compile(
+    r"(?i)^\W*(?:(?:utc|gmt)[-_ ]?offset|offset (?:from|to) (?:utc|gmt))(?: is|[ :=])+"
+    r"([-+]?[\d:.]+) ?(?:h|hrs?|hours?)?\W*$"
+)
+_STAMP = re.compile(r"(?i)(?<![-+\d])\d\d?:\d\d|generated|printed|created|exported")
+_OF_TIMES = re.compile(rf"(?i)\b(?:{_TIME_WORD}|utc|gmt|tz|dst)\b")
+# On a line about times, these may name a clock that no rule knows.
+_CLOCK_CUE = re.compile(
+    r"(?i:\b(?:offset|ahead|behind|daylight sav|summer ?time|loka?l|local|ortszeit|sommerzeit))"
+    r"|(?<!the )\b(?i:eastern|central|mountain|pacific|atlantic)\b(?! (?!Time|Stand|Dayl)[A-Z])"
+    r"|\b(?:GPS|TAI|TDB|TT|UT1|[CEMPL]T|(?!EAST|WEST|TEST|LIST|LAST)[A-Z]{1,3}[SD]T)\b"
+    r"|(?i:\ball times (?:are |in )*)[A-Z]|(?:, |\(|\bin )[A-Z][a-z]+ [Tt]ime\W*$"
+)
 _ZONE_NAME = re.compile(
     r"(?!SPOT|GMAT)[A-Z]{2,3}T\b|(?i:((?!start|stop|end|rise|set)\w+ ){1,3}time\b)"
 )
@@ -59,12 +86,13 @@ _ASIDE = re.compile(r"[(\[]([^)\]]+)[)\]]|(?:^|, | - | in )([^,()]+)$|(?i:\b(loc
 
 @dataclass(frozen=True)
 class TimeFormat:
-    """What the heading of a column of times says."""
+    """What the heading of a column of times says, or the title above it."""
 
     heading: str
     zones: tuple[Zone, ...] = ()
     order: str | None = None
     is_julian: bool = False
+    doubts: tuple[str, ...] = ()  # what may name a zone, to be told if a time has none
 
 
 def read_time_format(heading: str, qualifier: str) -> TimeFormat:
@@ -125,13 +153,57 @@ def is_zone(cell: str) -> bool:
     return bool(re.fullmatch(names, cell))
 
 
-def time_format_in_notes(notes: Iterable[TableRow]) -> TimeFormat:
+def time_format_in_notes(notes: Sequence[TableRow]) -> TimeFormat:
     """What a title or a comment says, such as `All times are MST` or `Dates: YY/MM/DD`."""
     texts = [" ".join(filter(None, row.cells)) for row in notes]
-    patterns = (found for text in texts if "date" in text.lower() for found in _DATE.finditer(text))
+    dated = [text for text in texts if re.search("(?i)dat[eu]|format|fecha|yy", text)]
+    patterns = (found for text in dated for found in _DATE.finditer(text))
     orders = {_order(found) for found in patterns if len(found[0]) > 4} - {None}
-    zones = tuple(zone for text in texts for zone in _zones_in_note(text))
-    return TimeFormat("the title", zones, orders.pop() if len(orders) == 1 else None)
+    zones = tuple(zone for row in notes for zone in _zones_in_row(row))
+    doubts = tuple(
+        f"the title says {text!r}" for text in map(note_text, notes) if _may_name_zone(text)
+    )
+    order = orders.pop() if len(orders) == 1 else None
+    return TimeFormat("the title", zones, order, doubts=doubts)
+
+
+def _zones_in_row(row: TableRow) -> Sequence[Zone]:
+    """The zones in a line of a title, which a separator may have cut into cells."""
+    cells = list(filter(None, row.cells))
+    if not row.cells[0] and len(set(cells)) == 1 and is_zone(cells[0]):
+        return _zones_in_phrase(cells[0])  # as in `,MST,MST`
+    text = plain(" ".join(cells))
+    if offset := _OFFSET_LABEL.match(text):
+        return _zones_in_cell(offset[1])
+    if zones := _zones_in_note(" ".join(cells)):
+        return zones
+    # Only a zone and nothing else may follow, unlike in `Access times Eastern Europe`.
+    if (found := _TIMES_THEN.match(text)) and not _STAMP.search(text):
+        zones, rest = find_zones(found[1], text)
+        is_whole = set(words(rest)) <= {"time", "standard", "daylight"}
+        is_plain = text.lower().lstrip("# ").startswith("all") or all(z.rule for z in zones)
+        if zones and is_whole and is_plain and not _is_hubble(found[1]):
+            return zones
+    is_cut = is_zone(cells[-1]) and not _is_hubble(cells[-1])
+    return _zones_in_note(note_text(row)) if is_cut else ()
+
+
+def _is_hubble(text: str) -> bool:
+    """HST is a satellite as well as a zone."""
+    return text == "HST"
+
+
+def _may_name_zone(text: str) -> bool:
+    """Whether a line holds a zone or a cue of one, and is no stamp or name of a report's object."""
+    is_label = re.match(r"(?i)(target|observer|satellite|facility|place) ?:|.*-To-", text)
+    if is_label or (_STAMP.search(text) and not re.search(r"(?i)\btimes\b", text)):
+        return False
+    places, rest = cut_places(plain(text))
+    tokens = re.findall(r"(?i:utc|gmt) ?[-+] ?\d+|(?<![-\w])[A-Z]{3,4}(?![-\w])|Ortszeit", rest)
+    zones = [zone for token in tokens for zone in find_zones(token, token)[0] if not zone.is_scale]
+    if any(not zone.is_utc for zone in (*places, *zones)):
+        return True
+    return bool(_OF_TIMES.search(text) and _CLOCK_CUE.search(text))
 
 
 def _zones_in_note(text: str) -> Sequence[Zone]:
@@ -147,7 +219,7 @@ def _zones_in_note(text: str) -> Sequence[Zone]:
         zones = first if any(zone.rule for zone in first) else _zones_in_phrase(phrase) or first
         return zones or ([Zone(phrase, None)] if is_zone else [])
     # The zone of a stamp such as `Printed 10:15 (CET)` or of `Site: Boulder (MST)` is not ours.
-    if not re.search(r"(?i)(?<![-+\d])\d\d?:\d\d|: |generated|printed|created|exported", text):
+    if not _STAMP.search(text) and ": " not in text:
         for aside in _ASIDE.finditer(text):
             phrase = aside[aside.lastindex or 0]
             is_of_time = re.search(r"(?i:time|local|utc|gmt)|/|^[A-Z]{2,3}T$", phrase)
@@ -175,6 +247,7 @@ class TimeReader:
     ) -> None:
         self._zones = next((each.zones for each in formats if each.zones), ())
         self._noted = noted.zones if noted else ()
+        self._doubts = noted.doubts if noted else ()
         self._warned_of_summer = False
         dates = numeric_dates(cells)
         stated = [each for each in formats if each.order]
@@ -184,15 +257,29 @@ class TimeReader:
             (stated[0].order if stated else None) or date_order or (noted.order if noted else None)
         )
         self._trusts_headings = not _refutes(dates, self._order, date_order)
+        if not self._trusts_headings and not date_order:
+            source = repr(stated[0].heading) if stated else "the title"
+            shown = next((date for date in dates if find_date_order([date])), dates[0])
+            notify(
+                f"{source} says {self._order}, which a date such as {'/'.join(shown)} cannot be: "
+                "read the dates in the order that they show"
+            )
         if self._order is None or not self._trusts_headings:
             self._order = date_order or _shown_order(dates)
 
-    def time(self, cell: str, what: str, time_format: TimeFormat, zone_cell: str = "") -> datetime:
-        """The zone is that of the cell and its heading; else of the row; else of the title."""
+    def time(
+        self, cell: str, what: str, time_format: TimeFormat, zone_cell: str = "", half: str = ""
+    ) -> datetime:
+        """The zone is that of the cell and its heading; else of the row; else of the title.
+
+        `half` is the row's AM or PM, for a cell on the 12-hour clock that lacks its own.
+        """
         if time_format.is_julian:
             return from_julian(parse_number(cell, what) + _GMAT_JULIAN_OFFSET)
         order = (time_format.order if self._trusts_headings else None) or self._order
         reading, zones = split_time(cell, what, order)
+        if half and clock_hour(cell) is not None:
+            reading += timedelta(hours=hour_of_day(reading.hour, half) - reading.hour)
         headed = time_format.zones or self._zones
         # Under a heading of UTC, an offset in a cell says how to get there.
         if not (zones and all(zone.is_utc for zone in headed)):
@@ -201,6 +288,10 @@ class TimeReader:
             zones += _zones_in_cell(zone_cell)
         if not any(zone.rule for zone in zones):
             zones += self._noted
+        if not zones and self._doubts:
+            remedy = "put their zone in the heading, as in (UTC) or (America/Denver)"
+            notify(f"read the times as UTC, though {' and '.join(self._doubts[:3])}: {remedy}")
+            self._doubts = ()
         if len(zones) == 1 and not self._warned_of_summer:
             self._warn_of_summer(zones[0], reading)
         return in_utc(reading, zones, f"{what} is {cell!r}")
@@ -215,6 +306,9 @@ class TimeReader:
 
 
 def _zones_in_cell(cell: str) -> Sequence[Zone]:
+    seconds = int(cell) if re.fullmatch(r"[-+]?[1-9]\d{3,4}", cell) else 0
+    if abs(seconds) >= 3600 and seconds % 900 == 0:  # too large for hours and minutes
+        cell = f"{seconds / 3600:+.2f}"
     hours = re.fullmatch(r"\d\d?(?:[.:,]\d\d?)?", cell)
     return read_time_format(cell, f"+{cell}" if hours else cell).zones
 
