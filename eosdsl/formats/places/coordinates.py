@@ -120,7 +120,7 @@ class _Axis:
         self._heed_title(header, notes)
         self._letters = self._find_letters(header, body)
         self._units, units = self._find_units(header)
-        self._in_unit = {unit: self._read(f"{self._angle.heading} ({unit})") for unit in units}
+        self._in_unit = {unit: self._with(unit) for unit in units}
         self.columns = [*self._parts, *(c for c in (self._letters, self._units) if c is not None)]
 
     def degrees(self, row: TableRow, what: str) -> float:
@@ -155,7 +155,7 @@ class _Axis:
         if self._hints:
             toward = ("north", "south") if way == "S" else ("east", "west")
             notify(
-                f"read {header.cell(self._parts[0])!r} as {self._angle.unit} "
+                f"read {header.cell(self._parts[0])!r} as {self._angle.unit}, positive "
                 f"{toward[self._angle.reversed]}, though {' and '.join(self._hints[:3])}: "
                 "if that is wrong, put the direction or unit in the heading"
             )
@@ -174,7 +174,7 @@ class _Axis:
     def _heed_title(self, header: TableRow, notes: Sequence[TableRow]) -> None:
         """Add to the heading what the title states, and what it suggests if the numbers agree."""
         for said in stated_in([" ".join(row.cells) for row in notes], self._quantity):
-            self._angle = self._read(f"{self._angle.heading} ({said})")
+            self._angle = self._with(said)
         over = (row.cell(self._parts[0]) for row in notes if _is_upper_header(header, row))
         for said in (*headings_in(list(map(note_text, notes)), self._quantity), *over):
             angle = read_angle(self._hemispheres, said, said)
@@ -187,7 +187,7 @@ class _Axis:
                     angle.unit != "sexagesimal" and self._fit_in(angle.unit)
                 )
             if agrees:
-                self._angle = self._read(f"{self._angle.heading} ({said})")
+                self._angle = self._with(said)
 
     def _fit_in(self, unit: str) -> bool:
         return bool(self._numbers) and can_be_in(unit, max(map(abs, self._numbers)))
@@ -202,6 +202,11 @@ class _Axis:
             for c in bare
             if _is_angle(c, self._hemispheres)
         ]
+
+    def _with(self, said: str) -> Angle:
+        """The angle with one more qualifier. Repeats would make the heading too long to read."""
+        heading = self._angle.heading
+        return self._angle if f"({said})" in heading else self._read(f"{heading} ({said})")
 
     def _read(self, heading: str) -> Angle:
         return read_angle(self._hemispheres, heading, self._quantity.qualifier(heading) or "")

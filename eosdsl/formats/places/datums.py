@@ -78,4 +78,4 @@ def _in_columns(header: TableRow, body: Sequence[TableRow]) -> Iterator[tuple[st
 def _may_be_datum(text: str) -> bool:
     """In German, a Datum is a date."""
     is_code = re.fullmatch(r"(?!19|20)\d{4,6}", text)
-    return bool(is_code or re.match(r"(?i)(?!greenwich)[a-z]{2}", text))
+    return bool(is_code or re.match(r"(?i)(?!greenwich|geographic$|geodetic$)[a-z]{2}", text))

@@ -45,7 +45,11 @@ def stated_in(notes: Sequence[str], quantity: Quantity) -> list[str]:
 
 def headings_in(notes: Sequence[str], quantity: Quantity) -> Iterator[str]:
     """The qualifier of each clause that would do as this axis's heading, as `Longitude: west`."""
-    for clause in (clause for note in notes for clause in _clauses(note)):
+    for clause in (
+        clause
+        for note in notes
+        for clause in dict.fromkeys([_PLURAL.sub(r"\1", note), *_clauses(note)])
+    ):
         # `Southern latitudes` may be those of southern Europe.
         if _axes(clause) == [quantity] and not re.search(r"(?i)ern l", clause):
             said = re.sub(r"(?i);|\ball\b", "", quantity.qualifier(clause) or "").strip(" #:=.")

@@ -69,14 +69,20 @@ _OFFSET_LABEL = re.compile(
     r"(?i)^\W*(?:(?:utc|gmt)[-_ ]?offset|offset (?:from|to) (?:utc|gmt))(?: is|[ :=])+"
     r"([-+]?[\d:.]+) ?(?:h|hrs?|hours?)?\W*$"
 )
-_STAMP = re.compile(r"(?i)(?<![-+\d])\d\d?:\d\d|generated|printed|created|exported")
+_STAMP = re.compile(r"(?i)generated|printed|created|exported")
+_HOUR = re.compile(r"(?<![-+\d])\d\d?:\d\d")
 _OF_TIMES = re.compile(rf"(?i)\b(?:{_TIME_WORD}|utc|gmt|tz|dst)\b")
 # On a line about times, these may name a clock that no rule knows.
 _CLOCK_CUE = re.compile(
     r"(?i:\b(?:offset|ahead|behind|daylight sav|summer ?time|loka?l|local|ortszeit|sommerzeit))"
     r"|(?<!the )\b(?i:eastern|central|mountain|pacific|atlantic)\b(?! (?!Time|Stand|Dayl)[A-Z])"
     r"|\b(?:GPS|TAI|TDB|TT|UT1|[CEMPL]T|(?!EAST|WEST|TEST|LIST|LAST)[A-Z]{1,3}[SD]T)\b"
-    r"|(?i:\ball times (?:are |in )*)[A-Z]|(?:, |\(|\bin )[A-Z][a-z]+ [Tt]ime\W*$"
+    r"|(?i:\ball times (?:are |in )*)[A-Z]"
+)
+# These need no other word: `Offset: -7`, `Zeitzone: Berlin`, `Heure de Paris`, `Beijing time`.
+_CLOCK_NAME = re.compile(
+    r"(?i:^\W*offset[ ,:=]+[-+]?\d[\d:]*\W*$|time ?zone|zeitzone|fuseau|zona horaria|fuso orario)"
+    r"|\b(?i:heure|hora|ora) d[ei] [A-Z]|(?:^\W*|, |\(|\bin )(?P<place>[A-Z][a-z]+) [Tt]ime\W*$"
 )
 _ZONE_NAME = re.compile(
     r"(?!SPOT|GMAT)[A-Z]{2,3}T\b|(?i:((?!start|stop|end|rise|set)\w+ ){1,3}time\b)"
@@ -203,6 +209,8 @@ def _may_name_zone(text: str) -> bool:
     zones = [zone for token in tokens for zone in find_zones(token, token)[0] if not zone.is_scale]
     if any(not zone.is_utc for zone in (*places, *zones)):
         return True
+    if (named := _CLOCK_NAME.search(plain(text))) and not zones:
+        return (named["place"] or "").lower() not in _HARMLESS_WORDS
     return bool(_OF_TIMES.search(text) and _CLOCK_CUE.search(text))
 
 
@@ -219,7 +227,7 @@ def _zones_in_note(text: str) -> Sequence[Zone]:
         zones = first if any(zone.rule for zone in first) else _zones_in_phrase(phrase) or first
         return zones or ([Zone(phrase, None)] if is_zone else [])
     # The zone of a stamp such as `Printed 10:15 (CET)` or of `Site: Boulder (MST)` is not ours.
-    if not _STAMP.search(text) and ": " not in text:
+    if not (_STAMP.search(text) or _HOUR.search(text) or ": " in text):
         for aside in _ASIDE.finditer(text):
             phrase = aside[aside.lastindex or 0]
             is_of_time = re.search(r"(?i:time|local|utc|gmt)|/|^[A-Z]{2,3}T$", phrase)
@@ -306,9 +314,11 @@ class TimeReader:
 
 
 def _zones_in_cell(cell: str) -> Sequence[Zone]:
+    cell = plain(cell)
     seconds = int(cell) if re.fullmatch(r"[-+]?[1-9]\d{3,4}", cell) else 0
     if abs(seconds) >= 3600 and seconds % 900 == 0:  # too large for hours and minutes
         cell = f"{seconds / 3600:+.2f}"
+    cell = re.sub(r"(?<=\d) ?h$", "", cell)
     hours = re.fullmatch(r"\d\d?(?:[.:,]\d\d?)?", cell)
     return read_time_format(cell, f"+{cell}" if hours else cell).zones
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from eosdsl.formats.notices import notify
-from eosdsl.formats.tables.headings import words
+from eosdsl.formats.tables.headings import plain, words
 from eosdsl.formats.tables.rows import TableRow, column_says, columns_of, find_column
 from eosdsl.formats.times.cells import clock_hour, hour_of_day
 from eosdsl.formats.times.columns import is_zone
@@ -19,11 +19,11 @@ _ZONE_HEADING = re.compile(
 )
 _ZONE_WORD = re.compile(r"zone|tz|utc|gmt|offset|iana|olson|times[cy]|^$")
 _HALF_HEADING = re.compile(r"(am(or)?pm|meridi[ae][mn]|half(ofday)?)?")
-_OFFSET_HEADING = re.compile(r"offset|utc|gmt|\btz|time ?zone")
+_OFFSET_HEADING = re.compile(r"offset|utc|gmt|\btz|time ?zone|zeitzone")
 _HALF = re.compile(r"(?i)[ap]\.? ?m\.?")
 _OFFSET = re.compile(r"[-+](?:0?\d|1[0-4]):(?:00|30|45)|[-+](?:0\d|1[0-4])(?:00|30|45)|Z")
 _CLOCK = re.compile(
-    r"(?i)(?:local|eastern|central|mountain|pacific|[a-z. ]+ (?:standard|daylight)) time"
+    r"(?i)local|(?:local|eastern|central|mountain|pacific|[a-z. ]+ (?:standard|daylight)) time"
 )
 
 
@@ -114,17 +114,18 @@ def is_half(cell: str) -> bool:
 
 def _names_zone(cell: str) -> bool:
     """Whether a cell is a zone by its own form. `Pacific` and `CT` may be regions."""
-    if is_zone(cell) or _OFFSET.fullmatch(cell) or _CLOCK.fullmatch(cell):
+    if is_zone(cell) or _OFFSET.fullmatch(plain(cell)) or _CLOCK.fullmatch(cell):
         return True
     zones, rest = find_zones(cell, cell) if cell.isalpha() and cell.isupper() else ([], "")
     return bool(zones and zones[0].rule and not rest.strip())
 
 
 def _may_be_zone(cell: str) -> bool:
-    """Whether a cell is a zone, or a number that is an offset in hours, minutes or seconds."""
-    if re.fullmatch(r"[-+]?\d{1,5}(?:\.\d+)?", cell):
-        size = abs(float(cell))
+    """Whether a cell is a zone, a name like `Pacific`, or an offset in any unit of time."""
+    if number := re.fullmatch(r"[-+−]?(\d{1,5}(?:\.\d+)?)(?: ?h)?", cell):
+        size = float(number[1])
         return _names_zone(cell) or any(
             size <= 14 * hour and size % (hour / 4) == 0 for hour in (1, 60, 3600)
         )
-    return _names_zone(cell)
+    zones, rest = find_zones(cell, cell)
+    return _names_zone(cell) or bool(zones and cell.isalpha() and not rest.strip())
