@@ -71,7 +71,7 @@ def test_rounding_that_cannot_be_undone_widens_the_bound_and_says_so(monkeypatch
     result = solve(instance)
     assert (result.status, result.stopped) == ("feasible", "precision")
     assert result.value <= brute_force(instance) < result.bound < result.value + 1e-3
-    assert "rounded" in result.notes[0]
+    assert "too fine for a proof" in result.notes[0]
 
 
 @every_backend
