@@ -52,6 +52,8 @@ class Cbc:
                 (folder / "start.txt").write_text("Feasible\n" + "".join(lines))
                 arguments += ["-mips", "start.txt"]
             if model.at_most.is_weighted.any():
+                if model.start is None:  # the first try would be the same as the second
+                    return _run_without_preprocessing(folder, len(model.objective), job)
                 arguments += _CAREFUL
             outcome = _run(folder, arguments, len(model.objective), job)
             if outcome is None or (outcome.proven and outcome.values is None):
@@ -71,7 +73,7 @@ def options(job: Job) -> list[str]:
 
 
 def _run_without_preprocessing(folder: Path, columns: int, job: Job) -> Outcome:
-    """The second try, with no warm start. Raises SolverError if it fails too."""
+    """The last try, with no warm start. Raises SolverError if it fails."""
     arguments = [*options(job), *_CAREFUL]
     if outcome := _run(folder, arguments, columns, job):
         return outcome

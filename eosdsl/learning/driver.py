@@ -43,7 +43,7 @@ class Driver:
         self._instance = instance
         self._options = options
         self._optimiser = optimiser
-        self.stored = stored
+        self._stored = stored
         self._on_progress = on_progress
         self._findings = Findings(instance, options.noise > 0, stored.facts)
         self._findings.notes.extend(stored.notes)
@@ -180,14 +180,14 @@ class Driver:
         )
 
     def _run_method(self) -> Steps[str]:
-        if self.stored.pending is not None:
-            yield Query(self.stored.pending, "partial")
+        if self._stored.pending is not None:
+            yield Query(self._stored.pending, "partial")
         setting = Setting(
             instance=self._optimiser.instance,
             optimiser=self._optimiser,
             options=self._options,
             answers=tuple(self._findings.answers),
-            prior=self.stored.prior,
+            prior=self._stored.prior,
             queries_left=self.queries_left,
             seconds_left=self.seconds_left,
             oracle_seconds=lambda: self._oracle_seconds,
@@ -201,7 +201,7 @@ class Driver:
             self._main_posed += query.kind == "main"
             self._first_posed.setdefault(query.schedule, self._main_posed)
             # Without a journal a repeated query is asked and counted again, as the paper does.
-            recalled = self._findings.recall(query.schedule) if self.stored.is_kept else None
+            recalled = self._findings.recall(query.schedule) if self._stored.is_kept else None
             if recalled is None or self.seconds_left() == 0:
                 self._open.append(query)
             else:
@@ -224,7 +224,7 @@ class Driver:
     def _record(self, query: Query, accepted: bool) -> None:
         answer = Answer(query.schedule, accepted)
         with ctrl_c_deferred():  # the answer is paid for
-            self.stored.commit(answer)
+            self._stored.commit(answer)
             self._counts[query.kind] += 1
             self._findings.add(answer)
             self._answers[query] = accepted

@@ -30,10 +30,11 @@ class Precision:
 
     def trusts(self, model: LinearModel, round_number: int) -> bool:
         """Each carry and each round multiplies the errors of the one before."""
-        numbers = np.append(model.at_most.weights, model.at_most.limits)
-        return (
-            round_number <= self.rounds and np.abs(numbers).max(initial=0).item() <= self.split_row
+        largest = max(
+            max(int(numbers.max(initial=0)), -int(numbers.min(initial=0)))
+            for numbers in (model.at_most.weights, model.at_most.limits)
         )
+        return round_number <= self.rounds and largest <= self.split_row
 
     def may_lose_a_unit(self, model: LinearModel) -> bool:
         """A solver rounds its bound down to a whole number, and allows just 1e-6 for errors."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 from eosdsl.errors import EosdslError, SolverError
 from eosdsl.solving.backends import IntervalBackend, Job, Outcome, is_exact, load_backend
@@ -25,7 +26,7 @@ class Runner:
         self.seconds = 0.0
         self.interrupted = False
 
-    @property
+    @cached_property
     def precision(self) -> Precision:
         precision = WHOLE_NUMBERS if is_exact(self._backend) else FLOATING_POINT
         return replace(precision, rounds=getattr(self._backend, "trusted_rounds", precision.rounds))
