@@ -21,9 +21,9 @@ from ortools.sat.python import cp_model
 
 from eosdsl import save
 from eosdsl.learning.run import learn
-from eosdsl.missions.geometry import degrees_between
 from eosdsl.missions.importing import import_instance
 from eosdsl.missions.physics import physics_oracle
+from eosdsl.model.orbits.geometry import degrees_between
 
 SPACECRAFT = Path(__file__).parent.parent / "examples" / "spacecraft.toml"
 # Satellite, start on 2026-05-31, and minutes.

@@ -11,9 +11,10 @@ from pathlib import Path
 
 import numpy as np
 
-from eosdsl.missions.geometry import Orbit, degrees_between, ground_sites
 from eosdsl.missions.importing import import_instance
+from eosdsl.missions.rotation import Ut1Orbit
 from eosdsl.model.angles import UNITS_PER_DEGREE
+from eosdsl.model.orbits.geometry import degrees_between, ground_sites
 
 PAIRS = 1_000_000
 CLOSE_SLOTS = 6
@@ -23,7 +24,7 @@ def errors(instance):
     """For random pairs of placements close in time: the model's angle less the true one."""
     table, chance = instance.table, np.random.default_rng(0)
     sites, _ = ground_sites(*np.array([task.location for task in instance.tasks]).T)
-    true = Orbit.of(instance, None).track(table.slot).looks(sites[table.task])
+    true = Ut1Orbit.of(instance, None).track(table.slot).looks(sites[table.task])
     times = table.time[table.by_time]
     earlier = chance.integers(len(table), size=PAIRS)
     later = chance.integers(earlier, np.searchsorted(times, times[earlier] + CLOSE_SLOTS, "right"))

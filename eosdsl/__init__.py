@@ -38,12 +38,29 @@ from eosdsl.missions.importing import import_instance
 from eosdsl.missions.physics import physics_oracle
 from eosdsl.model.builder import Model, access
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import AngleSep, Budget, Cap, Forbid, Require, Sep
-from eosdsl.model.rules.budget import budget
+from eosdsl.model.rules import (
+    AngleSep,
+    Budget,
+    Cap,
+    Forbid,
+    Lag,
+    Quota,
+    Require,
+    Sep,
+    Slew,
+    Store,
+    Together,
+)
 from eosdsl.model.rules.capacity import cap
 from eosdsl.model.rules.forbid import forbid
+from eosdsl.model.rules.lag import lag
+from eosdsl.model.rules.quota import quota
 from eosdsl.model.rules.require import require
+from eosdsl.model.rules.resources.budget import budget
+from eosdsl.model.rules.resources.store import store
 from eosdsl.model.rules.separation import sep
+from eosdsl.model.rules.slew import slew
+from eosdsl.model.rules.together import together
 from eosdsl.model.scalars import ANY
 from eosdsl.model.schedule import Placement, Schedule
 from eosdsl.model.task import Task
@@ -75,6 +92,7 @@ __all__ = [
     "IntervalModel",
     "Job",
     "JournalError",
+    "Lag",
     "LearnResult",
     "LimitError",
     "LinearModel",
@@ -84,13 +102,17 @@ __all__ = [
     "Outcome",
     "Placement",
     "ProcessOracle",
+    "Quota",
     "Require",
     "Result",
     "Schedule",
     "Sep",
+    "Slew",
     "SolverError",
+    "Store",
     "Study",
     "Task",
+    "Together",
     "access",
     "bench",
     "budget",
@@ -101,18 +123,23 @@ __all__ = [
     "hidden_oracle",
     "import_instance",
     "known_block_text",
+    "lag",
     "learn",
     "load",
     "load_result",
     "load_results",
     "parse",
     "physics_oracle",
+    "quota",
     "require",
     "save",
     "save_certificate",
     "save_result",
     "sep",
+    "slew",
     "solve",
     "span",
+    "store",
+    "together",
     "verify",
 ]

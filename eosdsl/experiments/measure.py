@@ -31,7 +31,7 @@ def measure(job: RunJob, on_call: Callable[[], None]) -> RunOutcome:
     run = job.run
     options = SolverOptions(run.backend, run.formulation, run.threads, run.repeat)
     if run.method == SOLVE:
-        rules = (*job.instance.known, *(job.instance.hidden or ()))
+        rules = (*job.instance.sure, *(job.instance.hidden or ()))
         result = Optimiser(job.instance, options).solve(rules, run.time_limit)
         return RunOutcome(replace(_row(run, result), problems=1))
     optimiser = RecordingOptimiser(job.instance.without_hidden(), options)

@@ -14,7 +14,7 @@ from eosdsl.errors import EosdslWarning
 from eosdsl.experiments.crosscheck import Disagreement, find_disagreements
 from eosdsl.experiments.rows import Row
 from eosdsl.experiments.runs import View, revision_of
-from eosdsl.experiments.store import Store
+from eosdsl.experiments.store import RunStore
 from eosdsl.formats.files import PathLike
 from eosdsl.solving.result import Timing
 
@@ -149,7 +149,7 @@ class Results:
 
 def load_results(folder: PathLike) -> Results:
     """Read a benchmark's folder, finished or not."""
-    store = Store(folder)
+    store = RunStore(folder)
     plan = store.read_plan()
     rows, references = (tuple(store.rows(runs).values()) for runs in plan)
     if old := {row.run.method for row in rows if row.run.revision < revision_of(row.run.method)}:

@@ -15,7 +15,7 @@ from eosdsl.experiments.results import Results, load_results
 from eosdsl.experiments.rows import Row, RunOutcome, usable_cores
 from eosdsl.experiments.runs import Run, RunJob
 from eosdsl.experiments.sources import Sources, gather
-from eosdsl.experiments.store import Store
+from eosdsl.experiments.store import RunStore
 from eosdsl.formats.files import PathLike
 from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import as_whole
@@ -61,7 +61,7 @@ def bench(
     grid = replace(grid, **{key: value for key, value in options.items() if value is not None})
     if not named:
         raise InputError("there are no instances to run", "Name a file or a generated family.")
-    plan, store = grid.plan(named), Store(out)
+    plan, store = grid.plan(named), RunStore(out)
     _check_jobs(as_whole(jobs, "the number of jobs"), grid.threads, scheduler)
     report = on_progress or (lambda done, planned, row: None)
     with store.held():
@@ -92,7 +92,7 @@ def _check_jobs(jobs: int, threads: int, scheduler: str | None) -> None:
         warnings.warn(message, EosdslWarning, stacklevel=3)
 
 
-def _missing(runs: Sequence[Run], store: Store) -> list[Run]:
+def _missing(runs: Sequence[Run], store: RunStore) -> list[Run]:
     """Runs with no row to reuse. A back end that was unavailable may have been installed since."""
     kept = {run: row for run, row in store.rows(runs).items() if row.failure != "unavailable"}
     lacking = {run.key for run in runs if run not in kept}
@@ -111,7 +111,7 @@ def _missing(runs: Sequence[Run], store: Store) -> list[Run]:
 def _outcomes(
     runs: Sequence[Run],
     instances: Mapping[str, Instance],
-    store: Store,
+    store: RunStore,
     pool: LocalPool | ClusterPool,
 ) -> Iterator[RunOutcome]:
     """Replays come last, when the caller has stored the recordings."""

@@ -19,7 +19,7 @@ from eosdsl.oracles.locks import LockFile
 VERSION = 1
 
 
-class Store:
+class RunStore:
     """A benchmark's folder. Each file is written atomically, so a kill loses no finished run."""
 
     def __init__(self, folder: PathLike) -> None:

@@ -7,20 +7,24 @@ from eosdsl.errors import InputError
 from eosdsl.formats.eos.reader import parse_clause
 from eosdsl.formats.json_documents import as_list, check_keys, check_stamp, reading, stamp
 from eosdsl.model.builder import access, assemble
-from eosdsl.model.instance import Instance, as_utc, utc_text
+from eosdsl.model.instance import Instance
 from eosdsl.model.limits import MAX_RULES, MAX_TASKS, check_limit
+from eosdsl.model.rules import Lag, NoOverlap, Quota, Slew, Store, Together
 from eosdsl.model.scalars import plain_number
-from eosdsl.model.task import Access, Satellite, Task
+from eosdsl.model.scenario import as_utc, utc_text
+from eosdsl.model.task import Access, Amounts, Satellite, Task
 from eosdsl.model.window import Span
 
-VERSION = 1
+VERSION = 2
+_KINDS_OF_VERSION_2 = Lag | NoOverlap | Quota | Slew | Store | Together
 _BLOCKS = ("known", "language", "hidden")
 _KEYS = ("format", "version", "horizon", "start", "slot_seconds", "satellites", "tasks", *_BLOCKS)
+_TASK_KEYS = ("name", "priority", "duration", "location", "altitude", "uses", "accesses")
 
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
     return _present(
-        **stamp("instance", VERSION),
+        **stamp("instance", _oldest_version(instance)),
         horizon=instance.horizon,
         start=instance.start and utc_text(instance.start),
         slot_seconds=_exact(instance.slot_seconds),
@@ -58,6 +62,17 @@ def instance_from_json(document: Any) -> Instance:
         )
 
 
+def _oldest_version(instance: Instance) -> int:
+    """The first that can hold the instance, so that older releases read all that they can."""
+    is_newer = (
+        any(task.duration or task.altitude for task in instance.tasks)
+        or instance.has_worths
+        or instance.has_own_uses
+        or any(isinstance(r, _KINDS_OF_VERSION_2) for r in instance.known + (instance.hidden or ()))
+    )
+    return 2 if is_newer else 1
+
+
 def _present(**values: Any) -> dict[str, Any]:
     """The values that are not None."""
     return {key: value for key, value in values.items() if value is not None}
@@ -79,18 +94,30 @@ def _task_to_json(task: Task) -> dict[str, Any]:
     return _present(
         name=task.name,
         priority=task.priority,
+        duration=task.duration or None,
         location=task.location and list(task.location),
-        uses={resource: _exact(amount) for resource, amount in task.uses} or None,
+        altitude=task.altitude or None,
+        uses=_uses_to_json(task.uses),
         accesses=[
             _present(
                 window=[list(stretch) for stretch in a.window.stretches],
                 satellite=a.satellite,
                 angle=_exact(a.angle),
                 pitch=a.pitch and list(map(_exact, a.pitch)),
+                worth=a.worth,
+                uses=_uses_to_json(a.uses),
             )
             for a in task.accesses
         ],
     )
+
+
+def _uses_to_json(uses: Amounts) -> dict[str, Any] | None:
+    return {resource: _exact(amount) for resource, amount in uses} or None
+
+
+def _uses_from_json(document: Any) -> dict[str, Any]:
+    return {resource: _from_exact(amount) for resource, amount in document.get("uses", {}).items()}
 
 
 def _satellite_from_json(document: Any) -> Satellite:
@@ -101,24 +128,28 @@ def _satellite_from_json(document: Any) -> Satellite:
 def _task_from_json(document: Any, number: int) -> Task:
     try:
         with reading("it"):
-            check_keys(document, ("name", "priority", "location", "uses", "accesses"))
+            check_keys(document, _TASK_KEYS)
             return Task(
                 document["name"],
                 document.get("priority", 1),
                 tuple(map(_access_from_json, as_list(document["accesses"], "'accesses'"))),
                 document.get("location"),
-                tuple((key, _from_exact(used)) for key, used in document.get("uses", {}).items()),
+                tuple(_uses_from_json(document).items()),
+                document.get("duration", 0),
+                document.get("altitude", 0),
             )
     except InputError as error:
         raise InputError(f"in task number {number}, {error.cause}", error.remedy) from None
 
 
 def _access_from_json(document: Any) -> Access:
-    check_keys(document, ("window", "satellite", "angle", "pitch"))
+    check_keys(document, ("window", "satellite", "angle", "pitch", "worth", "uses"))
     pitch: Any = document.get("pitch")
     return access(
         [Span(first, last) for first, last in document["window"]],
         on=document.get("satellite"),
         angle=_from_exact(document.get("angle")),
         pitch=pitch if pitch is None else tuple(map(_from_exact, as_list(pitch, "a pitch"))),
+        worth=document.get("worth"),
+        uses=_uses_from_json(document),
     )

@@ -28,8 +28,9 @@ from eosdsl.formats.tables.rows import (
     read_content,
     split_at_header,
 )
-from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import as_name, as_whole, name_text, printable
+from eosdsl.model.scenario import utc_text
 from eosdsl.model.schedule import Place, Schedule, place_at, satellite_of, slot_of
 
 RESULT_VERSION = 1

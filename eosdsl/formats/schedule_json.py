@@ -5,11 +5,11 @@ from typing import Any
 
 from eosdsl.errors import InputError
 from eosdsl.formats.json_documents import reading
-from eosdsl.model.instance import Instance, utc_text
-from eosdsl.model.rules.arguments import as_place
+from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import name_text
+from eosdsl.model.scenario import utc_text
 from eosdsl.model.schedule import Place, Placement, Schedule, slot_of
-from eosdsl.model.task import as_task_name
+from eosdsl.model.task import as_place, as_task_name
 
 
 def schedule_to_json(schedule: Mapping[str, Place]) -> dict[str, Any]:

@@ -108,7 +108,7 @@ def _rules_in_use(instance: Instance, result: Result | None) -> dict[Rule, Obsta
         unsure = {it.rule: Obstacle(it.rule, "learned", lesson=it) for it in result.lessons}
     else:
         unsure = {rule: Obstacle(rule, "hidden") for rule in instance.hidden or ()}
-    return unsure | {rule: Obstacle(rule, "known") for rule in instance.known}
+    return unsure | {rule: Obstacle(rule, "known") for rule in instance.sure}
 
 
 def _kept_by(instance: Instance, schedule: Schedule, rules: Iterable[Rule]) -> list[Rule]:

@@ -107,7 +107,7 @@ class Findings:
         claimed = self._claimed_conflict
         if claimed is None or self.best is not None:
             return None
-        return None if self._noisy and not set(claimed) <= set(self._instance.known) else claimed
+        return None if self._noisy and not set(claimed) <= set(self._instance.sure) else claimed
 
     def check_proof(self) -> None:
         """Have the independent checker derive each rule again before anything rests on it."""
@@ -134,7 +134,7 @@ class Findings:
     def _offer(self, schedule: Schedule) -> None:
         exact = self._instance.exact_value
         is_better = self.best is None or exact(schedule) > exact(self.best)
-        if is_better and self._instance.obeys(schedule, self._instance.known):
+        if is_better and self._instance.obeys(schedule, self._instance.sure):
             self.best, self.value = schedule, self._instance.value(schedule)
 
 

@@ -18,7 +18,7 @@ def solve_within(
 ) -> Result:
     """The best schedule under the known rules and these, in these seconds and the run's limits."""
     limit = shortest(seconds, setting.options.solve_time_limit, setting.seconds_left())
-    return setting.optimiser.solve([*setting.instance.known, *rules], limit, start)
+    return setting.optimiser.solve([*setting.instance.sure, *rules], limit, start)
 
 
 def opt_sol(setting: Setting, rules: Iterable[Rule]) -> Result:

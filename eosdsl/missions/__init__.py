@@ -6,7 +6,7 @@ In reading order:
     from_orbits    an instance from orbital elements and targets
     histories      which element sets are of one satellite
     selection      which satellites the user means
-    geometry       where a satellite, the ground and the Sun are
+    rotation       orbits over the Earth as it truly turns
     visibility     the slots in which each target is seen
     aiming         the roll and the pitch in those slots
     slewing        a slew rate as known separations

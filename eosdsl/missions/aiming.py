@@ -6,9 +6,9 @@ from decimal import Decimal
 import numpy as np
 
 from eosdsl.errors import InputError
-from eosdsl.missions.geometry import Orbit, degrees_between, unit
 from eosdsl.missions.visibility import Stretches
 from eosdsl.model.arrays import Floats, ranges
+from eosdsl.model.orbits.geometry import Orbit, degrees_between, unit
 from eosdsl.model.task import MAX_PITCH, Access
 from eosdsl.model.window import Window
 

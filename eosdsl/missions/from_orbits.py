@@ -11,14 +11,15 @@ from eosdsl.formats.notices import count_targets, notify, some_names
 from eosdsl.formats.places.reader import read_targets
 from eosdsl.formats.places.target import Target
 from eosdsl.missions.aiming import pitched_accesses, rolled_accesses
-from eosdsl.missions.geometry import Orbit, ground_sites
 from eosdsl.missions.histories import find_histories, nearest_lines
 from eosdsl.missions.options import ImportOptions
+from eosdsl.missions.rotation import Ut1Orbit
 from eosdsl.missions.selection import DESIGN, select
 from eosdsl.missions.slewing import slew_rules
 from eosdsl.missions.visibility import find_stretches
 from eosdsl.model.instance import Instance
 from eosdsl.model.limits import MAX_PLACEMENTS, MAX_SATELLITES, check_limit
+from eosdsl.model.orbits.geometry import Orbit, ground_sites
 from eosdsl.model.rules import CapTemplate, SepTemplate
 from eosdsl.model.rules.arguments import EVERY_VALUE
 from eosdsl.model.scalars import ANY
@@ -42,7 +43,9 @@ def instance_from_orbits(sets: list[ElementSet], options: ImportOptions) -> Inst
     slot_seconds = options.slot_seconds()
     horizon = options.horizon(slot_seconds)
     satellites = _satellites(sets, options, options.start)
-    orbits = {each.name: Orbit(each, options.start, float(slot_seconds)) for each in satellites}
+    orbits: dict[str, Orbit] = {
+        each.name: Ut1Orbit(each, options.start, float(slot_seconds)) for each in satellites
+    }
     for orbit in orbits.values():
         _check_age(orbit, horizon)
     tasks = _tasks(orbits, read_targets(options.targets, options.priority), horizon, options)

@@ -14,9 +14,9 @@ from itertools import pairwise
 
 from eosdsl.errors import InputError
 from eosdsl.formats.elements.element_set import ElementSet
-from eosdsl.formats.elements.tle import OtherTheoryError, tle_epoch
 from eosdsl.formats.notices import notify, some_names
 from eosdsl.missions.selection import Identity, name_key
+from eosdsl.model.orbits.tle import OtherTheoryError, tle_epoch
 
 _PLACEHOLDER_NUMBERS = (0, 99999)  # numbers for a satellite that has none
 # What catalogues write for no name.

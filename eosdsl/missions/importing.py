@@ -13,7 +13,8 @@ from eosdsl.missions.from_orbits import instance_from_orbits
 from eosdsl.missions.from_reports import instance_from_report
 from eosdsl.missions.options import ImportOptions
 from eosdsl.missions.spot5 import looks_like_spot5, read_spot5
-from eosdsl.model.instance import Instance, as_utc
+from eosdsl.model.instance import Instance
+from eosdsl.model.scenario import as_utc
 
 
 def import_instance(

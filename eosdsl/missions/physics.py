@@ -7,11 +7,11 @@ import numpy as np
 
 from eosdsl.errors import InputError
 from eosdsl.formats.files import PathLike
-from eosdsl.missions.geometry import Orbit, degrees_between, ground_sites
 from eosdsl.missions.spacecraft import Spacecraft, read_spacecraft
 from eosdsl.model.arrays import Floats, Slots
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
+from eosdsl.model.orbits.geometry import Orbit, degrees_between, ground_sites
 from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Place
 

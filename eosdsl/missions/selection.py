@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from eosdsl.errors import InputError, suggest
-from eosdsl.formats.elements.tle import catalogue_number
 from eosdsl.formats.files import tidy
+from eosdsl.model.orbits.tle import catalogue_number
 
 DESIGN = "shared"
 

@@ -19,7 +19,7 @@ _SHARES = ("initial_percent", "reserve_percent")
 
 
 @dataclass(frozen=True)
-class Slew:
+class SlewLimits:
     """How fast the spacecraft turns, and how long it holds still for an image."""
 
     max_rate_deg_s: float = 3.0
@@ -62,7 +62,7 @@ class Memory:
 class Spacecraft:
     """The defaults describe a small agile imager."""
 
-    slew: Slew = Slew()
+    slew: SlewLimits = SlewLimits()
     battery: Battery = Battery()
     memory: Memory = Memory()
 

@@ -16,8 +16,8 @@ from eosdsl.errors import InputError
 from eosdsl.formats.files import PathLike, read_text
 from eosdsl.model.builder import Model
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules.budget import budget
 from eosdsl.model.rules.forbid import forbid
+from eosdsl.model.rules.resources.budget import budget
 
 INSTRUMENTS = (1, 2, 3, 13)
 RESOURCE = "recorder"

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eosdsl.missions.geometry import Orbit, Track, degrees_between, dot, unit
 from eosdsl.missions.options import ImportOptions
 from eosdsl.model.arrays import Bools, Floats, Ints, Slots
 from eosdsl.model.limits import MAX_PLACEMENTS, check_limit
+from eosdsl.model.orbits.geometry import Orbit, Track, degrees_between, dot, unit
 
 _VERTICAL_TILT = np.radians(0.2)  # the most that straight up differs from away from the centre
 

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 
 from eosdsl.errors import InputError
-from eosdsl.model.instance import DEFAULT_LANGUAGE, Instance, as_utc
+from eosdsl.model.instance import DEFAULT_LANGUAGE, Instance
 from eosdsl.model.rules import Clause
-from eosdsl.model.rules.arguments import as_satellite_names
+from eosdsl.model.rules.arguments import as_amounts, as_satellite_names
 from eosdsl.model.scalars import Number, as_decimal, as_priority, as_whole
+from eosdsl.model.scenario import as_utc
 from eosdsl.model.task import Access, Satellite, Task
 from eosdsl.model.window import Window, WindowLike
 
@@ -46,16 +47,20 @@ class Model:
         accesses: Iterable[Access] = (),
         location: tuple[float, float] | None = None,
         uses: Mapping[str, Number] | None = None,
+        duration: int = 0,
+        altitude: float = 0,
     ) -> Task:
-        """Add a task: with a `window`, or with `accesses` for several satellites or angles."""
+        """Add a task: with a `window`, or with `accesses` that differ in satellite, angle or worth.
+
+        `duration` is in slots, and `altitude` in metres.
+        """
         if window is None and angle is not None:
             raise InputError(f"task {name} has an angle but no window", "Give each access its own.")
-        if not isinstance(uses, Mapping | None):
-            raise InputError(f"task {name} uses {uses!r}", 'Give a mapping, such as {"memory": 2}.')
         own = [] if window is None else [access(window, angle=angle)]
-        amounts = tuple((key, as_decimal(used, "an amount")) for key, used in (uses or {}).items())
+        amounts = as_amounts(uses, f"task {name}")
         priority = as_priority(priority, f"the priority of task {name}")
-        self._tasks.append(Task(name, priority, (*own, *accesses), location, amounts))
+        task = Task(name, priority, (*own, *accesses), location, amounts, duration, altitude)
+        self._tasks.append(task)
         return self._tasks[-1]
 
     def known(self, *rules: Clause) -> None:
@@ -120,7 +125,13 @@ def access(
     on: Satellite | str | None = None,
     angle: Number | None = None,
     pitch: tuple[Number, Number] | None = None,
+    worth: Number | None = None,
+    uses: Mapping[str, Number] | None = None,
 ) -> Access:
-    """Slots in which one satellite sees a task, with the pointing there."""
+    """Slots in which one satellite sees a task, with the pointing there.
+
+    `worth` replaces the task's priority there, and `uses` its amounts of the resources named.
+    """
     satellite = None if on is None else as_satellite_names([on])[0]
-    return Access(Window.of(window), satellite, angle, pitch)  # type: ignore[arg-type]
+    amounts = as_amounts(uses, "a window")
+    return Access(Window.of(window), satellite, angle, pitch, worth, amounts)  # type: ignore[arg-type]

@@ -3,21 +3,21 @@
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, fields
-from datetime import UTC, datetime
+from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from eosdsl.errors import InputError
+from eosdsl.model.agility import SlewDraw
 from eosdsl.model.display import VIEWS
 from eosdsl.model.placements import PlacementTable
-from eosdsl.model.rules import CapTemplate, Layout, Required, Rule, SepTemplate, Template
-from eosdsl.model.rules.arguments import EVERY_VALUE, as_place
+from eosdsl.model.rules import CapTemplate, Layout, NoOverlap, Required, Rule, SepTemplate, Template
+from eosdsl.model.rules.arguments import EVERY_VALUE
 from eosdsl.model.rules.base import as_template
 from eosdsl.model.scalars import ANY, as_decimal, as_whole
-from eosdsl.model.scenario import Scenario
+from eosdsl.model.scenario import Scenario, as_utc
 from eosdsl.model.schedule import Place, Schedule
-from eosdsl.model.task import Satellite, Task
+from eosdsl.model.task import Satellite, Task, as_place
 from eosdsl.model.validation import validate
 
 DEFAULT_LANGUAGE: tuple[Template, ...] = (
@@ -69,9 +69,29 @@ class Instance(Scenario):
         return PlacementTable(self)
 
     @cached_property
+    def draws(self) -> Mapping[tuple[str, str | None], SlewDraw]:
+        return {
+            (resource, lane): draw
+            for rule in self.known
+            if isinstance(rule, Rule)
+            for resource, draw in rule.draws()
+            for lane in rule.satellite_names() or self.lanes
+        }
+
+    @cached_property
+    def implied(self) -> tuple[Rule, ...]:
+        """The rules that hold without being written."""
+        return (NoOverlap(),) if self.has_durations else ()
+
+    @cached_property
+    def sure(self) -> tuple[Rule, ...]:
+        """The known rules with the implied ones. Every result obeys them."""
+        return (*self.implied, *self.known)
+
+    @cached_property
     def prohibitions(self) -> tuple[Rule, ...]:
-        """The known rules that dropping a task keeps true. Every query obeys them."""
-        return tuple(rule for rule in self.known if rule.is_prohibition)
+        """The sure rules that dropping a task keeps true. Every query obeys them."""
+        return tuple(rule for rule in self.sure if rule.is_prohibition)
 
     @cached_property
     def requirements(self) -> tuple[Rule, ...]:
@@ -116,18 +136,3 @@ def required_tasks(rules: Iterable[Rule]) -> tuple[str, ...]:
     """The tasks that these rules put in every result."""
     forms = (form for rule in rules if not rule.is_prohibition for form in rule.forms())
     return tuple(form.task for form in forms if isinstance(form, Required))
-
-
-def as_utc(moment: datetime | str) -> datetime:
-    """A time in UTC. One with no zone is UTC, whatever the machine's zone."""
-    try:
-        if not isinstance(moment, datetime):
-            moment = datetime.fromisoformat(moment.strip().upper())
-        return moment.replace(tzinfo=UTC) if moment.tzinfo is None else moment.astimezone(UTC)
-    except (ValueError, AttributeError, OverflowError):
-        raise InputError(f"{moment!r} is not a time", "Write it as 2026-05-31T11:11:00Z.") from None
-
-
-def utc_text(moment: datetime) -> str:
-    """Such as 2026-05-31T11:11:00Z."""
-    return as_utc(moment).isoformat().replace("+00:00", "Z")

@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from eosdsl.model.agility import Agility
 from eosdsl.model.arrays import Ints, Placements, Tasks, Times, ranges
+from eosdsl.model.orbits.slews import Slews
 from eosdsl.model.pointing import Pointings
 from eosdsl.model.scenario import Scenario
 from eosdsl.model.schedule import Place, Schedule, place_at, satellite_of, slot_of
@@ -16,39 +18,75 @@ class PlacementTable:
 
     A lane is a satellite's number. `time` lays the lanes end to end, more than a horizon
     apart, so that one sorted axis serves them all. A task's placements are `starts[t]` to
-    `starts[t + 1]`, in order of time.
+    `starts[t + 1]`, in order of time. `access[p]` is a number in `accesses`.
     """
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.lane_numbers = {name: number for number, name in enumerate(scenario.lanes)}
-        self._accesses = [access for task in scenario.tasks for access in task.accesses]
+        self.accesses = [(task, access) for task in scenario.tasks for access in task.accesses]
         owners = [number for number, task in enumerate(scenario.tasks) for _ in task.accesses]
         stretches = sorted(
             (owners[number], self.lane_numbers[access.satellite], first, last, number)
-            for number, access in enumerate(self._accesses)
+            for number, (_, access) in enumerate(self.accesses)
             for first, last in access.window.stretches
         )
         task, lane, first, last, access = np.array(stretches, dtype=np.int64).reshape(-1, 5).T
         stretch, self.slot = ranges(first, last + 1)
         self.task: Tasks = task[stretch]
         self.lane: Ints = lane[stretch]
-        self._access: Ints = access[stretch]
+        self.access: Ints = access[stretch]
         self.stride = 2 * scenario.horizon + 1
         self.time: Times = self.lane * self.stride + self.slot
         self.starts: Placements = np.searchsorted(self.task, np.arange(len(scenario.tasks) + 1))
+        self._slews: dict[tuple[int, Agility], Slews] = {}
 
     def __len__(self) -> int:
         return len(self.task)
 
     @cached_property
     def pointings(self) -> Pointings:
-        return Pointings.of(self._accesses, self._access, self.slot)
+        return Pointings.of([access for _, access in self.accesses], self.access, self.slot)
 
     @cached_property
     def by_time(self) -> Placements:
         """The placements, sorted by time."""
         return np.argsort(self.time, kind="stable")
+
+    @cached_property
+    def duration(self) -> Ints:
+        """Of each placement. Beyond the horizon all mean the same."""
+        return np.minimum(self.scenario.durations, self.scenario.horizon)[self.task]
+
+    def clearance(self, these: Placements | int, those: Placements) -> Ints:
+        """The slots from the end of one to the start of the other; below 0 where they overlap."""
+        ahead = self.time[those] - self.time[these]
+        if not self.scenario.has_durations:
+            return np.abs(ahead)
+        return np.maximum(ahead - self.duration[these], -ahead - self.duration[those])
+
+    def on_lane(self, lane: int) -> Placements:
+        """In order of time."""
+        return self.by_time[self._lane_starts[lane] : self._lane_starts[lane + 1]]
+
+    @cached_property
+    def _lane_starts(self) -> Ints:
+        return self.lane[self.by_time].searchsorted(np.arange(len(self.lane_numbers) + 1))
+
+    @cached_property
+    def rank(self) -> Ints:
+        """Each placement's position in `on_lane`."""
+        rank = np.empty(len(self), dtype=np.int64)
+        rank[self.by_time] = np.arange(len(self))
+        return rank - self._lane_starts[self.lane]
+
+    def slews(self, lane: int, agility: Agility) -> Slews:
+        """Between a lane's placements, which it numbers by `rank`."""
+        if (lane, agility) not in self._slews:
+            own, satellite = self.on_lane(lane), self.scenario.lanes[lane]
+            found = Slews(self.scenario, satellite, agility, self.task[own], self.slot[own])
+            self._slews[lane, agility] = found
+        return self._slews[lane, agility]
 
     def of_task(self, name: str) -> Placements:
         number = self.scenario.task_numbers[name]

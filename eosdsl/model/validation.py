@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from eosdsl.errors import InputError, suggest
 from eosdsl.model import limits
 from eosdsl.model.limits import check_limit
-from eosdsl.model.rules import Clause, Rule, Template
+from eosdsl.model.rules import Clause, Rule, Store, Template
 from eosdsl.model.rules.compiling import check_forms
 from eosdsl.model.scalars import name_text
 from eosdsl.model.scenario import Scenario
@@ -36,9 +36,30 @@ def validate(
     for rule in hidden:
         if not rule.is_prohibition:
             raise InputError(f"{rule} is hidden", "Move it to the known block.", subject=rule)
+        if any(True for _ in rule.draws()):
+            cause = f"{rule} is hidden, and draws on a store"
+            raise InputError(cause, "Move it to the known block.", subject=rule)
+    _check_draws(scenario, known)
     for clause in (*rules, *language):
         check_clause(scenario, clause)
     _check_angles(scenario, [c for c in (*rules, *language) if c.needs_angles()])
+
+
+def _check_draws(scenario: Scenario, known: Sequence[Rule]) -> None:
+    """A slew draws on a resource that something else names, and only one rule says how much."""
+    stored = {rule.resource for rule in known if isinstance(rule, Store)} | scenario.resources
+    seen: set[tuple[str, str | None]] = set()
+    for rule in known:
+        for resource, _ in rule.draws():
+            name = name_text(resource)
+            keys = {(resource, lane) for lane in rule.satellite_names() or scenario.lanes}
+            if resource not in stored:
+                remedy = suggest(name, map(name_text, sorted(stored)))
+                raise InputError(f"there is no store of {name}", remedy, subject=rule)
+            if keys & seen:
+                cause = f"two slew rules draw on {name} of one satellite"
+                raise InputError(cause, "Keep one, or give each its own with 'on'.", subject=rule)
+            seen |= keys
 
 
 def _check_clock(scenario: Scenario) -> None:
@@ -49,7 +70,7 @@ def _check_clock(scenario: Scenario) -> None:
         remedy = "Give the length of a slot in seconds too, such as: slot 10"
         raise InputError("there is a start but no slot", remedy, subject="start")
     try:
-        scenario.time_of(scenario.horizon + 1)
+        scenario.time_of(scenario.horizon + 1 + int(scenario.durations.max(initial=0)))
     except OverflowError:
         cause = "the horizon ends after the year 9999"
         raise InputError(cause, "Check the start and the slot.", subject="slot") from None
@@ -69,6 +90,7 @@ def _check_task(scenario: Scenario, task: Task) -> None:
     if task.window.last > scenario.horizon:
         cause = f"the window of {label} ends at {task.window.last}, past the horizon"
         raise InputError(cause, f"Keep it within 1..{scenario.horizon}.", subject=task)
+    check_limit(f"the duration of {label}", task.duration, limits.MAX_HORIZON, subject=task)
     for access in task.accesses:
         if access.satellite is not None:
             _check_satellite(scenario, access.satellite, task)

@@ -18,7 +18,7 @@ class HiddenOracle:
         self.flip_rate = flip_rate
         self._seed = seed
         self._calls = 0
-        self.truth = Prohibitions(instance, instance.hidden or ()).allow
+        self.truth = Prohibitions(instance, (*instance.implied, *(instance.hidden or ()))).allow
 
     def __call__(self, schedule: Mapping[str, Place]) -> bool:
         self._calls += 1

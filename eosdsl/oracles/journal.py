@@ -12,7 +12,8 @@ from eosdsl.errors import InputError
 from eosdsl.formats.files import PathLike
 from eosdsl.formats.json_documents import json_text
 from eosdsl.formats.schedule_json import schedule_from_json, schedule_to_json
-from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.instance import Instance
+from eosdsl.model.scenario import utc_text
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 from eosdsl.oracles.journal_context import Fact, differences, facts_of

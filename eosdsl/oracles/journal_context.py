@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import EXACT, name_text, number_text
+from eosdsl.model.scenario import utc_text
 
 
 class Fact(NamedTuple):

@@ -29,4 +29,4 @@ def solve(
     if warm_start is not None:
         warm_start = instance.schedule(warm_start)
     optimiser = Optimiser(instance, SolverOptions(backend, formulation, threads, seed))
-    return optimiser.solve((*instance.known, *(instance.hidden or ())), time_limit, warm_start)
+    return optimiser.solve((*instance.sure, *(instance.hidden or ())), time_limit, warm_start)

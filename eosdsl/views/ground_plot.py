@@ -108,7 +108,7 @@ def _tracks(instance: Instance) -> Iterator[tuple[str, Floats, Floats]]:
         step = max(_TRACK.step_seconds / float(instance.slot_seconds), busy / _TRACK.most_points)
         slots = [np.arange(first - margin, last + margin + step, step) for first, last in passes]
         try:
-            from eosdsl.missions.geometry import ground_track
+            from eosdsl.missions.rotation import ground_track
 
             track = np.array(ground_track(instance, lane, np.concatenate(slots)))
         except InputError:  # no 'orbits' extra, or no usable orbit: the targets still show

@@ -4,16 +4,17 @@ from collections import Counter
 from collections.abc import Sequence
 
 from eosdsl.model.checks.basis_size import basis_size
-from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Rule
 from eosdsl.model.scalars import name_text, number_text
+from eosdsl.model.scenario import utc_text
 from eosdsl.model.task import Task
 from eosdsl.views.result_sheet import language_text
 from eosdsl.views.sheet import Facts, SheetTable, counted, first_few
 
 
 def instance_facts(instance: Instance) -> Facts:
-    total = instance.value(instance.task_numbers)
+    total = instance.value(instance.task_numbers.keys())
     satellites = first_few((name_text(satellite.name) for satellite in instance.satellites), 8)
     return Facts(
         {

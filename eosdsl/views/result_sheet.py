@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from eosdsl.learning.result import LearnResult
-from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.instance import Instance
+from eosdsl.model.scenario import utc_text
 from eosdsl.model.schedule import Place, satellite_of, slot_of
 from eosdsl.oracles.answer import Answer
 from eosdsl.solving.result import Result

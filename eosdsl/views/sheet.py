@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import name_text, printable
+from eosdsl.model.scenario import utc_text
 from eosdsl.model.schedule import Place, Placement, slot_of
 
 _MOST_PLACEMENTS = 30  # a schedule inside a sentence should take a few lines at most

@@ -95,7 +95,7 @@ DOCUMENT = {
     ("change", "message"),
     [
         ({"format": "other"}, "not an eosdsl instance"),
-        ({"version": 2}, "Upgrade eosdsl"),
+        ({"version": 3}, "Upgrade eosdsl"),
         ({"horizn": 5}, "Did you mean horizon?"),
         ({"horizon": "5"}, "the horizon is '5'"),
         ({"tasks": {}}, "'tasks' is not a list"),

@@ -9,8 +9,8 @@ from sgp4.api import Satrec
 
 from eosdsl import EosdslWarning, InputError, import_instance
 from eosdsl.formats.elements.reader import find_elements
-from eosdsl.formats.elements.tle import check_tle
 from eosdsl.formats.tables.rows import read_content
+from eosdsl.model.orbits.tle import check_tle
 from support import EXAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::eosdsl.errors.EosdslWarning")

@@ -61,7 +61,7 @@ def test_an_input_is_never_overwritten(write):
 
 
 def test_without_the_extra_reports_work_and_orbits_name_it(write, tmp_path):
-    write("sgp4.py", "raise ImportError")
+    write("skyfield.py", "raise ImportError")
     options = {"env": os.environ | {"PYTHONPATH": str(tmp_path)}}
     report = write("windows.csv", "A,2026-05-31 11:00,2026-05-31 11:01\n")
     assert run("import", report, "-o", tmp_path / "a.eos", **options).returncode == 0

@@ -14,8 +14,9 @@ from skyfield.framelib import itrs
 
 from eosdsl import EosdslWarning, InputError, LimitError, import_instance
 from eosdsl.missions.aiming import PITCH_TOLERANCE
-from eosdsl.missions.geometry import Orbit, degrees_between, ground_sites, ground_track
+from eosdsl.missions.rotation import Ut1Orbit, ground_track
 from eosdsl.model.angles import UNITS_PER_DEGREE
+from eosdsl.model.orbits.geometry import degrees_between, ground_sites
 from support import EXAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::eosdsl.errors.EosdslWarning")
@@ -137,7 +138,7 @@ def test_a_written_pitch_follows_the_true_direction(globe):
     instance = import_instance(PLEIADES, **options, pitch=True)
     table = instance.table
     sites, _ = ground_sites(*np.array([task.location for task in instance.tasks]).T)
-    true = Orbit.of(instance, None).track(table.slot).looks(sites[table.task])
+    true = Ut1Orbit.of(instance, None).track(table.slot).looks(sites[table.task])
     assert degrees_between(true, table.pointings.directions).max() <= PITCH_TOLERANCE
     plain = import_instance(PLEIADES, **options)
     assert [task.window for task in plain.tasks] == [task.window for task in instance.tasks]

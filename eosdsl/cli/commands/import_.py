@@ -12,7 +12,8 @@ from eosdsl.formats.files import check_output
 from eosdsl.formats.instances import save
 from eosdsl.missions.importing import import_instance
 from eosdsl.missions.options import DEFAULT_HOURS, DEFAULT_SLOT
-from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.instance import Instance
+from eosdsl.model.scenario import utc_text
 from eosdsl.views.sheet import counted
 from eosdsl.views.terminal import progress, say, warn
 

@@ -3,8 +3,7 @@
 In reading order:
     element_set   ElementSet, which every kind is read into
     reader        picks the format by a file's content
-    tle           checking, repairing and writing two-line sets
     omm           the Orbit Mean-Elements Message, as KVN, XML, a table or JSON
 
-It imports `formats.tables`, `formats.times`, the modules of `formats` and `errors`.
+It imports `formats.tables`, `formats.times`, the modules of `formats`, `model` and `errors`.
 """

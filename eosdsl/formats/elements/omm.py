@@ -7,12 +7,6 @@ from typing import NamedTuple
 
 from eosdsl.errors import InputError
 from eosdsl.formats.elements.element_set import ElementSet, designator, satellite_name
-from eosdsl.formats.elements.tle import (
-    OtherTheoryError,
-    catalogue_number,
-    check_ephemeris_type,
-    tle_lines,
-)
 from eosdsl.formats.tables.headings import (
     FILLER,
     QualifierError,
@@ -32,6 +26,12 @@ from eosdsl.formats.tables.rows import (
 from eosdsl.formats.times.cells import is_time
 from eosdsl.formats.times.columns import TimeReader, read_time_format
 from eosdsl.formats.xml_documents import parse_xml, text_of
+from eosdsl.model.orbits.tle import (
+    OtherTheoryError,
+    catalogue_number,
+    check_ephemeris_type,
+    tle_lines,
+)
 
 _DEGREES = "deg", r"(deg(s|rees?)?)?"
 # Each number's range, its unit, and the spellings of that unit once only its words are left.

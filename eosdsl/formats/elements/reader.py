@@ -7,11 +7,11 @@ from typing import Any
 from eosdsl.errors import InputError
 from eosdsl.formats.elements import omm
 from eosdsl.formats.elements.element_set import ElementSet, designator, satellite_name
-from eosdsl.formats.elements.tle import catalogue_number, check_tle
 from eosdsl.formats.files import tidy
 from eosdsl.formats.json_documents import is_json, parse_json
 from eosdsl.formats.tables.rows import Content, find_rows
 from eosdsl.formats.xml_documents import is_xml
+from eosdsl.model.orbits.tle import catalogue_number, check_tle
 
 # A line shows by a long fraction or, if its fractions are padded, by the columns of its points.
 _TLE_LINE = re.compile(

@@ -36,7 +36,7 @@ _MISTAKES = (
         "Put a name with spaces in double quotes.",
     ),
     (
-        r"\b(priority|angle|slot|uses\s+\S+)\s+\S*\d",
+        r"\b(priority|worth|angle|slot|from|gains|us(es|ing)\s+\S+)\s+\S*\d",
         r",\d",
         "Write decimals with a point, as in 2.5",
     ),
@@ -45,6 +45,7 @@ _MISTAKES = (
     (r"\d\s*", r"(-|–|—|…|:|to\b)\s*\d", "Write a range with two points, as in 1..5"),
     (r"\bwindow\s[\d\s,.]*\d\s+", r"\d", "Put commas between slots, as in: window 1, 3..5"),
     (r"\bwindow\s+", r"[\[({]", "Leave out the brackets, as in: window 1, 3..5"),
+    (r"\bduration\s+\S*\d\s*", r"(s|sec|seconds|min|slots)\b", "Give a bare number of slots."),
     (
         r"\d\s*",
         r"°|(s|sec|seconds|deg|degrees|slots)\b",
@@ -104,7 +105,10 @@ def _common_mistake(before: str, rest: str) -> str | None:
 def _listed(expected: list[str], kinds: list[str]) -> str:
     """What could come next. `kinds` are the tokens of the statements that are still open."""
     if "'task'" in expected and "TASK" in kinds:
-        return "Go on with priority, window, angle, pitch, on, at or uses, or begin a statement."
+        return (
+            "Go on with priority, duration, at, altitude or uses; with window, on, angle, pitch, "
+            "worth or using; or begin a statement."
+        )
     *most, last = expected or ["nothing more"]
     remedy = f"Expected {', '.join(most)}{' or ' if most else ''}{last}"
     if "LPAR" in kinds and "RPAR" not in kinds:

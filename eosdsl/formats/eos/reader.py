@@ -17,14 +17,15 @@ from eosdsl.errors import EosdslWarning, InputError, errors_at
 from eosdsl.formats.eos.errors import syntax_error
 from eosdsl.formats.files import PathLike, tidy
 from eosdsl.model import limits
-from eosdsl.model.builder import access, assemble
-from eosdsl.model.instance import Instance, as_utc
+from eosdsl.model.builder import assemble
+from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Clause, Rule, Sep
 from eosdsl.model.rules.base import as_template
 from eosdsl.model.rules.forbid import read_forbid
 from eosdsl.model.rules.syntax import Syntax, registered
-from eosdsl.model.scalars import ANY, as_name, as_whole, name_text, printable
-from eosdsl.model.task import Satellite, Task
+from eosdsl.model.scalars import ANY, as_name, as_priority, as_whole, name_text, printable
+from eosdsl.model.scenario import as_utc
+from eosdsl.model.task import Access, Satellite, Task
 from eosdsl.model.window import Window, span
 
 # What a statement, attribute or clause is parsed to: its keyword, line and value.
@@ -168,7 +169,7 @@ def _number(token: Token) -> Decimal:
 def _whole(token: Token) -> int:
     if token.isdigit() and len(token) < 16:
         return int(token)
-    remedy = "Give a whole number from 1 up, of 15 digits at most."
+    remedy = "Give a whole number with no sign, of 15 digits at most."
     raise InputError(f"{token[:30]} cannot be used here", remedy, line=token.line)
 
 
@@ -218,20 +219,30 @@ def _plain_forbid(text: str) -> Clause:
 
 
 def _task(name: str, *attributes: Part) -> Task:
-    # Angle, pitch and satellite belong to the window before them, or else to the first.
+    # These belong to the window before them, or else to the first.
     groups: list[list[Part]] = [[]]
     for attribute in attributes:
         if attribute[0] == "window" and any(part[0] == "window" for part in groups[-1]):
             groups.append([])
-        if attribute[0] in ("window", "angle", "pitch", "on"):
+        if attribute[0] in ("window", "angle", "pitch", "on", "worth", "using"):
             groups[-1].append(attribute)
     if len(groups) > 1 and groups[0][0][0] != "window":
         cause = f"'{groups[0][0][0]}' comes before the windows of task {name_text(name)}"
         raise InputError(cause, "Put it after the window that it belongs to.")
-    accesses = tuple(access(**group) for group in map(_once, groups) if "window" in group)
-    own = _once([attribute for attribute in attributes if attribute[0] in ("priority", "at")])
+    accesses = tuple(filter(None, map(_access, groups)))
+    own = _once([one for one in attributes if one[0] in ("priority", "at", "duration", "altitude")])
     uses = tuple(value for keyword, _, value in attributes if keyword == "uses")
-    return Task(name, own.get("priority", 1), accesses, own.get("at"), uses)
+    duration, altitude = own.get("duration", 0), own.get("altitude", 0)
+    return Task(name, own.get("priority", 1), accesses, own.get("at"), uses, duration, altitude)
+
+
+def _access(parts: list[Part]) -> Access | None:
+    own = _once([part for part in parts if part[0] != "using"])
+    if "window" not in own:
+        return None
+    uses = tuple(value for keyword, _, value in parts if keyword == "using")
+    satellite, angle, pitch, worth = map(own.get, ("on", "angle", "pitch", "worth"))
+    return Access(own["window"], satellite, angle, pitch, worth, uses)
 
 
 def _horizon(token: Token) -> int:
@@ -245,14 +256,16 @@ class _Parts(Transformer[Token, Any]):
 
     horizon = _part(_horizon)
     start = _part(lambda token: as_utc(str(token)))
-    slot = priority = angle = _part(_number)
+    slot = priority = angle = altitude = _part(_number)
+    duration = _part(lambda token: as_whole(_number(token), "a duration in slots", least=0))
+    worth = _part(lambda token: as_priority(_number(token), "the worth of a window"))
     satellite = _part(lambda name, *attributes: Satellite(name, **_once(list(attributes))))
     design = on_one = _part(str)
     orbit = _part(lambda *names: names)
     task = _part(_task)
     window = _part(lambda *values: Window.of(values))
     pitch = location = _part(lambda *tokens: tuple(map(_number, tokens)))
-    uses = _part(lambda name, amount: (name, _number(amount)))
+    uses = using = _part(lambda name, amount: (name, _number(amount)))
     plain_sep = _plain(_plain_sep)
     plain_forbid = _plain(_plain_forbid)
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 
-from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Clause
 from eosdsl.model.scalars import name_text, number_text
+from eosdsl.model.scenario import utc_text
 from eosdsl.model.task import Access, Satellite, Task
 
 
@@ -47,8 +48,12 @@ def _satellite_text(satellite: Satellite) -> str:
 
 def _task_text(task: Task) -> str:
     words = [f"task {name_text(task.name)} priority {number_text(task.priority)}"]
+    if task.duration:
+        words.append(f"duration {task.duration}")
     if task.location is not None:
         words.append("at {!r}, {!r}".format(*task.location))
+    if task.altitude:
+        words.append(f"altitude {task.altitude!r}")
     words += [f"uses {name_text(name)} {number_text(amount)}" for name, amount in task.uses]
     separator = " " if len(task.accesses) == 1 else "\n  "
     return separator.join([" ".join(words), *map(_access_text, task.accesses)])
@@ -62,4 +67,8 @@ def _access_text(access: Access) -> str:
         text += f" angle {number_text(access.angle)}"
     if access.pitch is not None:
         text += f" pitch {'..'.join(map(number_text, access.pitch))}"
+    if access.worth is not None:
+        text += f" worth {number_text(access.worth)}"
+    for name, amount in access.uses:
+        text += f" using {name_text(name)} {number_text(amount)}"
     return text

@@ -8,7 +8,7 @@ from eosdsl.formats.notices import notify
 from eosdsl.formats.places.angles import LATITUDE, LONGITUDE
 from eosdsl.formats.places.coordinates import Coordinates, is_units_row
 from eosdsl.formats.places.crs import NEAR_WGS84_NAME
-from eosdsl.formats.places.target import HIGHEST, LOWEST, NAME_KEYS, Target, checked
+from eosdsl.formats.places.target import NAME_KEYS, Target, checked
 from eosdsl.formats.tables.headings import (
     FILLER,
     Fit,
@@ -32,6 +32,7 @@ from eosdsl.formats.tables.rows import (
     with_units,
 )
 from eosdsl.model.scalars import name_text
+from eosdsl.model.task import HIGHEST, LOWEST
 
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(total[es]?|sum|summe|gesamt|average|mean):?")
 _METRES = {

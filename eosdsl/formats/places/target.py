@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from eosdsl.errors import InputError
+from eosdsl.model.task import HIGHEST, LOWEST
 
 NAME_KEYS = (
     *("name", "targetname", "target", "taskname", "task", "placename", "place", "cityname", "city"),
     *("sitename", "site", "observer", "facility", "station", "location", "label", "title", "town"),
     *("nom", "nombre", "nome", "ville", "ort", "stadt", "targetid", "taskid", "id"),
 )
-LOWEST, HIGHEST = -12_000, 100_000  # metres
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 from eosdsl.errors import InputError
 from eosdsl.formats.times.zones import Zone, find_zones, in_utc
+from eosdsl.model.orbits.tle import parse_year
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
@@ -138,12 +139,6 @@ def _follows(parts: list[str], order: str) -> bool:
     return all(
         re.fullmatch(shapes[k], part, re.ASCII) for k, part in zip(order, parts, strict=True)
     )
-
-
-def parse_year(text: str) -> int:
-    """Two digits are read as in a TLE: nothing was in orbit before 1957."""
-    year = int(text)
-    return year if len(text) == 4 else year + (2000 if year < 57 else 1900)
 
 
 def _month(text: str) -> int:

@@ -18,11 +18,12 @@ from eosdsl.learning.certified.robustness.drift import drift, earlier_space, rep
 from eosdsl.learning.certified.robustness.slew_search import SlewSearch
 from eosdsl.learning.certified.stopping import reason_to_stop
 from eosdsl.learning.events import CERTIFIED, Belief, Bound, Infeasible, Note, Setting, Steps
+from eosdsl.model.scalars import plain_number
 
 
 def certified(setting: Setting) -> Steps[str]:
     """The method, as the driver runs it. Returns why it stopped."""
-    yield Bound(setting.instance.value(setting.instance.task_numbers))
+    yield Bound(plain_number(setting.instance.total_value))
     answers = yield from opening(setting)
     try:
         return (yield from _Learner(replace(setting, answers=(*setting.answers, *answers))).run())

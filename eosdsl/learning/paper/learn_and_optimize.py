@@ -42,7 +42,7 @@ def learn_and_optimize(setting: Setting, clock: Clock) -> Steps[str]:
             stopped = "converged"
             break  # 20
     final = yield from propose(setting, model.learned, clock)  # 23
-    to_beat = instance.value(best) if instance.obeys(best, instance.known) else 0
+    to_beat = instance.value(best) if instance.obeys(best, instance.sure) else 0
     if final is not None and instance.value(final) > to_beat:
         yield Query(final, "partial")
     return stopped

@@ -70,7 +70,7 @@ def _check_instance(certificate: Certificate, instance: Instance) -> None:
 def _check_schedules(certificate: Certificate) -> None:
     instance = certificate.instance
     schedule = instance.schedule(certificate.schedule)
-    _require(instance.obeys(schedule, instance.known), "the schedule breaks a known rule")
+    _require(instance.obeys(schedule, instance.sure), "the schedule breaks a known rule")
     worth = instance.value(schedule)
     _require(worth == certificate.value, f"the schedule is worth {worth}, not {certificate.value}")
     accepted = not schedule or Answer(schedule, True) in certificate.answers

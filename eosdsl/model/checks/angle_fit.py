@@ -12,7 +12,7 @@ import numpy as np
 from eosdsl.model.angles import to_degrees
 from eosdsl.model.arrays import Bools, Ints, Placements, Tasks
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, Required
+from eosdsl.model.rules import AngleGap, Capacity, Form, Gap
 from eosdsl.model.scalars import name_text
 
 _MOST_PAIRS = 100_000_000  # beyond this, checking a file would take too long
@@ -30,7 +30,7 @@ class _Pairs(NamedTuple):
 
 def lanes_of(form: Form, instance: Instance) -> Sequence[str | None]:
     """The lanes on which a form holds."""
-    return instance.lanes if isinstance(form, Required) else form.satellites or instance.lanes
+    return getattr(form, "satellites", ()) or instance.lanes
 
 
 def angle_misfit(instance: Instance, forms: Mapping[str | None, Sequence[Form]]) -> str | None:
@@ -38,7 +38,8 @@ def angle_misfit(instance: Instance, forms: Mapping[str | None, Sequence[Form]])
     tested = [form for own in forms.values() for form in own if isinstance(form, Gap | AngleGap)]
     if not any(isinstance(form, Gap) and form.tasks for form in tested):
         return None
-    reach = min(max(form.slots for form in tested), instance.horizon)
+    reach = max(form.slots for form in tested) + int(instance.durations.max(initial=0))
+    reach = min(reach, instance.horizon)
     times = np.sort(instance.table.time)
     if (np.searchsorted(times, times + reach) - np.arange(len(times))).sum() > _MOST_PAIRS:
         return "the hidden separations cover too many pairs to check against 'by angle'"
@@ -106,7 +107,7 @@ class _LanePairs:
             positions = positions[neighbours[positions] > step]
             earlier, later = order[positions], order[positions + step]
             first, second = table.task[earlier], table.task[later]
-            distance = table.slot[later] - table.slot[earlier]
+            distance = table.clearance(earlier, later)
             angle = table.pointings.between(earlier, later)
             informative = (first != second) & (distance >= self._others.of(first, second, angle))
             forbidden = distance < self._tested.of(first, second, angle)
@@ -122,7 +123,9 @@ class _Gaps:
         self._count = len(instance.tasks)
         self._of_task = np.zeros(self._count, dtype=np.int64)
         self._steps = [(f.angle, f.slots) for f in forms if isinstance(f, AngleGap)]
-        self._steps += [(0, f.width) for f in forms if isinstance(f, Capacity) and f.limit == 1]
+        longest = int(instance.durations.max(initial=0))  # a cap counts from start to start
+        caps = (form for form in forms if isinstance(form, Capacity) and form.limit == 1)
+        self._steps += [(0, cap.width - longest) for cap in caps]
         of_pair = {self._count**2: 0}  # past every key, so that a search always finds one
         for tasks, slots, _ in (form for form in forms if isinstance(form, Gap)):
             numbers = sorted(instance.task_numbers[name] for name in tasks)

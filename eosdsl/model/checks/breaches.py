@@ -28,7 +28,7 @@ def breaches(instance: Instance, schedule: Schedule) -> list[Breach]:
             for a in task.accesses
         )
         found.append(Breach(" ".join(windows), "window", (name,)))
-    for rule, tasks in instance.broken(inside, instance.known).items():
+    for rule, tasks in instance.broken(inside, instance.sure).items():
         found.append(Breach(str(rule), "known", tasks))
     for rule, tasks in instance.broken(inside, instance.hidden or ()).items():
         found.append(Breach(str(rule), "hidden", tasks))

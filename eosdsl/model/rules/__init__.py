@@ -2,24 +2,39 @@
 
 In reading order:
     base        Rule and Template: what a kind must provide
-    forms       what a rule compiles to: gaps, capacities, required tasks, or linear rows
+    forms       what a rule compiles to: gaps, capacities, required tasks, groups, or linear rows
     syntax      the registry that lets files hold a kind
     compiling   checks on what a kind from another package compiles to
     arguments   checks and spellings that kinds share
-    capacity, require, forbid, budget, separation   the built-in kinds, the shortest first
+    require, together, quota, lag, forbid, capacity, slew, separation   kinds, the shortest first
+    resources/  the kinds that limit what tasks use
 
 It imports the rest of `model`, but not `instance` or what builds on that.
 """
 
 from eosdsl.model.rules.arguments import on_text
 from eosdsl.model.rules.base import Clause, Layout, Rule, Template
-from eosdsl.model.rules.budget import Budget
 from eosdsl.model.rules.capacity import Cap, CapTemplate
 from eosdsl.model.rules.forbid import Forbid
-from eosdsl.model.rules.forms import AngleGap, Capacity, Form, Gap, LinearRow, Required
+from eosdsl.model.rules.forms import (
+    AngleGap,
+    Capacity,
+    Form,
+    Gap,
+    Group,
+    LinearRow,
+    Required,
+    SlewGap,
+)
+from eosdsl.model.rules.lag import Lag
+from eosdsl.model.rules.quota import Quota
 from eosdsl.model.rules.require import Require
-from eosdsl.model.rules.separation import AngleSep, Sep, SepTemplate
+from eosdsl.model.rules.resources.budget import Budget
+from eosdsl.model.rules.resources.store import Store
+from eosdsl.model.rules.separation import AngleSep, NoOverlap, Sep, SepTemplate
+from eosdsl.model.rules.slew import Slew
 from eosdsl.model.rules.syntax import Syntax, register
+from eosdsl.model.rules.together import Together
 from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import satellite_of, slot_of
 
@@ -34,15 +49,23 @@ __all__ = [
     "Forbid",
     "Form",
     "Gap",
+    "Group",
+    "Lag",
     "Layout",
     "LinearRow",
+    "NoOverlap",
+    "Quota",
     "Require",
     "Required",
     "Rule",
     "Sep",
     "SepTemplate",
+    "Slew",
+    "SlewGap",
+    "Store",
     "Syntax",
     "Template",
+    "Together",
     "name_text",
     "on_text",
     "register",

@@ -1,9 +1,10 @@
 """Checking and spelling the arguments that several kinds of rule share."""
 
-from eosdsl.errors import InputError
-from eosdsl.model.scalars import ANY, Wildcard, as_name, as_whole, name_text
-from eosdsl.model.schedule import Place, Placement
-from eosdsl.model.task import Satellite, Task, as_task_name
+from collections.abc import Collection, Mapping
+
+from eosdsl.errors import InputError, suggest
+from eosdsl.model.scalars import ANY, Number, Wildcard, as_decimal, as_name, as_whole, name_text
+from eosdsl.model.task import Amounts, Satellite, Task, as_task_name
 from eosdsl.model.window import Span
 
 TaskLike = Task | str
@@ -26,11 +27,36 @@ def as_satellite_names(on: object) -> tuple[str, ...]:
     return tuple(dict.fromkeys(as_name(name, "a satellite's name") for name in names))
 
 
-def as_place(place: object) -> Place:
-    """A user's slot, or pair of satellite and slot."""
-    if isinstance(place, tuple | list) and len(place) == 2:
-        return Placement(as_satellite_names([place[0]])[0], as_whole(place[1], "a slot"))
-    return as_whole(place, "a slot")
+def as_amounts(uses: Mapping[str, Number] | None, label: str) -> Amounts:
+    """A user's mapping from resources to amounts."""
+    if not isinstance(uses, Mapping | None):
+        raise InputError(f"{label} uses {uses!r}", 'Give a mapping, such as {"memory": 2}.')
+    return tuple((key, as_decimal(used, "an amount")) for key, used in (uses or {}).items())
+
+
+def check_resource(resource: str, used: Collection[str]) -> None:
+    """Raise InputError unless the resource is among those that something uses."""
+    if resource not in used:
+        remedy = f"Give the tasks amounts, such as: uses {name_text(resource)} 2"
+        if used:
+            remedy = suggest(name_text(resource), map(name_text, sorted(used)))
+        raise InputError(f"no task uses {name_text(resource)}", remedy)
+
+
+def as_range(values: object, what: str) -> Span:
+    """A span, or one whole number, or a Python range."""
+    if isinstance(values, range) and values.step == 1 and values:
+        return Span(values.start, values.stop - 1)
+    if isinstance(values, Span | Wildcard):
+        return values if isinstance(values, Span) else EVERY_VALUE
+    if isinstance(values, tuple | list | range):
+        raise InputError(f"{what} is {values!r}", "Give a range, such as span(3, 9).")
+    return Span(*[as_whole(values, what, least=0)] * 2)
+
+
+def range_text(values: Span) -> str:
+    """Unlike a template's, it never is a bare `*`."""
+    return f"{values.low}..*" if values.high is None else str(values)
 
 
 def as_span(values: SpanLike, what: str) -> Span:

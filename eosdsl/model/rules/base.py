@@ -3,14 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from itertools import pairwise
 from typing import ClassVar
 
+import numpy as np
+
 from eosdsl.errors import InputError
+from eosdsl.model.agility import Agility, SlewDraw
 from eosdsl.model.arrays import NOTHING, Ints, Placements
+from eosdsl.model.orbits.slews import Slews
 from eosdsl.model.placements import PlacementTable
 from eosdsl.model.rules.forms import Form, LinearRow
 from eosdsl.model.scenario import Scenario
 from eosdsl.model.schedule import Place, satellite_of, slot_of
+from eosdsl.model.stores.stock import Stock
 
 
 class Layout:
@@ -19,6 +25,7 @@ class Layout:
     def __init__(self, scenario: Scenario, schedule: Mapping[str, Place]) -> None:
         self.scenario = scenario
         self.places = dict(schedule)
+        self._slews: dict[tuple[str | None, Agility], Slews] = {}
 
     @cached_property
     def _lanes(self) -> dict[str | None, list[tuple[int, str]]]:
@@ -32,6 +39,36 @@ class Layout:
         for satellite, lane in self._lanes.items():
             if not satellites or satellite in satellites:
                 yield lane
+
+    def slews(self, lane: list[tuple[int, str]], agility: Agility) -> Slews:
+        """Between the tasks of one of the `lanes`."""
+        key = satellite_of(self.places[lane[0][1]]), agility
+        if key not in self._slews:
+            tasks = np.array([self.scenario.task_numbers[name] for _, name in lane])
+            self._slews[key] = Slews(self.scenario, *key, tasks, np.array([s for s, _ in lane]))
+        return self._slews[key]
+
+    def start_of(self, name: str) -> int:
+        return slot_of(self.places[name])
+
+    def end_of(self, name: str) -> int:
+        """The slot at which a task is over, which for an instant is its start."""
+        scenario, start = self.scenario, slot_of(self.places[name])
+        return start + scenario.task(name).duration if scenario.has_durations else start
+
+    def clearance(self, one: str, other: str) -> int:
+        """The slots from the end of one task to the start of the other; below 0 if they overlap."""
+        return max(self.start_of(one) - self.end_of(other), self.start_of(other) - self.end_of(one))
+
+    def closer_than(self, gap: int, satellites: tuple[str, ...]) -> tuple[str, str] | None:
+        """Two tasks on one of these satellites with less clearance than the gap, if any."""
+        for lane in self.lanes(satellites):
+            spans = sorted((start, self.end_of(name), name) for start, name in lane)
+            # If any two are too close, so are two that follow one another.
+            for (_, end, task), (start, _, next_task) in pairwise(spans):
+                if start - end < gap:
+                    return task, next_task
+        return None
 
 
 class Clause(ABC):
@@ -89,6 +126,14 @@ class Rule(Clause):
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
         """Its meaning: None where it holds, and else the tasks to blame, which may be none."""
 
+    def survives_drops(self, scenario: Scenario) -> bool:
+        """False for the rare prohibition that dropping a task can break, as a detour can save."""
+        return self.is_prohibition
+
+    def draws(self) -> Iterable[tuple[str, SlewDraw]]:
+        """The resources that its slews take from stores."""
+        return ()
+
     def scope(self) -> tuple[str, ...] | None:
         """The only tasks that can change the verdict, or None if any task can."""
         return None
@@ -109,6 +154,10 @@ class Rule(Clause):
         In the rows, the first of them is column `len(table)`.
         """
         return NOTHING
+
+    def stocks(self, table: PlacementTable) -> tuple[Stock, ...] | None:
+        """For a store, which gives neither forms nor rows: its level on each satellite."""
+        return None
 
     def cuts(self, table: PlacementTable, chosen: Placements) -> Iterable[LinearRow]:
         """Rows that these placements break, as they break the rule, and no valid schedule does."""

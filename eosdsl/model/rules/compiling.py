@@ -8,7 +8,7 @@ from eosdsl.errors import InputError
 from eosdsl.model.arrays import Ints
 from eosdsl.model.placements import PlacementTable
 from eosdsl.model.rules.base import Rule
-from eosdsl.model.rules.forms import AngleGap, Capacity, Gap, LinearRow, Required
+from eosdsl.model.rules.forms import AngleGap, Capacity, Gap, Group, LinearRow, Required
 
 _LARGEST = 10**15  # so that sums stay exact
 
@@ -29,6 +29,8 @@ def _is_sound(form: object, rule: Rule) -> bool:
             numbers = [angle + 1, slots]
         case Capacity(limit, width):
             numbers = [limit, width]
+        case Group(tasks):
+            return len(set(tasks)) == len(tasks) > 1 and not rule.is_prohibition
         case _:
             return isinstance(form, Required) and not rule.is_prohibition
     return all(isinstance(number, int | np.integer) and number > 0 for number in numbers)

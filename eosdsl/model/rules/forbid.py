@@ -7,14 +7,14 @@ import numpy as np
 
 from eosdsl.errors import InputError
 from eosdsl.model.placements import PlacementTable
-from eosdsl.model.rules.arguments import as_place, on_text
+from eosdsl.model.rules.arguments import on_text
 from eosdsl.model.rules.base import Layout, Rule
 from eosdsl.model.rules.forms import LinearRow
 from eosdsl.model.rules.syntax import Syntax, register
 from eosdsl.model.scalars import name_text
 from eosdsl.model.scenario import Scenario
 from eosdsl.model.schedule import Placement, Schedule, satellite_of, slot_of
-from eosdsl.model.task import Task, as_task_name
+from eosdsl.model.task import Task, as_place, as_task_name
 
 
 @dataclass(frozen=True, slots=True)

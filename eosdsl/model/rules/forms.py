@@ -1,15 +1,17 @@
 """The neutral forms that a rule compiles to. Presolve, the searches and the learner read these.
 
-Every rule can give linear rows. One that is no more than gaps, capacities or required tasks gives
-those forms instead, for which there are far better models, bounds and searches.
+A rule can give linear rows. One that is no more than some of the other forms gives those instead,
+for which there are far better models, bounds and searches.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from eosdsl.model.arrays import Columns, Ints, Placements
+from eosdsl.model.agility import Agility
+from eosdsl.model.arrays import Bools, Columns, Ints, Placements
 from eosdsl.model.placements import PlacementTable
 
 
@@ -25,7 +27,7 @@ class LinearRow(NamedTuple):
 
 
 class Gap(NamedTuple):
-    """On one satellite, tasks are at least `slots` apart.
+    """On one satellite, `slots` or more lie from the end of one task to the start of another.
 
     With two `tasks` it binds that pair, with one all its pairs, and with none every pair.
     In this and the other forms, no `satellites` means all of them.
@@ -36,6 +38,9 @@ class Gap(NamedTuple):
     satellites: tuple[str, ...] = ()
 
     def rows(self, table: PlacementTable) -> Iterator[LinearRow]:
+        if table.scenario.has_durations:
+            yield from self._rows_with_durations(table)
+            return
         if not self.tasks:
             yield from Capacity(1, self.slots, self.satellites).rows(table)
             return
@@ -44,6 +49,20 @@ class Gap(NamedTuple):
         for other in others:
             both = np.concatenate([table.of_task(first), table.of_task(other)])
             yield from _stretch_rows(table, both, Capacity(1, self.slots, self.satellites))
+
+    def _rows_with_durations(self, table: PlacementTable) -> Iterator[LinearRow]:
+        named = [table.scenario.task_numbers[name] for name in self.tasks]
+
+        def too_close(this: int, those: Placements) -> Bools:
+            close: Bools = table.clearance(this, those) < self.slots
+            for task in named:
+                close &= (table.task[this] == task) | (table.task[those] == task)
+            return close
+
+        for lane in table.lanes_named(self.satellites):
+            own = table.on_lane(lane)
+            own = own[np.isin(table.task[own], named)] if len(named) == 2 else own
+            yield from _pair_rows(table, own, self.slots, too_close)
 
 
 class AngleGap(NamedTuple):
@@ -54,19 +73,33 @@ class AngleGap(NamedTuple):
     satellites: tuple[str, ...] = ()
 
     def rows(self, table: PlacementTable) -> Iterator[LinearRow]:
-        lanes = table.lanes_named(self.satellites)
-        order = table.by_time[np.isin(table.lane[table.by_time], lanes)]
-        times = table.time[order]
-        stops = np.searchsorted(times, times + min(self.slots, table.scenario.horizon))
-        for position, placement in enumerate(order):
-            close = order[position + 1 : stops[position]]
-            close = close[table.pointings.between(placement, close) >= self.angle]
-            for task in set(table.task[close].tolist()) - {table.task[placement]}:
-                yield LinearRow(np.append(close[table.task[close] == task], placement), 1)
+        def too_close(this: int, those: Placements) -> Bools:
+            is_wide = table.pointings.between(this, those) >= self.angle
+            return is_wide & (table.clearance(this, those) < self.slots)
+
+        for lane in table.lanes_named(self.satellites):
+            yield from _pair_rows(table, table.on_lane(lane), self.slots, too_close)
+
+
+class SlewGap(NamedTuple):
+    """On one satellite, there is time to slew from the end of any task to any later start."""
+
+    agility: Agility
+    satellites: tuple[str, ...] = ()
+
+    def rows(self, table: PlacementTable) -> Iterator[LinearRow]:
+        def too_close(this: int, those: Placements) -> Bools:
+            return slews.too_close(table.rank[this], table.rank[those])
+
+        for lane in table.lanes_named(self.satellites):
+            own, slews = table.on_lane(lane), table.slews(lane, self.agility)
+            if slews.too_early.any():
+                yield LinearRow(own[slews.too_early], 0)
+            yield from _pair_rows(table, own, slews.reach, too_close)
 
 
 class Capacity(NamedTuple):
-    """At most `limit` tasks in any `width` consecutive slots of one satellite."""
+    """At most `limit` tasks start in any `width` consecutive slots of one satellite."""
 
     limit: int
     width: int
@@ -86,7 +119,34 @@ class Required(NamedTuple):
         yield LinearRow(placements, -1, np.full(len(placements), -1))
 
 
-Form = Gap | AngleGap | Capacity | Required
+class Group(NamedTuple):
+    """All these tasks are scheduled, or none."""
+
+    tasks: tuple[str, ...]
+
+    def rows(self, table: PlacementTable) -> Iterator[LinearRow]:
+        for pair in pairwise((*self.tasks, self.tasks[0])):
+            own, other = map(table.of_task, pair)
+            yield LinearRow(np.append(own, other), 0, np.repeat([1, -1], [len(own), len(other)]))
+
+
+Form = Gap | AngleGap | SlewGap | Capacity | Required | Group
+
+
+def _pair_rows(
+    table: PlacementTable,
+    in_order: Placements,
+    reach: int,
+    too_close: Callable[[int, Placements], Bools],
+) -> Iterator[LinearRow]:
+    """For each placement of a lane and each other task, the later placements that it excludes."""
+    times = table.time[in_order]
+    stops = times.searchsorted(times + table.duration[in_order] + reach)
+    for position, placement in enumerate(in_order.tolist()):
+        close = in_order[position + 1 : stops[position]]
+        close = close[too_close(placement, close)]
+        for task in set(table.task[close].tolist()) - {table.task[placement]}:
+            yield LinearRow(np.append(close[table.task[close] == task], placement), 1)
 
 
 def _stretch_rows(

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,7 @@ from eosdsl.model.rules.base import Clause, Layout, Rule, Template
 from eosdsl.model.rules.forms import AngleGap, Form, Gap
 from eosdsl.model.rules.syntax import Syntax, register
 from eosdsl.model.scalars import ANY, Number, Wildcard, as_decimal, as_whole, name_text, number_text
-from eosdsl.model.schedule import satellite_of, slot_of
+from eosdsl.model.schedule import satellite_of
 from eosdsl.model.window import Span
 
 
@@ -41,7 +40,7 @@ def _as_pair(first: object, second: object) -> tuple[str | Wildcard, str | Wildc
 
 @dataclass(frozen=True, slots=True)
 class Sep(Rule):
-    """If both tasks are on one satellite, their slots differ by `gap` or more."""
+    """If both tasks are on one satellite, one starts `gap` or more slots after the other ends."""
 
     first: str | Wildcard
     second: str | Wildcard
@@ -65,22 +64,18 @@ class Sep(Rule):
         return _named_tasks(self.first, self.second)
 
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
-        if self.first is not ANY and self.second is not ANY:
-            here, there = layout.places.get(self.first), layout.places.get(self.second)
-            if here is None or there is None or abs(slot_of(here) - slot_of(there)) >= self.gap:
-                return None
-            satellite = satellite_of(here)
-            applies = not self.satellites or satellite in self.satellites
-            together = applies and satellite == satellite_of(there)
-            return (self.first, self.second) if together else None
-        named = set(self.task_names())
-        if not named <= layout.places.keys():
+        named = self.task_names()
+        if not all(name in layout.places for name in named):
             return None
-        # A task's closest companion is next to it in time.
-        for lane in layout.lanes(self.satellites):
-            for (slot, task), (next_slot, next_task) in pairwise(lane):
-                if next_slot - slot < self.gap and named <= {task, next_task}:
-                    return task, next_task
+        if not named:
+            return layout.closer_than(self.gap, self.satellites)
+        satellite = satellite_of(layout.places[named[0]])
+        if self.satellites and satellite not in self.satellites:
+            return None
+        for other in named[1:] or layout.places:
+            is_beside = other != named[0] and satellite_of(layout.places[other]) == satellite
+            if is_beside and layout.clearance(named[0], other) < self.gap:
+                return self.scope() or tuple(sorted((named[0], other), key=layout.start_of))
         return None
 
     def scope(self) -> tuple[str, ...] | None:
@@ -93,6 +88,22 @@ class Sep(Rule):
         return SepTemplate(
             self.first, self.second, Span(self.gap, self.gap), False, self.satellites
         )
+
+
+@dataclass(frozen=True, slots=True)
+class NoOverlap(Rule):
+    """A satellite takes one image at a time. It holds wherever tasks have durations, unwritten."""
+
+    is_prohibition = True
+
+    def __str__(self) -> str:
+        return "no_overlap()"
+
+    def breach(self, layout: Layout) -> tuple[str, ...] | None:
+        return layout.closer_than(0, ())
+
+    def forms(self) -> tuple[Form, ...]:
+        return (Gap((), 0),)
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,7 +135,8 @@ class AngleSep(Rule):
             slots = np.array([slot for slot, _ in lane])
             numbers = np.arange(len(lane))
             accesses = [layout.scenario.access(name, layout.places[name]) for _, name in lane]
-            earlier, later = ranges(numbers + 1, np.searchsorted(slots, slots + self.gap))
+            ends = slots + [layout.scenario.task(name).duration for _, name in lane]
+            earlier, later = ranges(numbers + 1, np.searchsorted(slots, ends + self.gap))
             angles = Pointings.of(accesses, numbers, slots).between(earlier, later)
             for pair in np.flatnonzero(angles >= to_units(self.angle))[:1]:
                 return lane[earlier[pair]][1], lane[later[pair]][1]
@@ -205,3 +217,4 @@ def _read(first: Any, second: Any, gap: SpanLike, word: str | None, *rest: Any) 
 
 _GRAMMAR = '"(" task_or_any "," task_or_any "," values ")" [BY ANGLE | FROM ANGLE number] on'
 register(Syntax("sep", _GRAMMAR, _read, "sep(A, B, 3)"))
+register(Syntax("no_overlap", '"(" ")"', NoOverlap, "no_overlap()"))

@@ -64,7 +64,7 @@ def _rows(instance: Instance, columns: list[_Variable]) -> Iterator[LinearRow]:
     yield LinearRow(zero, 0)
     for task in instance.tasks:
         yield LinearRow(table.of_task(task.name), 1)
-    for found in rows_of(table, (*instance.known, *(instance.hidden or ())), Clock(None)):
+    for found in rows_of(table, (*instance.sure, *(instance.hidden or ())), Clock(None)):
         for row in _appended(found, columns) if isinstance(found, Extension) else [found]:
             yield row if len(row.columns) else LinearRow(zero, row.limit)
 

@@ -19,7 +19,7 @@ class Bounds:
         self.value: int | float | None = None
         self._last: Result | None = None
         # The exact optimum under the rules of some solve; at first, under no rule at all.
-        self._total = self._optimum = log.instance.exact_value(log.instance.task_numbers)
+        self._total = self._optimum = log.instance.total_value
         self._rules: list[Rule] | None = None
         self._caps_guessed: set[Capacity] = set()
         self.calls_at_last = 0

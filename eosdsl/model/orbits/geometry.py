@@ -1,24 +1,17 @@
-"""Where a satellite, the ground and the Sun are. Vectors are Earth-fixed, in kilometres.
+"""Where a satellite, the ground and the Sun are. Vectors are Earth-fixed, in kilometres."""
 
-Nothing is downloaded: the Earth's rotation comes from the table that skyfield ships.
-"""
-
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache
-from importlib import import_module
-from types import ModuleType
-from typing import Any
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eosdsl.errors import InputError, MissingExtraError, suggest
-from eosdsl.formats.elements.tle import check_tle
+from eosdsl.errors import InputError, suggest
 from eosdsl.model.arrays import Floats
-from eosdsl.model.instance import Instance, utc_text
+from eosdsl.model.orbits.tle import check_tle
 from eosdsl.model.scalars import name_text
+from eosdsl.model.scenario import Scenario, utc_text
 from eosdsl.model.task import Satellite
 
 EARTH_RADIUS = 6378.137
@@ -31,11 +24,15 @@ _MIDNIGHT, _MIDNIGHT_JULIAN = datetime(2000, 1, 1, tzinfo=UTC), 2451544.5
 
 @dataclass(frozen=True)
 class Track:
-    """A satellite at several instants. `velocity` is inertial, `sun` a unit vector."""
+    """A satellite at several instants. `velocity` is inertial, `sun` a unit vector.
+
+    `turn` is how far the Earth has turned from the inertial frame, in radians.
+    """
 
     position: Floats
     velocity: Floats
     sun: Floats
+    turn: Floats
 
     def frames(self) -> Floats:
         """The orbit frame's axes at each instant, as rows: ahead, to the right, and down.
@@ -51,6 +48,10 @@ class Track:
         """The unit vector to each instant's site, in the orbit frame."""
         return np.asarray(np.einsum("nij,nj->ni", self.frames(), unit(sites - self.position)))
 
+    def inertial(self, vectors: Floats) -> Floats:
+        """An Earth-fixed vector for each instant, in the inertial frame."""
+        return _rotated(vectors, -self.turn)
+
     def sunlit(self) -> Floats:
         """1 where the satellite is outside the Earth's shadow, taken as a cylinder, else 0."""
         sunward = dot(self.position, self.sun)
@@ -59,7 +60,10 @@ class Track:
 
 
 class Orbit:
-    """A satellite's motion by SGP4, on a clock whose slot 1 is at `start`."""
+    """A satellite's motion by SGP4, on a clock whose slot 1 is at `start`.
+
+    The Earth turns by UTC, so that a rule's meaning depends on no table that a release may update.
+    """
 
     def __init__(self, satellite: Satellite, start: datetime, slot_seconds: float) -> None:
         self.label = name_text(satellite.name)
@@ -67,14 +71,16 @@ class Orbit:
             remedy = "Import the instance from orbital elements."
             raise InputError(f"satellite {self.label} has no orbit", remedy)
         lines = check_tle(*satellite.orbit)
-        self._record = _library("sgp4.api").Satrec.twoline2rv(*lines)
+        from sgp4.api import Satrec
+
+        self._record = Satrec.twoline2rv(*lines)
         self.start, self.slot_seconds = start, slot_seconds
         elapsed = start - _MIDNIGHT
         self._day = _MIDNIGHT_JULIAN + elapsed.days
         self._second = elapsed.seconds + elapsed.microseconds / 1e6
 
     @classmethod
-    def of(cls, instance: Instance, satellite: str | None) -> "Orbit":
+    def of(cls, instance: Scenario, satellite: str | None) -> Self:
         """The orbit of one of an instance's satellites. None stands for its only one."""
         if instance.start is None or instance.slot_seconds is None or not instance.satellites:
             remedy = "Import it from orbital elements, with: eosdsl import"
@@ -110,10 +116,13 @@ class Orbit:
         days, seconds = np.divmod(seconds, _DAY)
         days += self._day
         position, velocity = self._propagate(days, seconds / _DAY)
-        ut1 = (seconds + _ut1_minus_utc(days)) / _DAY
-        turn, _ = _library("skyfield.sgp4lib").theta_GMST1982(days, ut1)
+        turn = _sidereal_angle(days, (seconds + self._ut1_minus_utc(days)) / _DAY)
         sun = _sun_direction(days - _J2000 + seconds / _DAY)
-        return Track(*(_rotated(vectors, turn) for vectors in (position, velocity, sun)))
+        position, velocity, sun = (_rotated(one, turn) for one in (position, velocity, sun))
+        return Track(position, velocity, sun, turn)
+
+    def _ut1_minus_utc(self, days: Floats) -> Floats:
+        return np.zeros_like(days)
 
     def _propagate(self, days: Floats, fractions: Floats) -> tuple[Floats, Floats]:
         """Positions and velocities in SGP4's frame, at Julian dates given in two parts."""
@@ -129,11 +138,9 @@ class Orbit:
         return position, velocity
 
 
-def ground_track(
-    instance: Instance, satellite: str | None, slots: Iterable[float]
-) -> tuple[Floats, Floats]:
-    """The latitudes and longitudes below a satellite (None for the only one), in degrees."""
-    x, y, z = Orbit.of(instance, satellite).track(np.fromiter(slots, np.float64)).position.T
+def ground_points(positions: Floats) -> tuple[Floats, Floats]:
+    """The latitudes and longitudes below these positions, in degrees."""
+    x, y, z = positions.T
     from_axis = np.hypot(x, y)
     latitude = np.arctan2(z, from_axis)
     for _ in range(3):  # each round gains about two digits
@@ -191,20 +198,8 @@ def _sun_direction(days: Floats) -> Floats:
     return np.stack([np.cos(longitude), np.cos(tilt) * sin, np.sin(tilt) * sin], axis=-1)
 
 
-def _ut1_minus_utc(days: Floats) -> Floats:
-    distinct, which = np.unique(days, return_inverse=True)
-    # Past its table skyfield extrapolates, but leap seconds keep the true value within 0.9 s.
-    return np.asarray(np.clip(_timescale().ut1_jd(distinct + 0.5).dut1, -0.9, 0.9)[which])
-
-
-@cache
-def _timescale() -> Any:
-    return _library("skyfield.api").load.timescale(builtin=True)
-
-
-def _library(name: str) -> ModuleType:
-    """A module of the optional extra, imported only once an orbit is needed."""
-    try:
-        return import_module(name)
-    except ImportError:
-        raise MissingExtraError.for_extra("orbits", "Working with orbits") from None
+def _sidereal_angle(days: Floats, fractions: Floats) -> Floats:
+    """Greenwich mean sidereal time by the IAU's formula of 1982, which defines SGP4's frame."""
+    centuries = (days - _J2000 + fractions) / 36525
+    seconds = np.polyval([-6.2e-6, 0.093104, 8640184.812866, 67310.54841], centuries)
+    return np.asarray((days % 1 + fractions + seconds / _DAY) % 1 * 2 * np.pi)

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 
 from eosdsl.errors import InputError
-from eosdsl.formats.times.cells import parse_year
 
 # Catalogue numbers from 100000 start with a letter. I and O look like digits, so are skipped.
 _LEADS = "0123456789ABCDEFGHJKLMNPQRSTUVWXYZ"
@@ -93,6 +92,12 @@ def catalogue_number(text: str) -> int | None:
     if re.fullmatch(r"[A-HJ-NP-Z][0-9]{4}", text):
         return _LEADS.index(text[0]) * 10_000 + int(text[1:])
     return int(text) if re.fullmatch("[0-9]{1,9}", text) else None
+
+
+def parse_year(text: str) -> int:
+    """Two digits are read as in a TLE: nothing was in orbit before 1957."""
+    year = int(text)
+    return year if len(text) == 4 else year + (2000 if year < 57 else 1900)
 
 
 def tle_epoch(first: str) -> datetime:

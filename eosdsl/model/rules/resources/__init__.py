@@ -1,0 +1,9 @@
+"""The kinds of rule that limit what tasks use.
+
+In reading order:
+    budget     a limit on the total
+    knapsack   rows and cuts for a limit on a sum of exact amounts
+    store      a level that refills
+
+It imports the modules of `rules` that are no kinds.
+"""
