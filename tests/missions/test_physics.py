@@ -7,7 +7,7 @@ import eosdsl
 from eosdsl.errors import InputError
 from eosdsl.missions.importing import import_instance
 from eosdsl.missions.physics import physics_oracle
-from eosdsl.missions.spacecraft import Slew, Spacecraft, read_spacecraft
+from eosdsl.missions.spacecraft import SlewLimits, Spacecraft, read_spacecraft
 from eosdsl.model.angles import UNITS_PER_DEGREE
 from support import EXAMPLES
 
@@ -27,7 +27,7 @@ def test_the_example_file_states_the_defaults():
 
 
 def test_a_slew_speeds_up_coasts_and_slows_down():
-    slew = Slew(max_rate_deg_s=2, max_acceleration_deg_s2=0.5, settle_s=3, image_s=1)
+    slew = SlewLimits(max_rate_deg_s=2, max_acceleration_deg_s2=0.5, settle_s=3, image_s=1)
     assert slew.seconds_between(np.array([0, 2, 8, 20])).tolist() == [4, 8, 12, 18]
 
 
@@ -35,7 +35,9 @@ def test_pairs_are_judged_by_the_whole_angle_between_them():
     instance = build(pitch=True)
     oracle, table, verdicts = physics_oracle(instance, DEFAULTS), instance.table, set()
     for first, second in np.random.default_rng(0).integers(len(table), size=(300, 2)):
-        needed = Slew().seconds_between(table.pointings.between(first, second) / UNITS_PER_DEGREE)
+        needed = SlewLimits().seconds_between(
+            table.pointings.between(first, second) / UNITS_PER_DEGREE
+        )
         spare = 10 * abs(table.slot[first] - table.slot[second]) - needed
         if table.task[first] != table.task[second] and abs(spare) > 0.2:
             assert oracle(table.decode([first, second])) is bool(spare > 0)
