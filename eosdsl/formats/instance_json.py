@@ -12,7 +12,7 @@ from eosdsl.model.limits import MAX_RULES, MAX_TASKS, check_limit
 from eosdsl.model.rules import Lag, NoOverlap, Quota, Slew, Store, Together
 from eosdsl.model.scalars import plain_number
 from eosdsl.model.scenario import as_utc, utc_text
-from eosdsl.model.task import Access, Amounts, Satellite, Task
+from eosdsl.model.task import GRAVITIES, Access, Amounts, Satellite, Task
 from eosdsl.model.window import Span
 
 VERSION = 2
@@ -28,11 +28,7 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
         horizon=instance.horizon,
         start=instance.start and utc_text(instance.start),
         slot_seconds=_exact(instance.slot_seconds),
-        satellites=[
-            _present(name=s.name, design=s.design, orbit=s.orbit and list(s.orbit))
-            for s in instance.satellites
-        ]
-        or None,
+        satellites=list(map(_satellite_to_json, instance.satellites)) or None,
         tasks=[_task_to_json(task) for task in instance.tasks],
         known=list(map(str, instance.known)),
         language=list(map(str, instance.language)),
@@ -66,6 +62,7 @@ def _oldest_version(instance: Instance) -> int:
     """The first that can hold the instance, so that older releases read all that they can."""
     is_newer = (
         any(task.duration or task.altitude for task in instance.tasks)
+        or any(satellite.gravity != GRAVITIES[0] for satellite in instance.satellites)
         or instance.has_worths
         or instance.has_own_uses
         or any(isinstance(r, _KINDS_OF_VERSION_2) for r in instance.known + (instance.hidden or ()))
@@ -88,6 +85,15 @@ def _exact(number: Decimal | None) -> int | float | str | None:
 
 def _from_exact(value: Any) -> Any:
     return Decimal(value) if isinstance(value, str) else value
+
+
+def _satellite_to_json(satellite: Satellite) -> dict[str, Any]:
+    return _present(
+        name=satellite.name,
+        design=satellite.design,
+        orbit=satellite.orbit and list(satellite.orbit),
+        gravity=None if satellite.gravity == GRAVITIES[0] else satellite.gravity,
+    )
 
 
 def _task_to_json(task: Task) -> dict[str, Any]:
@@ -121,8 +127,9 @@ def _uses_from_json(document: Any) -> dict[str, Any]:
 
 
 def _satellite_from_json(document: Any) -> Satellite:
-    check_keys(document, ("name", "design", "orbit"))
-    return Satellite(document["name"], document.get("design"), document.get("orbit"))
+    check_keys(document, ("name", "design", "orbit", "gravity"))
+    gravity = document.get("gravity", GRAVITIES[0])
+    return Satellite(document["name"], document.get("design"), document.get("orbit"), gravity)
 
 
 def _task_from_json(document: Any, number: int) -> Task:

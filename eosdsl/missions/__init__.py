@@ -12,6 +12,7 @@ In reading order:
     slewing        a slew rate as known separations
     from_reports   an instance from another tool's windows
     spot5          the SPOT5 benchmark problems
+    astro_reason/  the cases of the AstroReason benchmark
     spacecraft     the limits of slew, battery and memory, and their file
     physics        the oracle that checks a schedule against those limits
 

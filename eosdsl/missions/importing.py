@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from pathlib import Path
 
 from eosdsl.errors import InputError
 from eosdsl.formats.elements.reader import find_elements
@@ -9,6 +10,8 @@ from eosdsl.formats.files import PathLike
 from eosdsl.formats.reports.grids import find_coverage, find_orbitpy
 from eosdsl.formats.reports.listings import find_listing
 from eosdsl.formats.tables.rows import read_content
+from eosdsl.missions.astro_reason.case import read_case
+from eosdsl.missions.astro_reason.conversion import instance_from_case
 from eosdsl.missions.from_orbits import instance_from_orbits
 from eosdsl.missions.from_reports import instance_from_report
 from eosdsl.missions.options import ImportOptions
@@ -66,6 +69,9 @@ def import_instance(
 
 
 def _import(source: PathLike, options: ImportOptions) -> Instance:
+    if Path(source).is_dir():
+        options.refuse_all_but(set(), "an AstroReason case")
+        return instance_from_case(read_case(Path(source)))
     content = read_content(source)
     text = content if isinstance(content, str) else ""
     if text and looks_like_spot5(text):

@@ -9,7 +9,7 @@ from eosdsl.model.rules import Clause
 from eosdsl.model.rules.arguments import as_amounts, as_satellite_names
 from eosdsl.model.scalars import Number, as_decimal, as_priority, as_whole
 from eosdsl.model.scenario import as_utc
-from eosdsl.model.task import Access, Satellite, Task
+from eosdsl.model.task import GRAVITIES, Access, Satellite, Task
 from eosdsl.model.window import Window, WindowLike
 
 
@@ -31,10 +31,15 @@ class Model:
         self._blocks: dict[str, list[Clause]] = {}
 
     def satellite(
-        self, name: str, *, design: str | None = None, orbit: tuple[str, str] | None = None
+        self,
+        name: str,
+        *,
+        design: str | None = None,
+        orbit: tuple[str, str] | None = None,
+        gravity: str = GRAVITIES[0],
     ) -> Satellite:
         """Add a satellite. What is learned on one holds for all of its `design`."""
-        self._satellites.append(Satellite(name, design, orbit))
+        self._satellites.append(Satellite(name, design, orbit, gravity))
         return self._satellites[-1]
 
     def task(

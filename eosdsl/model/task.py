@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import groupby
 
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, suggest
 from eosdsl.model.angles import as_angle
 from eosdsl.model.scalars import as_decimal, as_name, as_priority, as_whole, name_text, plain_number
 from eosdsl.model.schedule import Place, Placement
@@ -12,20 +12,27 @@ from eosdsl.model.window import Window
 
 MAX_PITCH = 89  # degrees, for the roll too where there is a pitch: their tangents must be finite
 LOWEST, HIGHEST = -12_000, 100_000  # metres, of a place
+GRAVITIES = ("wgs72", "wgs84")  # TLEs are made with the first, but some programs take the second
 
 Amounts = tuple[tuple[str, Decimal], ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Satellite:
-    """Satellites of one `design` obey the same hidden rules. `orbit` is a TLE's two lines."""
+    """Satellites of one `design` obey the same hidden rules.
+
+    `orbit` is a TLE's two lines, and `gravity` names the constants that SGP4 takes for it.
+    """
 
     name: str
     design: str | None = None
     orbit: tuple[str, str] | None = None
+    gravity: str = GRAVITIES[0]
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", as_name(self.name, "a satellite's name"))
+        if self.gravity not in GRAVITIES:
+            raise InputError(f"there is no gravity {self.gravity!r}", suggest("", GRAVITIES))
         if self.design is not None:
             object.__setattr__(self, "design", as_name(self.design, "a design's name"))
         if self.orbit is not None:

@@ -261,6 +261,7 @@ class _Parts(Transformer[Token, Any]):
     worth = _part(lambda token: as_priority(_number(token), "the worth of a window"))
     satellite = _part(lambda name, *attributes: Satellite(name, **_once(list(attributes))))
     design = on_one = _part(str)
+    gravity = _part(str.lower)
     orbit = _part(lambda *names: names)
     task = _part(_task)
     window = _part(lambda *values: Window.of(values))

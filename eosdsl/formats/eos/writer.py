@@ -6,7 +6,7 @@ from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Clause
 from eosdsl.model.scalars import name_text, number_text
 from eosdsl.model.scenario import utc_text
-from eosdsl.model.task import Access, Satellite, Task
+from eosdsl.model.task import GRAVITIES, Access, Satellite, Task
 
 
 def to_eos(instance: Instance, comment: str = "") -> str:
@@ -41,6 +41,8 @@ def _satellite_text(satellite: Satellite) -> str:
     text = f"satellite {name_text(satellite.name)}"
     if satellite.design is not None:
         text += f" design {name_text(satellite.design)}"
+    if satellite.gravity != GRAVITIES[0]:
+        text += f" gravity {satellite.gravity}"
     if satellite.orbit is not None:
         text += " orbit" + ",".join(f"\n  {name_text(line)}" for line in satellite.orbit)
     return text

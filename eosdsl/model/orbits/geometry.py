@@ -52,11 +52,14 @@ class Track:
         """An Earth-fixed vector for each instant, in the inertial frame."""
         return _rotated(vectors, -self.turn)
 
-    def sunlit(self) -> Floats:
-        """1 where the satellite is outside the Earth's shadow, taken as a cylinder, else 0."""
-        sunward = dot(self.position, self.sun)
-        off_axis_squared = dot(self.position, self.position) - sunward**2
-        return np.asarray((sunward > 0) | (off_axis_squared > EARTH_RADIUS**2), dtype=np.float64)
+    def sunlit(self, margin: float = 0) -> Floats:
+        """1 where the satellite is outside the Earth's shadow, taken as a cylinder, else 0.
+
+        With a `margin` it must be so even if the Sun lies that many degrees elsewhere.
+        """
+        sunward, squared = dot(self.position, self.sun), dot(self.position, self.position)
+        shadow = EARTH_RADIUS + np.radians(margin) * np.sqrt(squared)
+        return np.asarray((sunward > 0) | (squared - sunward**2 > shadow**2), dtype=np.float64)
 
 
 class Orbit:
@@ -65,15 +68,17 @@ class Orbit:
     The Earth turns by UTC, so that a rule's meaning depends on no table that a release may update.
     """
 
+    _sun_pace = 1.0  # below 1, for a program whose Sun falls behind
+
     def __init__(self, satellite: Satellite, start: datetime, slot_seconds: float) -> None:
         self.label = name_text(satellite.name)
         if satellite.orbit is None:
             remedy = "Import the instance from orbital elements."
             raise InputError(f"satellite {self.label} has no orbit", remedy)
         lines = check_tle(*satellite.orbit)
-        from sgp4.api import Satrec
+        from sgp4.api import WGS72, WGS84, Satrec
 
-        self._record = Satrec.twoline2rv(*lines)
+        self._record = Satrec.twoline2rv(*lines, WGS84 if satellite.gravity == "wgs84" else WGS72)
         self.start, self.slot_seconds = start, slot_seconds
         elapsed = start - _MIDNIGHT
         self._day = _MIDNIGHT_JULIAN + elapsed.days
@@ -117,7 +122,7 @@ class Orbit:
         days += self._day
         position, velocity = self._propagate(days, seconds / _DAY)
         turn = _sidereal_angle(days, (seconds + self._ut1_minus_utc(days)) / _DAY)
-        sun = _sun_direction(days - _J2000 + seconds / _DAY)
+        sun = _sun_direction((days - _J2000 + seconds / _DAY) * self._sun_pace)
         position, velocity, sun = (_rotated(one, turn) for one in (position, velocity, sun))
         return Track(position, velocity, sun, turn)
 

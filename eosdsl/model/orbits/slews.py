@@ -10,7 +10,7 @@ from eosdsl.model.arrays import Bools, Floats, Ints, Slots, Tasks
 from eosdsl.model.orbits.geometry import Orbit, Track, degrees_between, ground_sites, unit
 from eosdsl.model.scenario import Scenario
 
-_ROUNDING = 1e-6  # seconds, so that a slew which just fits does so on every machine
+_ROUNDING = 1e-9  # seconds, so that a settling time which just fits does so in floats too
 _FASTEST_ORBIT = 0.11  # degrees a second: the speed of escape, at the ground
 
 
