@@ -50,11 +50,11 @@ class Optimiser:
 
     @cached_property
     def _priorities(self) -> Priorities:
-        return Priorities([task.priority for task in self.instance.tasks])
+        return Priorities(self.instance.table)
 
     @cached_property
     def _context(self) -> SolveContext:
-        return SolveContext(Presolver(self.instance.table), self._priorities.worth, self._runner)
+        return SolveContext(Presolver(self.instance.table), self._priorities.worths, self._runner)
 
     def solve(
         self,
@@ -62,16 +62,18 @@ class Optimiser:
         time_limit: float | None = None,
         warm_start: Mapping[str, Place] | None = None,
     ) -> Result:
-        """The best schedule under exactly these rules; the instance's own blocks are not read.
+        """The best schedule under these rules and the implied ones, whatever the instance's blocks hold.
 
         A warm start may break the rules, and is then repaired; one that is optimal is returned
         as it is. After Ctrl-C the result so far is returned, with `stopped` "interrupted".
         """
         clock, runner = Clock(as_time_limit(time_limit)), self._runner
         runner.interrupted, runner.calls, runner.seconds = False, 0, 0.0
-        rules = tuple(rules)
-        incumbent = Incumbent(self.instance, rules, self._priorities.worth)
-        conflict, minimal = rules, False
+        implied = self.instance.implied
+        written = tuple(rule for rule in rules if rule not in implied) if implied else tuple(rules)
+        rules = (*implied, *written)
+        incumbent = Incumbent(self.instance, rules, self._priorities.worths)
+        conflict, minimal = written, False
         clock.deadline -= PIPELINE.seconds_per_rule * len(rules)
         self._backstop = backstop(clock)
         try:
@@ -79,7 +81,9 @@ class Optimiser:
                 finish_by(self._backstop, lambda: self._context)
             self._optimise(incumbent, self._placements(warm_start or {}), clock)
             if incumbent.bound == NO_SCHEDULE:
-                conflict, minimal = minimal_conflict(rules, lambda r: self._is_impossible(r, clock))
+                conflict, minimal = minimal_conflict(
+                    written, lambda rest: self._is_impossible([*implied, *rest], clock)
+                )
         except OutOfTime:
             pass
         except KeyboardInterrupt:
@@ -115,11 +119,11 @@ class Optimiser:
             self._pursue(incumbent, Goal.BEST, warm, Clock(0))
 
     def _pursue(self, incumbent: Incumbent, goal: Goal, warm: Placements, clock: Clock) -> None:
-        """Solve, and again with more cuts for as long as inexact rows let a breach pass."""
+        """Solve, and again with more stores or cuts for as long as a breach passes."""
         inexact = [rule for rule in incumbent.rules if not rule.has_exact_rows]
         while not incumbent.proven:
             cuts = [cut for rule in inexact for cut in self._cuts.get(rule, ())]
-            solve = SolvePass(self._context, goal, incumbent.rules, cuts)
+            solve = SolvePass(self._context, goal, incumbent.rules, cuts, incumbent.bound)
             try:
                 with suppress(OutOfTime):
                     finish_by(self._backstop, partial(solve.run, warm, clock))
@@ -127,10 +131,13 @@ class Optimiser:
             except KeyboardInterrupt:
                 self._runner.interrupted = True
                 broken = self._record(incumbent, solve)
-            if not broken or clock.expired or self._runner.interrupted:
+            if clock.expired or self._runner.interrupted:
                 return
             warm = solve.chosen
-            for rule in broken:
+            has_more_stores = solve.stores is not None and solve.stores.notice(warm)
+            if not (broken or has_more_stores or solve.was_hurried):
+                return
+            for rule in broken if not has_more_stores else ():
                 self._add_cuts(rule, warm)
 
     def _add_cuts(self, rule: Rule, chosen: Placements) -> None:
@@ -159,7 +166,7 @@ class Optimiser:
             return False
         if clock.expired or self._runner.interrupted:
             return None
-        incumbent = Incumbent(self.instance, rules, self._priorities.worth)
+        incumbent = Incumbent(self.instance, rules, self._priorities.worths)
         self._pursue(incumbent, Goal.ANY, NOTHING, clock)
         if incumbent.schedule is not None:
             return False

@@ -15,6 +15,7 @@ class PresolveParams:
     long_window: int = 30  # the mean slots of a window, below which few can be trimmed
     trim_effort: int = 2  # steps for each placement, after which too few will go
     largest_gap_matrix: int = 1_000  # tasks, or 8 MB
+    most_pairs: int = 20_000_000  # tested for conflicts to find dominated placements: 2 s or so
     block: int = 64  # placements whose conflicts are found at once, with little wasted
     cached_neighbours: int = 20_000_000  # or 160 MB
 
@@ -46,7 +47,29 @@ class ModelParams:
     direct_entries: int = 6  # for each placement; caps with more get running counts instead
     most_in_cliques: int = 45_000  # placements; the graph takes three bits for each pair
     most_solves: int = 25  # of one model, which is ample for an objective's 15 digits
+    store_units: int = 9_999  # in a full store: the most that every solver takes unsplit
     short_window: int = 20  # slots, in which one task simply takes another's place
+
+
+@dataclass(frozen=True)
+class PriceParams:
+    """The Lagrangian bound, for slews that draw on a store."""
+
+    few_arcs: int = 1_500  # slews, which a solver takes sooner than prices could thin them out
+    most_arcs: int = 40_000  # left by the prices, above which a solver seldom gets anywhere
+    most_for_proof: int = 1_500  # placements of a lane, all of whose slews are weighed: 18 MB
+    tolerance: float = 0.01  # of the bound: where a part that cannot be proven stops
+    band: int = 600  # placements before each whose slews are priced in full; the rest only settle
+    store_unit: float = 0.3  # below 1, a store's price moves faster than the tasks' do
+    newest: float = 0.5  # the share of the latest paths in the mean that prices follow
+    first_step: float = 0.3  # as a share of the gap
+    largest_step: float = 2  # beyond which such steps do not converge
+    growth: float = 1.15  # of the step, after a better bound
+    shrinkage: float = 0.66  # ... and after `patience` worse ones
+    patience: int = 2
+    steps_in_round: int = 20  # which cost about as much as making a schedule of the paths
+    progress: float = 0.03  # of the gap in a round, below which the bound has stalled
+    packing_share: float = 0.2  # of the time left, for the lanes whose stores do not bind
 
 
 @dataclass(frozen=True)
@@ -62,6 +85,8 @@ class PipelineParams:
     most_selections: int = 5  # of the two-step model, after which the whole one is quicker
     most_selected: int = 300  # tasks, since its rows grow with the square
     most_pressure: float = 0.6  # the share of free time that separations may block for it
+    near_dry: float = 0.05  # of its draws left in a store, which may then run dry next
+    far_dry: float = 0.3  # ... and a first schedule that is so far over is no use as a relaxation
     leeway: int = 5  # times its fair share of time for a part, since most finish early
     largest_share: float = 0.6  # ... which always leaves some to the parts after it
     overtime: float = 0.5  # seconds past the limit for a first schedule; none serves nobody
@@ -80,4 +105,4 @@ class DeadlineParams:
 
 
 PRESOLVE, SEARCH, MODEL = PresolveParams(), SearchParams(), ModelParams()
-PIPELINE, DEADLINE = PipelineParams(), DeadlineParams()
+PRICES, PIPELINE, DEADLINE = PriceParams(), PipelineParams(), DeadlineParams()

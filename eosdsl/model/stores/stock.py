@@ -30,6 +30,7 @@ class Stock:
         self.table, self.lane, self.resource, self.supply = table, lane, resource, supply
         draw = table.scenario.draws.get((resource, table.scenario.lanes[lane]))
         self.per_millisecond = draw.per_second.scaleb(-3, EXACT) if draw else Decimal()
+        self.agility = draw and draw.agility
         self._slews = table.slews(lane, draw.agility) if draw else None
         own = table.on_lane(lane) if among is None else among
         accesses, access = np.unique(table.access[own], return_inverse=True)
@@ -45,9 +46,16 @@ class Stock:
     def __len__(self) -> int:
         return len(self.placements)
 
+    @property
+    def key(self) -> tuple[Supply, int]:
+        """Equal for stocks of one store and satellite."""
+        return self.supply, self.lane
+
     def among(self, kept: Bools) -> "Stock":
         """With just those of the table's placements that are marked."""
         own = self.placements[kept[self.placements]]
+        if len(own) == len(self):
+            return self
         return Stock(self.table, self.lane, self.resource, self.supply, own)
 
     @cached_property
@@ -68,6 +76,29 @@ class Stock:
         if self._slews is None:
             return np.zeros(np.broadcast(earlier, later).shape, dtype=np.int64)
         return self._slews.milliseconds(self._rank[earlier], self._rank[later])
+
+    def slew_costs(self, earlier: Ints | int, later: Ints | int) -> Floats:
+        return np.asarray(self.milliseconds(earlier, later) * float(self.per_millisecond))
+
+    @property
+    def settling_milliseconds(self) -> int:
+        return int(self._slews.agility.settle * 1000) if self._slews else 0
+
+    @cached_property
+    def costliest_slew(self) -> float:
+        seconds = self._slews.agility.seconds(180) + 0.001 if self._slews else 0
+        return float(seconds * 1000 * float(self.per_millisecond))
+
+    def within(self, first: int, last: int) -> Bools:
+        """Which placements start in these slots."""
+        slots = self.steps[self.step]
+        return np.asarray((first <= slots) & (slots <= last))
+
+    def room(self, first: int, last: int) -> Decimal:
+        """The most that can be drawn in these slots, if it is full then, or from slot 0."""
+        supply = self.supply
+        gained = EXACT.subtract(supply.gained_by(last), supply.gained_by(first))
+        return EXACT.add(supply.full if first else supply.initial, gained)
 
     def exact_draws(self, chosen: Ints) -> list[Decimal]:
         """What each of these placements takes, if they are all that the satellite does."""

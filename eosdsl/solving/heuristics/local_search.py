@@ -28,7 +28,9 @@ class LocalSearch:
         self.random = random
         self.offer = offer
         self._noise = np.random.default_rng(random.getrandbits(32))
-        self._weight = self.working.weight[part.task]
+        self._weight = self.working.weight
+        self._task_weight = np.zeros(len(part.tasks))
+        np.maximum.at(self._task_weight, part.task, self._weight)
         self._cap_width = max(
             (width for caps in part.caps.values() for limit, width in caps if limit > 1), default=0
         )
@@ -67,13 +69,14 @@ class LocalSearch:
         return self._keep_if_best()
 
     def rank_by_use(self, clock: Clock) -> None:
-        """Rank tasks by priority for what they use of budgets, and keep the ranking that pays."""
+        """Rank tasks by priority for what they use of resources, and keep the ranking that pays."""
         rows = self.conflicts.rows
         is_budget = rows.limits[rows.owners] > 2
-        if not is_budget.any():
+        if not is_budget.any() and not self.working.levels:
             return
         shares = is_budget * np.maximum(rows.weights, 0) / np.maximum(rows.limits[rows.owners], 1)
-        use = np.bincount(rows.columns, shares, len(self.part)) * len(self._best)
+        use = np.bincount(rows.columns, shares, len(self.part)) + self.working.levels.shares()
+        use *= len(self._best)
         plain = kept = self._weight
         for price in SEARCH.prices:
             before, self._weight = self._best_total, plain / (1 + price * use)
@@ -104,7 +107,7 @@ class LocalSearch:
 
     def search_on(self, start: Placements, clock: Clock) -> None:
         """For a part that no solver will see: search for as long as rounds still gain."""
-        by_chains = self.part.reach > 0 and not self._cap_width and not len(self.part.rows)
+        by_chains = self.part.reach > 0 and not self._cap_width and not self.part.has_rows
         idle = 0
         while idle < SEARCH.idle_rounds and not clock.expired:
             before = self._best_total
@@ -121,7 +124,10 @@ class LocalSearch:
         part, length = self.part, SEARCH.chained_reaches * self.part.reach
         # Of two tasks that are worth the same, take the one with fewer other chances.
         scarcity = 1 + SEARCH.scarcity / np.sqrt(np.bincount(part.task))
-        weights = self.working.weight * scarcity * self._noise.uniform(0.99, 1, len(scarcity))
+        weights = (
+            self.working.weight
+            * (scarcity * self._noise.uniform(0.99, 1, len(scarcity)))[part.task]
+        )
         stretch = (part.time + self.random.randrange(length)) // length + part.lane
         openings = np.flatnonzero(np.diff(stretch, prepend=-1)).tolist()
         for first, stop in pairwise([*openings, len(part)]):
@@ -135,11 +141,17 @@ class LocalSearch:
                 working.remove(placement)
             candidates = working.open_among(np.arange(first, stop))
             if len(candidates):
-                chain = best_chain(part, candidates, weights[part.task[candidates]], clock)
+                chain = best_chain(part, candidates, weights[candidates], clock)
                 self._settle(working.fill(np.append(chain, candidates)), removed, before, 0)
             if self._keep_if_best():
                 return True
         return False
+
+    def fitting(self, candidates: Placements) -> Placements:
+        """What fits of these alone, taken in the order given."""
+        self.working.clear()
+        self.working.fill(candidates)
+        return self.working.snapshot()
 
     def _settle(
         self, added: list[int], removed: list[int], before: float, tolerance: float
@@ -169,7 +181,7 @@ class LocalSearch:
         left_out = np.flatnonzero(~self.working.taken)
         if not len(left_out):
             return self.random.randrange(len(self.part))
-        task = max(self.random.choices(left_out, k=2), key=self.working.weight.__getitem__)
+        task = max(self.random.choices(left_out, k=2), key=self._task_weight.__getitem__)
         return int(self.random.choice(self.part.by_task[task]))
 
     def _to_remove(self, target: int, forced: bool) -> list[int]:
@@ -182,7 +194,7 @@ class LocalSearch:
             within = chosen[bisect_left(chosen, near[0]) : bisect_left(chosen, near[-1] + 1)]
             nearby = np.array(within, dtype=np.int64)
             removed += nearby[near[near.searchsorted(nearby)] == nearby].tolist()
-        return list(dict.fromkeys(removed))
+        return self.working.with_partners(removed)
 
     def _freed(self, removed: list[int]) -> Placements:
         """The placements that may fit now that these are gone."""
@@ -192,6 +204,8 @@ class LocalSearch:
             groups += self.conflicts.neighbours(placement), part.by_task[part.task[placement]]
             if len(rows):
                 groups.append(rows.take(self.working.rows_of(placement)).columns)
+            if self.working.levels:
+                groups += self.working.levels.rivals(placement)
         if removed and self._cap_width:
             times = (
                 part.time[min(removed)] - self._cap_width,

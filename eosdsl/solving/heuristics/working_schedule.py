@@ -1,25 +1,26 @@
-"""A schedule being changed one placement at a time, which never breaks a prohibition."""
+"""A schedule being changed one placement at a time, which keeps to the prohibitions and groups."""
 
 from bisect import bisect_left, insort
 
 import numpy as np
 
 from eosdsl.model.arrays import NOTHING, Ints, Placements
+from eosdsl.solving.heuristics.levels import StoreLevels
 from eosdsl.solving.presolve.conflicts import Conflicts
 
 
 class WorkingSchedule:
-    """`chosen` is sorted, and `times` are its times. `weight` ranks tasks, required ones first."""
+    """`chosen` is sorted, and `times` are its times. `weight` puts required placements first."""
 
     def __init__(self, conflicts: Conflicts) -> None:
         self.conflicts = conflicts
         self.part = part = conflicts.part
         largest = max(part.worth)
-        self.priority = np.array([max(worth / largest, 1e-200) for worth in part.worth])
+        self.priority = np.array([max(worth / largest, 1e-200) for worth in part.worths.of_term])
         # A row that the empty schedule breaks needs some of its tasks, so those go first too.
         rows, needed = conflicts.rows, part.required.copy()
         needed[part.task[rows.columns[(rows.limits[rows.owners] < 0) & (rows.weights < 0)]]] = True
-        self.weight = self.priority + 2 * len(part.tasks) * needed
+        self.weight = self.priority[part.worths.term] + 2 * len(part.tasks) * needed[part.task]
         self.chosen: list[int] = []
         self.times: list[int] = []
         self.total = 0.0
@@ -30,6 +31,8 @@ class WorkingSchedule:
         self._row, self._amount = rows.owners[order], rows.weights[order]
         self._entries = rows.columns[order].searchsorted(np.arange(len(part) + 1))
         self._room = rows.limits.copy()
+        self._placed = np.zeros(len(part.tasks), dtype=np.int64)
+        self.levels = StoreLevels(part.stocks, part.lane)
 
     def snapshot(self) -> Placements:
         return np.array(self.chosen, dtype=np.int64)
@@ -47,7 +50,10 @@ class WorkingSchedule:
     def _count(self, placement: int, sign: int) -> None:
         task = self.part.task[placement]
         self.taken[task] = sign > 0
-        self.total += sign * self.weight[task]
+        self._placed[task] = placement
+        self.total += sign * self.weight[placement]
+        if self.levels:
+            self.levels.count(placement, sign)
         self._hits[self.conflicts.neighbours(placement)] += sign
         if len(self._room):
             own = self._own_entries(placement)
@@ -68,9 +74,37 @@ class WorkingSchedule:
         candidates = candidates[self._hits[candidates] == 0]
         return np.asarray(candidates[~self.taken[self.part.task[candidates]]])
 
+    def with_partners(self, chosen: list[int]) -> list[int]:
+        """Some of the chosen placements, each once, and those that must go when they do."""
+        partners = self.part.partners
+        tasks = (task for one in chosen for task in partners.get(self.part.task[one], ()))
+        return list(dict.fromkeys([*chosen, *(int(self._placed[task]) for task in tasks)]))
+
     def fill(self, candidates: Placements) -> list[int]:
         """Add every candidate that fits, in the order given. Returns those added."""
-        added = []
+        added: list[int] = []
+        while len(candidates := self._from_first_that_fits(candidates)):
+            self.add(placement := int(candidates[0]))
+            added += self._completed(placement, candidates)
+            candidates = candidates[1:]
+        return added
+
+    def _completed(self, placement: int, preferred: Placements) -> list[int]:
+        """A placement just added, with the rest of its group; or none, and it is removed again."""
+        part, added = self.part, [placement]
+        for task in part.partners.get(part.task[placement], ()):
+            if not self.taken[task]:
+                options = np.append(preferred[part.task[preferred] == task], part.by_task[task])
+                if not len(options := self._from_first_that_fits(options)):
+                    for one in added:
+                        self.remove(one)
+                    return []
+                added.append(int(options[0]))
+                self.add(added[-1])
+        return added
+
+    def _from_first_that_fits(self, candidates: Placements) -> Placements:
+        """Without the first few that do not fit, nor others that fail for the same reasons."""
         candidates = self.open_among(candidates)
         while len(candidates):
             placement = int(candidates[0])
@@ -79,11 +113,13 @@ class WorkingSchedule:
                 candidates = candidates[(times <= full[0]) | (times >= full[1])]
             elif len(self._room) and len(excluded := self._without_room(placement)):
                 candidates = candidates[~np.isin(candidates, excluded, kind="table")]
+            elif (
+                self.levels and (dry := self.levels.without_room(placement, candidates)) is not None
+            ):
+                candidates = candidates[~dry]
             else:
-                self.add(placement)
-                added.append(placement)
-                candidates = self.open_among(candidates)
-        return added
+                break
+        return candidates
 
     def _without_room(self, placement: int) -> Placements:
         """If some row has no room for this placement, all those that it has no room for."""

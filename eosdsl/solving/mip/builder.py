@@ -1,5 +1,7 @@
 """Writing a linear model."""
 
+from copy import copy
+
 import numpy as np
 
 from eosdsl.model.arrays import NOTHING, Bools, Columns, Ints
@@ -9,8 +11,8 @@ from eosdsl.solving.linear import LinearModel, Rows, check_entries
 class ModelBuilder:
     """A linear model being written.
 
-    `task` says which task each column takes, or holds -1. Numbers past the last task name further
-    terms of the objective.
+    `task` says which term of the objective each column earns, or holds -1. The first terms are the
+    tasks.
     """
 
     def __init__(self) -> None:
@@ -25,6 +27,11 @@ class ModelBuilder:
         self.upper = np.append(self.upper, np.broadcast_to(upper, count))
         self.task = np.append(self.task, np.broadcast_to(task, count))
         return np.arange(len(self.start) - count, len(self.start))
+
+    def copy(self) -> "ModelBuilder":
+        other = copy(self)
+        other.at_most, other.exactly = list(self.at_most), list(self.exactly)
+        return other
 
     def model(self, priorities: Ints) -> LinearModel | None:
         """The model with these priorities for the tasks; None if an empty row is broken."""

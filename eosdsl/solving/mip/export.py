@@ -1,21 +1,30 @@
 """The textbook linear model as an LP or MPS file, for any other solver."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from eosdsl.errors import InputError
+from eosdsl.errors import EosdslWarning, InputError
 from eosdsl.formats.files import PathLike, check_output, replacing
+from eosdsl.model.arrays import Ints
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import LinearRow
+from eosdsl.model.scalars import name_text
+from eosdsl.model.stores.stock import Stock
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.linear import ENTRIES_PER_COLUMN, Rows, check_entries
-from eosdsl.solving.presolve.extensions import Extension, rows_of
+from eosdsl.solving.mip.builder import ModelBuilder
+from eosdsl.solving.mip.stores import StoreModel, all_arcs
+from eosdsl.solving.presolve.extensions import Compiled, Extension, rows_of
 
 _TERMS_ON_A_LINE = 8
+_MOST_IN_A_CHAIN = 700  # placements of one satellite, which have a quarter of a million slews
+_STORE_UNITS = 10**8  # a file cannot be given cuts later, so it is as fine as solvers can read
 
 
 def export_model(instance: Model | Instance, path: PathLike) -> None:
@@ -47,12 +56,15 @@ class _Variable(NamedTuple):
 def _placement_columns(instance: Instance) -> list[_Variable]:
     """One for each placement, and one that is fixed at 0 and stands in for an empty sum."""
     table, several = instance.table, len(instance.lanes) > 1
+    worths = [task.worth_in(access) for task, access in table.accesses]
     columns = [
         _Variable(
             f"x{task + 1}_{slot}" + (f"_{lane + 1}" if several else ""),
-            instance.tasks[task].priority,
+            worths[access],
         )
-        for task, slot, lane in np.stack([table.task, table.slot, table.lane], axis=1).tolist()
+        for task, slot, lane, access in np.stack(
+            [table.task, table.slot, table.lane, table.access], axis=1
+        ).tolist()
     ]
     return [*columns, _Variable("zero")]
 
@@ -65,14 +77,40 @@ def _rows(instance: Instance, columns: list[_Variable]) -> Iterator[LinearRow]:
     for task in instance.tasks:
         yield LinearRow(table.of_task(task.name), 1)
     for found in rows_of(table, (*instance.sure, *(instance.hidden or ())), Clock(None)):
-        for row in _appended(found, columns) if isinstance(found, Extension) else [found]:
+        for row in _plain_rows(found, columns):
             yield row if len(row.columns) else LinearRow(zero, row.limit)
 
 
-def _appended(extension: Extension, columns: list[_Variable]) -> Iterator[LinearRow]:
-    shift, rows = len(columns) - extension.first, extension.rows
-    columns += (_Variable(f"y{n}", 0, up) for n, up in enumerate(extension.upper.tolist(), shift))
-    rows = rows.renumbered(rows.columns + shift * (rows.columns >= extension.first))
+def _plain_rows(found: Compiled, columns: list[_Variable]) -> Iterable[LinearRow]:
+    if isinstance(found, Stock):
+        return _store_rows(found, columns) if len(found) else ()
+    if isinstance(found, Extension):
+        return _appended(found.rows, found.first, found.upper, columns)
+    return [found]
+
+
+def _store_rows(stock: Stock, columns: list[_Variable]) -> Iterator[LinearRow]:
+    builder, first, arcs = ModelBuilder(), len(stock.table), None
+    builder.columns(np.zeros(first, dtype=bool))
+    if stock.per_millisecond and len(stock) <= _MOST_IN_A_CHAIN:
+        arcs = all_arcs(stock)
+    elif stock.per_millisecond:
+        message = (
+            f"the slews that draw on {name_text(stock.resource)} are too many for the file, which "
+            "counts only their settling. Its optimum is a bound, and may break the store."
+        )
+        warnings.warn(message, EosdslWarning, stacklevel=2)
+    StoreModel(builder, stock, stock.placements, arcs, _STORE_UNITS)
+    opposites = (replace(one, weights=-one.weights, limits=-one.limits) for one in builder.exactly)
+    rows = Rows.join([*builder.at_most, *builder.exactly, *opposites])
+    return _appended(rows, first, builder.upper[first:], columns)
+
+
+def _appended(rows: Rows, first: int, upper: Ints, columns: list[_Variable]) -> Iterator[LinearRow]:
+    """Rows whose own columns, numbered from `first`, go after those so far."""
+    shift = len(columns) - first
+    columns += (_Variable(f"y{n}", 0, most) for n, most in enumerate(upper.tolist(), shift))
+    rows = rows.renumbered(rows.columns + shift * (rows.columns >= first))
     return map(rows.row, range(len(rows)))
 
 

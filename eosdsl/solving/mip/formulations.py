@@ -1,4 +1,4 @@
-"""Models of a part. Each has a column for every placement, and those come first."""
+"""Models of a part. Their first columns are placements."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from eosdsl.solving.clock import Clock
 from eosdsl.solving.intervals import IntervalModel
 from eosdsl.solving.linear import ENTRIES_PER_COLUMN, Rows, check_entries
 from eosdsl.solving.mip.builder import ModelBuilder
-from eosdsl.solving.mip.cliques import strong_rows
+from eosdsl.solving.mip.cliques import clique_rows, strong_rows
 from eosdsl.solving.params import MODEL
 from eosdsl.solving.presolve.compiled_rules import Caps
 from eosdsl.solving.presolve.conflicts import Conflicts
@@ -17,7 +17,7 @@ from eosdsl.solving.presolve.part import Part
 def textbook(part: Part, start: Placements) -> ModelBuilder:
     """A binary for each placement, with the part's rows as they are."""
     builder = ModelBuilder()
-    columns = builder.columns(part.mask(start), task=part.task)
+    columns = builder.columns(part.mask(start), task=part.worths.term)
     once = np.ones(len(part.tasks), dtype=np.int64)
     builder.at_most += [Rows.of_terms(once, (part.task, columns, 1)), part.rows]
     return builder
@@ -28,13 +28,27 @@ def cliques(conflicts: Conflicts, start: Placements, clock: Clock) -> ModelBuild
     part = conflicts.part
     check_entries(ENTRIES_PER_COLUMN * len(part))
     builder = ModelBuilder()
-    columns = builder.columns(part.mask(start))
-    link_tasks(builder, part.task, columns, task_columns(builder, part, start))
+    # A task earns its worth in its own column, unless that differs from place to place.
+    varies = np.bincount(part.task[part.worths.term != part.task], minlength=len(part.tasks)) > 0
+    terms = np.where(varies[part.task], part.worths.term, -1)
+    columns = builder.columns(part.mask(start), task=terms)
+    taken = task_columns(builder, part, start)
+    builder.task[taken[varies]] = -1
+    link_tasks(builder, part.task, columns, taken)
     builder.at_most.append(strong_rows(conflicts, clock) if conflicts.has_edges else conflicts.rows)
     for lane, first, stop in part.on_lanes():
         caps = tuple(cap for cap in part.caps[lane] if cap[0] > 1 or not conflicts.has_edges)
         if caps:
             _add_caps(builder, part.time[first:stop], columns[first:stop], caps)
+    return builder
+
+
+def packing(conflicts: Conflicts, among: Placements, clock: Clock) -> ModelBuilder:
+    """Just the conflicts among some placements, each of which is a column and a term."""
+    part, builder = conflicts.part, ModelBuilder()
+    columns = builder.columns(np.zeros(len(among), dtype=bool), task=np.arange(len(among)))
+    once = Rows.of_terms(np.ones(len(part.tasks), dtype=np.int64), (part.task[among], columns, 1))
+    builder.at_most += [once, clique_rows(conflicts, among, clock)]
     return builder
 
 
@@ -50,12 +64,16 @@ def add_extensions(builder: ModelBuilder, part: Part, largest: int) -> None:
 
 
 def task_columns(builder: ModelBuilder, part: Part, start: Placements) -> Ints:
-    """Add a binary for each task, which is 1 where the task is required."""
+    """Add a binary for each task, which is 1 where the task is required, and one within a group."""
     tasks = np.arange(len(part.tasks))
     columns = builder.columns(np.isin(tasks, part.task[start]), task=tasks)
     required = columns[part.required]
     rows = np.arange(len(required))
     builder.at_most.append(Rows.of_terms(np.full(len(rows), -1), (rows, required, -1)))
+    followers = np.flatnonzero(part.group != tasks)
+    rows = np.arange(len(followers))
+    terms = (rows, columns[followers], 1), (rows, columns[part.group[followers]], -1)
+    builder.exactly.append(Rows.of_terms(np.zeros_like(rows), *terms))
     return columns
 
 
@@ -102,7 +120,7 @@ def running_counts(builder: ModelBuilder, slots: Ints, start_times: Times, caps:
 
 
 def has_interval_form(part: Part) -> bool:
-    return part.task_gaps is not None and not part.has_rows
+    return part.task_gaps is not None and not part.has_rows and part.worths.are_uniform
 
 
 def intervals(part: Part, start: Placements) -> IntervalModel:

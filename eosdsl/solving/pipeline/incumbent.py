@@ -7,18 +7,19 @@ from eosdsl.model.instance import Instance, required_tasks
 from eosdsl.model.rules import Rule
 from eosdsl.model.schedule import Schedule
 from eosdsl.solving.mip.exact import NO_SCHEDULE
+from eosdsl.solving.presolve.worths import Worths
 
 
 class Incumbent:
-    """`value` and `bound` are totals of `worth`. `obstacles` maps each reason to its note."""
+    """`value` and `bound` are totals of `worths`. `obstacles` maps each reason to its note."""
 
-    def __init__(self, instance: Instance, rules: Sequence[Rule], worth: list[int]) -> None:
+    def __init__(self, instance: Instance, rules: Sequence[Rule], worths: Worths) -> None:
         self.instance = instance
         self.rules = rules
-        self._worth = worth
+        self._worths = worths
         self.schedule: Schedule | None = None
         self.value = NO_SCHEDULE
-        self.bound = sum(worth)
+        self.bound = sum(worths.best)
         self.formulations: set[str] = set()
         self.obstacles: dict[str, str] = {}
 
@@ -29,18 +30,17 @@ class Incumbent:
 
     def offer(self, chosen: Placements) -> list[Rule]:
         """Keep what is valid of a schedule, if it beats the best. Returns the rules it broke."""
-        schedule = self.instance.table.decode(chosen.tolist()) if len(chosen) else Schedule()
-        if self._total(schedule) <= self.value:
+        if self._worths.total(chosen) <= self.value:
             return []
+        table = self.instance.table
+        schedule = table.decode(chosen.tolist())
         broken = self.instance.broken(schedule, self.rules)
         valid = repaired(self.instance, schedule, self.rules) if broken else schedule
-        if valid is not None and self._total(valid) > self.value:
-            self.schedule, self.value = valid, self._total(valid)
+        if valid is not None:
+            value = self._worths.total(table.encode(valid) if broken else chosen)
+            if value > self.value:
+                self.schedule, self.value = valid, value
         return list(broken)
-
-    def _total(self, schedule: Schedule) -> int:
-        numbers = self.instance.task_numbers
-        return sum(self._worth[numbers[name]] for name in schedule)
 
 
 def repaired(instance: Instance, schedule: Schedule, rules: Sequence[Rule]) -> Schedule | None:
@@ -53,7 +53,7 @@ def repaired(instance: Instance, schedule: Schedule, rules: Sequence[Rule]) -> S
             if not spare:
                 return None
             if all(name in kept for name in spare):
-                del kept[min(spare, key=lambda name: instance.task(name).priority)]
+                del kept[min(spare, key=lambda name: instance.worth(name, kept[name]))]
         schedule = Schedule(kept)
         broken = instance.broken(schedule, broken) or instance.broken(schedule, rules)
     return schedule

@@ -1,6 +1,6 @@
 """The way through one part: from cheap steps to costly ones, until schedule and bound meet."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from random import Random
 
@@ -15,6 +15,7 @@ from eosdsl.solving.mip import formulations
 from eosdsl.solving.mip.builder import ModelBuilder
 from eosdsl.solving.mip.exact import NO_SCHEDULE, Solution, maximise, maximise_intervals
 from eosdsl.solving.mip.runner import Runner
+from eosdsl.solving.mip.stores import Arcs, maximise_with_stores
 from eosdsl.solving.params import PIPELINE
 from eosdsl.solving.presolve.conflicts import Conflicts
 from eosdsl.solving.presolve.part import Part
@@ -26,7 +27,7 @@ class PartSolver:
     """Holds the best schedule and bound of a part, so that work may stop at any moment.
 
     `formulation` names the last model that was solved. `obstacle` says why no more time
-    would bring a proof.
+    would bring a proof. A part that is too large for one may stop within `tolerance` of its bound.
     """
 
     def __init__(self, part: Part, runner: Runner) -> None:
@@ -37,6 +38,7 @@ class PartSolver:
         self.bound = sum(part.worth)
         self.formulation: str | None = None
         self.obstacle: tuple[str, str] | None = None
+        self.tolerance = 0
         self._random = Random(runner.options.seed)
         self._selected = False
         self.offer(NOTHING)
@@ -47,9 +49,8 @@ class PartSolver:
 
     def offer(self, chosen: Placements) -> bool:
         """Keep what a search found, if it is the best yet. Returns `proven`."""
-        # The searches do not see extensions.
         is_better = self.part.value(chosen) > self.value
-        if is_better and (valid := self.part.within_extensions(chosen)) is not None:
+        if is_better and (valid := self.part.without_breaches(chosen)) is not None:
             self._keep(valid)
         return self.proven
 
@@ -103,18 +104,16 @@ class PartSolver:
     def prove(self, clock: Clock) -> None:
         """Hand the part to the back end or, if it is too large for that, search on."""
         try:
-            for stage in (
-                self._improve_if_late,
-                self._select_then_place,
-                self._improve,
-                self._solve_whole,
-            ):
+            for stage in self._stages():
                 if self.proven or self.runner.interrupted:
                     return
                 stage(clock)
         except LimitError as error:
             self.obstacle = "size_limit", f"A part was searched with no solver: {error.cause}."
             self.search.search_on(self.start, clock)
+
+    def _stages(self) -> Iterable[Callable[[Clock], None]]:
+        return self._improve_if_late, self._select_then_place, self._improve, self._solve_whole
 
     def _improve_if_late(self, clock: Clock) -> None:
         if clock.left < PIPELINE.short_of_time:
@@ -156,7 +155,7 @@ class PartSolver:
             or len(part.tasks) > PIPELINE.most_selected
         ):
             return False
-        suits = self._caps_decide and not part.has_rows
+        suits = self._caps_decide and not part.has_rows and part.worths.are_uniform
         return wanted == "two-step" or (wanted == "auto" and suits)
 
     def _select_then_place(self, clock: Clock) -> None:
@@ -206,13 +205,22 @@ class PartSolver:
         self.formulation = formulation
         formulations.add_extensions(builder, self.part, self.runner.precision.row)
         seconds = clock.left
-        for found in maximise(builder, self.part.worth, self.runner, clock):
+        for found in maximise_with_stores(builder, self.part, self._arcs(), self.runner, clock):
             if found.values is not None:
-                self._keep(np.flatnonzero(found.values[: len(self.part)]))
+                self._take_solution(np.flatnonzero(found.values[: len(self.part)]))
             self.limit(found.bound)
             if self.proven:
                 return
         self._explain(found, clock.left >= seconds / 2)
+
+    def _arcs(self) -> Mapping[int, Arcs]:
+        """By lane, the slews that a model pays for."""
+        return {}
+
+    def _take_solution(self, chosen: Placements) -> None:
+        self._keep(chosen)
+        if self.part.stocks and self.part.value(chosen) > self.value:
+            self.offer(chosen)  # it empties a store, but most of it may serve
 
     def _explain(self, found: Solution, time_to_spare: bool) -> None:
         if self.proven or self.runner.interrupted:

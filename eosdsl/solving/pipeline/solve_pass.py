@@ -1,30 +1,36 @@
 """One pass over a set of rules: presolve, split, and share the time among the parts."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from fractions import Fraction
 from itertools import chain
 
 import numpy as np
 
-from eosdsl.model.arrays import NOTHING, Placements
+from eosdsl.model.arrays import NOTHING, Ints, Placements
 from eosdsl.model.rules import LinearRow, Rule
+from eosdsl.model.stores.stock import Stock
 from eosdsl.solving.clock import Clock, OutOfTime
 from eosdsl.solving.linear import ENTRIES_PER_COLUMN, check_entries
 from eosdsl.solving.mip import formulations
 from eosdsl.solving.mip.exact import NO_SCHEDULE
 from eosdsl.solving.mip.runner import Runner
-from eosdsl.solving.params import PIPELINE
+from eosdsl.solving.params import PIPELINE, PRICES
 from eosdsl.solving.pipeline.history import History, Solved
+from eosdsl.solving.pipeline.lazy_stores import LazyStores
 from eosdsl.solving.pipeline.part_solver import PartSolver
+from eosdsl.solving.pipeline.slew_solver import solver_for
 from eosdsl.solving.presolve.compiled_rules import CompiledRules
 from eosdsl.solving.presolve.extensions import collect, rows_of
 from eosdsl.solving.presolve.part import Part
 from eosdsl.solving.presolve.presolver import Presolver
 from eosdsl.solving.presolve.splitting import Split
 from eosdsl.solving.presolve.trimming import trimmed
+from eosdsl.solving.presolve.worths import Worths
 
 
 class Goal(Enum):
@@ -40,27 +46,39 @@ class SolveContext:
     """What all passes on one instance share."""
 
     presolver: Presolver
-    worth: list[int]
+    worths: Worths
     runner: Runner
     history: History = field(default_factory=History)
+    stores: dict[Rule, dict[Stock, bool]] = field(default_factory=dict)
 
 
 class SolvePass:
-    """Its schedule and bound are valid at every moment, so `run` may be cut short anywhere."""
+    """Its schedule and bound are valid at every moment, so `run` may be cut short anywhere.
+
+    It leaves out the stores that do not bind. `known_bound` holds for its rules already.
+    """
 
     def __init__(
-        self, context: SolveContext, goal: Goal, rules: Sequence[Rule], cuts: Sequence[LinearRow]
+        self,
+        context: SolveContext,
+        goal: Goal,
+        rules: Sequence[Rule],
+        cuts: Sequence[LinearRow],
+        known_bound: int,
     ) -> None:
         self.context = context
         self.goal = goal
         self.table = context.presolver.table
         self.rules = rules
         self.cuts = cuts
+        self.stores: LazyStores | None = None
+        self.was_hurried = False
+        self._known_bound = known_bound
         self.solvers: list[PartSolver] = []
         # A search among the required tasks alone proves nothing about the whole.
         self._history = History() if goal is Goal.ANY else context.history
         self._free = NOTHING
-        self._ceiling = sum(context.worth)
+        self._ceiling = sum(context.worths.best)
         self._has_all_parts = False
 
     @property
@@ -84,65 +102,90 @@ class SolvePass:
             if self.goal is Goal.TEXTBOOK:
                 self._run_textbook(warm, clock)
                 return
+            stores = self.stores = LazyStores(self.table, self.rules, self.context.stores)
             rules = self.context.presolver.compile(
-                self.rules, self.cuts, clock.extended(PIPELINE.overtime)
+                stores.other_rules, [*self.cuts, *stores.binding], clock.extended(PIPELINE.overtime)
             )
-            if self.goal is Goal.ANY and all(rule.is_prohibition for rule in rules.others):
+            scenario = self.table.scenario
+            formless = (rule for rule in self.rules if not rule.forms())
+            if self.goal is Goal.ANY and all(rule.survives_drops(scenario) for rule in formless):
                 rules = rules.restricted(rules.required[self.table.task])
-            self._run_parts(trimmed(rules, warm), warm, clock)
+            self._run_parts(trimmed(rules, warm), stores, warm, clock)
 
     def _run_textbook(self, warm: Placements, clock: Clock) -> None:
         """The problem as one part, with each rule's own rows."""
         check_entries(ENTRIES_PER_COLUMN * len(self.table))
-        rows, extensions = collect(chain(rows_of(self.table, self.rules, clock), self.cuts))
+        rows, extensions, stocks = collect(chain(rows_of(self.table, self.rules, clock), self.cuts))
         no_rules = self.context.presolver.compile((), (), clock)
-        tasks = np.arange(len(self.context.worth))
-        part = Part(no_rules, tasks, self.table.by_time, rows, extensions, self.context.worth)
-        solver = PartSolver(part, self.context.runner)
+        tasks = np.arange(self.context.worths.tasks)
+        part = Part(
+            no_rules, tasks, self.table.by_time, rows, extensions, stocks, self.context.worths
+        )
+        solver = solver_for(part, self.context.runner)
         self.solvers.append(solver)
         self._has_all_parts = True
         solver.offer(np.sort(part.local(warm)))
         if not solver.proven:
             solver.solve(formulations.textbook(part, solver.start), "textbook", clock)
 
-    def _run_parts(self, rules: CompiledRules, warm: Placements, clock: Clock) -> None:
-        history, split = self._history, Split(rules)
+    def _run_parts(
+        self, rules: CompiledRules, stores: LazyStores, warm: Placements, clock: Clock
+    ) -> None:
+        history, worths = self._history, self.context.worths
+        split = whole = Split(rules)
         if split.is_impossible:
             self._ceiling = NO_SCHEDULE
             return
-        self._ceiling = sum(self.context.worth[task] for task in np.flatnonzero(split.placeable))
         weaker = history.weaker_than(rules)
         starts = [start for start in (warm, *history.schedules(rules, weaker)) if len(start)]
+        if self.table.scenario.has_durations or rules.separations.slews:
+            with suppress(OutOfTime):
+                split = whole.without_dominated(worths, warm, clock.share(PIPELINE.search_share))
+        usable = np.flatnonzero(split.rules.usable)
+        self._ceiling = worths.total(worths.first_best(usable, self.table.task[usable]))
         self._free = self._place_free_tasks(split, starts)
         earlier = self._construct(split, starts, weaker, clock.extended(PIPELINE.overtime))
         self._has_all_parts = True
+        share = stores.time_for(self.chosen, clock)
         with suppress(OutOfTime):
-            self._estimate(earlier, clock)
-            self._prove(clock)
-        bounds = {int(s.part.tasks[0]): s.bound for s in self.solvers}
+            self._estimate(earlier, share)
+            self._prove(share)
+        self.was_hurried = share.expired and not clock.expired
         if self.bound != NO_SCHEDULE:
-            history.solves.append(Solved(rules, self.chosen, split.labels, bounds, self.bound))
+            bounds = self._bounds_by(whole.labels)
+            history.solves.append(Solved(rules, self.chosen, whole.labels, bounds, self.bound))
             for solver in self.solvers:
                 if solver.proven:
                     history.keep(solver.part, solver.start)
 
+    def _bounds_by(self, labels: Ints) -> dict[int, int]:
+        """Of the parts before dominance, since later rules may need a dominated placement."""
+        bounds: dict[int, int] = defaultdict(int)
+        for solver in self.solvers:
+            bounds[int(labels[solver.part.tasks[0]])] += solver.bound
+        worths = self.context.worths
+        free = labels[self.table.task[self._free]].tolist(), worths.term[self._free].tolist()
+        for label, term in zip(*free, strict=True):
+            bounds[label] += worths.of_term[term]
+        return dict(bounds)
+
     def _place_free_tasks(self, split: Split, starts: list[Placements]) -> Placements:
-        """Where an earlier schedule had them, or else as early as possible."""
+        """Where they earn most: as an earlier schedule had them, or else as early as possible."""
         usable, task = split.rules.usable, self.table.task
         if not split.free.any():
             return NOTHING
         options = np.concatenate([*starts, np.flatnonzero(usable)])
         options = options[usable[options] & split.free[task[options]]]
-        return np.asarray(options[np.unique(task[options], return_index=True)[1]])
+        return self.context.worths.first_best(options, task[options])
 
     def _construct(
         self, split: Split, starts: list[Placements], weaker: list[Solved], clock: Clock
     ) -> list[Placements]:
         """Give every part a schedule. Returns for each the most valuable of its starts."""
         earlier = []
-        for part in split.parts(self.context.worth):
+        for part in split.parts(self.context.worths):
             clock.check()
-            solver = PartSolver(part, self.context.runner)
+            solver = solver_for(part, self.context.runner)
             self.solvers.append(solver)
             own = [np.sort(part.local(start)) for start in starts] or [NOTHING]
             earlier.append(max(own, key=part.value))
@@ -178,7 +221,17 @@ class SolvePass:
                 need = math.sqrt(len(solver.part))
                 share = min(PIPELINE.largest_share, PIPELINE.leeway * need / later)
                 later -= need
+                self._brief(solver, waiting)
                 with suppress(OutOfTime):
                     solver.prove(clock.share(1 if solver is waiting[-1] else share))
                 if solver.bound == NO_SCHEDULE or self.context.runner.interrupted:
                     return
+
+    def _brief(self, solver: PartSolver, waiting: list[PartSolver]) -> None:
+        """Tell a part what the bound on the whole leaves it, and its share of the tolerance."""
+        if self._known_bound < self._ceiling and self.is_complete:
+            others = self.context.worths.total(self.chosen) - solver.value
+            solver.limit(self._known_bound - others)
+        if solver.part.stocks:
+            bound, sizes = min(self.bound, self._known_bound), sum(len(one.part) for one in waiting)
+            solver.tolerance = int(bound * Fraction(PRICES.tolerance * len(solver.part) / sizes))

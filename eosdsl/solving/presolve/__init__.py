@@ -3,11 +3,13 @@
     presolver        reads each rule's forms or rows
     compiled_rules   what it makes of them
     separations      all gaps, as tables
-    extensions       the rows of a rule that has columns of its own
+    extensions       what a rule with no forms compiles to
+    worths           what each placement is worth
     trimming         slots that no best schedule needs
     splitting        parts that share no rule
     part             one such part
     conflicts        its pairs of placements that exclude each other
+    dominance        placements that another can always replace
 
 It imports none of the other sub-packages of `solving`.
 """

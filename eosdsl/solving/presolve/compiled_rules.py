@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eosdsl.model.arrays import Bools
+from eosdsl.model.arrays import Bools, Tasks
 from eosdsl.model.placements import PlacementTable
 from eosdsl.model.rules import Rule
+from eosdsl.model.stores.stock import Stock
 from eosdsl.solving.linear import Rows
 from eosdsl.solving.presolve.extensions import Extension
 from eosdsl.solving.presolve.separations import Separations
@@ -19,26 +20,29 @@ Caps = tuple[tuple[int, int], ...]
 class CompiledRules:
     """`caps` holds (limit, width) by lane. `required` marks tasks, and `usable` placements.
 
-    `others` are the rules that have no forms. They stand in `rows` and `extensions`.
+    Tasks of one `group` are scheduled together. `others` are the rules behind the groups, and those
+    with no forms, which stand in `rows`, `extensions` and `stocks`.
     """
 
     table: PlacementTable
     separations: Separations
     caps: dict[int, Caps]
     required: Bools
+    group: Tasks
     usable: Bools
     others: frozenset[Rule]
     rows: Rows
     extensions: tuple[Extension, ...]
+    stocks: tuple[Stock, ...]
 
     def restricted(self, allowed: Bools) -> "CompiledRules":
         """With just these placements usable, and without the rows that can then no longer bind."""
         usable = self.usable & allowed
-        if not len(self.rows):
-            return replace(self, usable=usable)
-        rows = self.rows.with_entries(usable[self.rows.columns])
-        binding = np.flatnonzero(rows.sums(np.maximum(rows.weights, 0)) > rows.limits)
-        return replace(self, usable=usable, rows=rows.take(binding))
+        rows, stocks = self.rows, (stock.among(usable) for stock in self.stocks)
+        if len(rows):
+            rows = rows.with_entries(usable[rows.columns])
+            rows = rows.take(np.flatnonzero(rows.sums(np.maximum(rows.weights, 0)) > rows.limits))
+        return replace(self, usable=usable, rows=rows, stocks=tuple(filter(len, stocks)))
 
     def implies(self, other: "CompiledRules") -> bool:
         """True only if every schedule that obeys these rules obeys the other's."""
@@ -49,6 +53,7 @@ class CompiledRules:
                 for theirs in caps
             )
             and other.others <= self.others
+            and {one.key for one in other.stocks} <= {one.key for one in self.stocks}
             and not (other.required & ~self.required).any()
             and self.separations.implies(other.separations)
         )

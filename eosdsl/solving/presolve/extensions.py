@@ -1,4 +1,4 @@
-"""The rows of a rule that needs columns of its own."""
+"""What a rule with no forms compiles to: rows, rows with columns of their own, or stocks."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -11,6 +11,7 @@ from eosdsl.model.arrays import Ints, Placements, ranges
 from eosdsl.model.placements import PlacementTable
 from eosdsl.model.rules import LinearRow, Rule
 from eosdsl.model.rules.compiling import checked_columns, checked_rows
+from eosdsl.model.stores.stock import Stock
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.linear import Rows
 
@@ -55,10 +56,11 @@ def _binaries(upper: int) -> list[tuple[int, int]]:
     return [(unit, 1) for unit in (*powers, upper - sum(powers))]
 
 
-def rows_of(
-    table: PlacementTable, rules: Iterable[Rule], clock: Clock
-) -> Iterator[LinearRow | Extension]:
-    """Each rule's rows, or its extension if it has columns of its own."""
+Compiled = LinearRow | Extension | Stock
+
+
+def rows_of(table: PlacementTable, rules: Iterable[Rule], clock: Clock) -> Iterator[Compiled]:
+    """Each rule's rows, or its extension if it has columns of its own, or its stocks."""
 
     def timed(rule: Rule) -> Iterator[LinearRow]:
         for row in checked_rows(rule, table, rule.rows(table)):
@@ -67,21 +69,25 @@ def rows_of(
 
     for rule in rules:
         clock.check()
-        if len(upper := checked_columns(rule, table)):
+        if (stocks := rule.stocks(table)) is not None:
+            yield from stocks
+        elif len(upper := checked_columns(rule, table)):
             yield Extension(rule, len(table), upper, Rows.of(timed(rule)))
         else:
             yield from timed(rule)
 
 
-def collect(found: Iterable[LinearRow | Extension]) -> tuple[Rows, tuple[Extension, ...]]:
-    """The plain rows as one matrix, and the extensions."""
-    extensions = []
+def collect(found: Iterable[Compiled]) -> tuple[Rows, tuple[Extension, ...], tuple[Stock, ...]]:
+    """The plain rows as one matrix, the extensions and the stocks."""
+    extensions, stocks = [], []
 
     def plain() -> Iterator[LinearRow]:
         for one in found:
             if isinstance(one, Extension):
                 extensions.append(one)
+            elif isinstance(one, Stock):
+                stocks.append(one)
             else:
                 yield one
 
-    return Rows.of(plain()), tuple(extensions)
+    return Rows.of(plain()), tuple(extensions), tuple(stocks)

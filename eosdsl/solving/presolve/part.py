@@ -8,17 +8,20 @@ import numpy as np
 
 from eosdsl.model.arrays import NOTHING, Bools, Ints, Placements, Tasks, Times
 from eosdsl.model.rules import Layout
+from eosdsl.model.stores.stock import Stock
 from eosdsl.solving.linear import Rows
 from eosdsl.solving.params import PRESOLVE
 from eosdsl.solving.presolve.compiled_rules import Caps, CompiledRules, spacing_of, strongest
 from eosdsl.solving.presolve.extensions import Extension
+from eosdsl.solving.presolve.worths import Worths
 
 
 class Part:
     """Placements are numbered from 0 in order of time, and tasks from 0 in the instance's order.
 
     `placements` and `tasks` give their numbers in the whole table. A set of chosen placements
-    is a sorted array.
+    is a sorted array. `worth` is the most that each task can earn. Each of the `stocks` comes with
+    the numbers here of its placements.
     """
 
     def __init__(
@@ -28,7 +31,8 @@ class Part:
         placements: Placements,
         rows: Rows,
         extensions: Iterable[Extension],
-        worth: list[int],
+        stocks: Iterable[Stock],
+        worths: Worths,
     ) -> None:
         table = rules.table
         self.table = table
@@ -37,12 +41,15 @@ class Part:
         self.task: Tasks = tasks.searchsorted(table.task[placements])
         self.time: Times = table.time[placements]
         self.lane: Ints = table.lane[placements]
-        self.worth = [worth[task] for task in tasks.tolist()]
+        self.worths = worths.among(tasks, placements, self.task)
+        self.worth = self.worths.best
+        self.group: Tasks = tasks.searchsorted(rules.group[tasks])
         self.required: Bools = rules.required[tasks]
         self.lanes: list[int] = self.lane[np.diff(self.lane, prepend=-1) > 0].tolist()
         self.separations = rules.separations.among(tasks, self.lanes)
         self.rows = rows.renumbered(self.local(rows.columns)) if len(rows) else rows
         self.extensions = tuple(extensions)
+        self.stocks = {stock: self.local(stock.placements) for stock in stocks if len(stock)}
         self._given_caps = {
             lane: tuple(cap for cap in rules.caps.get(lane, ()) if cap[0] < len(tasks))
             for lane in self.lanes
@@ -58,13 +65,21 @@ class Part:
         arrays = (
             self.placements,
             self.required,
+            self.group,
             rows.starts,
             rows.columns,
             rows.weights,
             rows.limits,
         )
         caps, rules = tuple(self._given_caps.items()), tuple(one.rule for one in self.extensions)
-        return caps, rules, self.separations.fingerprint(), *(array.tobytes() for array in arrays)
+        stores = tuple(stock.key for stock in self.stocks)
+        return (
+            caps,
+            rules,
+            stores,
+            self.separations.fingerprint(),
+            *(array.tobytes() for array in arrays),
+        )
 
     @cached_property
     def by_task(self) -> list[Placements]:
@@ -87,7 +102,15 @@ class Part:
         return order, self.placements[order]
 
     def value(self, chosen: Placements) -> int:
-        return sum(map(self.worth.__getitem__, self.task[chosen].tolist()))
+        return self.worths.total(chosen)
+
+    @cached_property
+    def partners(self) -> dict[int, list[int]]:
+        """For each task in a group, all the tasks of that group."""
+        groups: dict[int, list[int]] = {}
+        for task in np.flatnonzero(self.group != np.arange(len(self.group))).tolist():
+            groups.setdefault(int(self.group[task]), [int(self.group[task])]).append(task)
+        return {task: tasks for tasks in groups.values() for task in tasks}
 
     def on_lanes(self) -> Iterator[tuple[int, int, int]]:
         """Each lane, with the start and the stop of its placements."""
@@ -103,8 +126,10 @@ class Part:
 
     @cached_property
     def task_gaps(self) -> Ints | None:
-        """The gap for each pair of tasks, if there is one lane and it does not depend on slots."""
+        """From start to start for each pair of tasks, if there is one lane and one such gap."""
         if len(self.lanes) != 1 or len(self.tasks) > PRESOLVE.largest_gap_matrix:
+            return None
+        if self.separations.slews or np.ptp(self._durations):
             return None
         one_each = self.placements[[own[0] for own in self.by_task]]
         if self.separations.angles:
@@ -113,8 +138,13 @@ class Part:
             if not steady or self.table.pointings.directions is not None:
                 return None
         gaps = self.separations.between(self.lanes[0], one_each[:, None], one_each[None, :])
+        gaps = np.minimum(gaps + int(self._durations[0]), self.table.scenario.horizon)
         np.fill_diagonal(gaps, 0)
         return gaps
+
+    @cached_property
+    def _durations(self) -> Ints:
+        return self.table.scenario.durations[self.tasks]
 
     @cached_property
     def distances(self) -> Ints:
@@ -142,19 +172,20 @@ class Part:
     @cached_property
     def reach(self) -> int:
         """Two placements this far apart are in conflict only through a row."""
-        return max([int(self.separations.gaps.max(initial=0)), *map(self.spacing, self.lanes)])
+        gaps = [int(self.separations.gaps.max(initial=0)), *map(self.separations.reach, self.lanes)]
+        longest = min(max(gaps) + int(self._durations.max()), self.table.scenario.horizon)
+        return max([longest, *map(self.spacing, self.lanes)])
 
     def too_close(self, lane: int, these: Placements | int, those: Placements | slice) -> Bools:
         """Whether placements of different tasks, on this lane, break a separation."""
-        gaps: Ints | int
-        if not self.separations:
-            gaps = 0
-        elif self.task_gaps is not None:
-            gaps = self.task_gaps[self.task[these], self.task[those]]
-        else:
-            gaps = self.separations.between(lane, self.placements[these], self.placements[those])
         apart = np.abs(self.time[those] - self.time[these])
-        return np.asarray(apart < np.maximum(gaps, self.spacing(lane)))
+        close: Bools = apart < self.spacing(lane)
+        if not self.separations:
+            return close
+        if self.task_gaps is not None:
+            return np.asarray(close | (apart < self.task_gaps[self.task[these], self.task[those]]))
+        placements = self.placements
+        return close | self.separations.too_close(lane, placements[these], placements[those])
 
     def mask(self, chosen: Placements) -> Bools:
         mask = np.zeros(len(self), dtype=bool)
@@ -164,31 +195,48 @@ class Part:
     @property
     def has_rows(self) -> bool:
         """Whether any rule here is more than gaps, caps and required tasks."""
-        return bool(len(self.rows) or self.extensions)
+        return bool(len(self.rows) or self.extensions or self.stocks or self.partners)
 
     def completes(self, chosen: Placements) -> bool:
-        """Whether placements that keep the gaps and caps hold the required tasks and the rows."""
+        """Whether placements that keep the gaps and caps obey all else but the extensions."""
         if self.required[self.task[chosen]].sum() < self.required.sum():
+            return False
+        if self.partners:
+            taken = np.isin(np.arange(len(self.tasks)), self.task[chosen])
+            if (taken != taken[self.group]).any():
+                return False
+        if self._dry_tasks(chosen) is not None:
             return False
         rows = self.rows
         return not len(rows) or bool((rows.at(self.mask(chosen)) <= rows.limits).all())
 
-    def within_extensions(self, chosen: Placements) -> Placements | None:
-        """Less the cheapest task of each breach of an extension's rule; None if that fails."""
+    def without_breaches(self, chosen: Placements) -> Placements | None:
+        """Less the cheapest task of each breach that a search can miss; None if that fails."""
         while (breach := self._breach(chosen)) is not None:
             tasks = self.task[chosen]
             spare = tasks[np.isin(self.tasks[tasks], breach) & ~self.required[tasks]].tolist()
             if not spare:
                 return None
-            chosen = chosen[tasks != min(spare, key=self.worth.__getitem__)]
+            chosen = chosen[self.group[tasks] != self.group[min(spare, key=self.worth.__getitem__)]]
         return chosen
 
+    def in_stock(self, stock: Stock, chosen: Placements) -> Ints:
+        """The chosen placements that draw on a stock, as that numbers them."""
+        return np.flatnonzero(self.mask(chosen)[self.stocks[stock]])
+
+    def _dry_tasks(self, chosen: Placements) -> list[int] | None:
+        for stock in self.stocks:
+            own = self.in_stock(stock, chosen)
+            if (dry := stock.shortfall(own)) is not None:
+                return list(self.table.task[stock.placements[own[stock.within(*dry)[own]]]])
+        return None
+
     def _breach(self, chosen: Placements) -> list[int] | None:
-        """Tasks, as the instance numbers them, that break the rule of some extension."""
+        """Tasks, as the instance numbers them, that break an extension or empty a stock."""
         if self.extensions:
             scenario = self.table.scenario
             layout = Layout(scenario, self.table.decode(self.placements[chosen].tolist()))
             for one in self.extensions:
                 if (names := one.rule.breach(layout)) is not None:
                     return [scenario.task_numbers[name] for name in names]
-        return None
+        return self._dry_tasks(chosen)

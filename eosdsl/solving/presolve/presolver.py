@@ -2,18 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
+from eosdsl.model.agility import Agility
 from eosdsl.model.arrays import Bools, Ints
+from eosdsl.model.limits import MAX_HORIZON
 from eosdsl.model.placements import PlacementTable
-from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, LinearRow, Required, Rule
+from eosdsl.model.rules import (
+    AngleGap,
+    Capacity,
+    Form,
+    Gap,
+    Group,
+    Required,
+    Rule,
+    SlewGap,
+)
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.linear import Rows
 from eosdsl.solving.presolve.compiled_rules import CompiledRules, spacing_of, strongest
-from eosdsl.solving.presolve.extensions import Extension, collect, rows_of
+from eosdsl.solving.presolve.extensions import Compiled, collect, rows_of
 from eosdsl.solving.presolve.separations import EVERY_LANE, GapTable, Separations
+from eosdsl.solving.presolve.splitting import components
 
 _ByLane = dict[int, list[tuple[int, int]]]
 
@@ -26,18 +38,21 @@ class Presolver:
         tasks = table.scenario.tasks
         self._first = np.array([task.window.first for task in tasks], dtype=np.int64)
         self._last = np.array([task.window.last for task in tasks], dtype=np.int64)
-        self._rows: dict[Rule, list[LinearRow | Extension]] = {}
+        self._durations = np.minimum(table.scenario.durations, table.scenario.horizon)
+        self._rows: dict[Rule, list[Compiled]] = {}
 
     def compile(
-        self, rules: Sequence[Rule], cuts: Sequence[LinearRow], clock: Clock
+        self, rules: Sequence[Rule], extras: Sequence[Compiled], clock: Clock
     ) -> CompiledRules:
+        """`extras` are cuts, and the stocks of stores that are not among the rules."""
         table, horizon = self.table, self.table.scenario.horizon
         forms = _SortedForms(table, rules)
         self._rows = {
             rule: self._rows.get(rule) or list(rows_of(table, [rule], clock))
             for rule in forms.others
         }
-        rows, extensions = collect(chain(*self._rows.values(), cuts))
+        rows, extensions, stocks = collect(chain(*self._rows.values(), extras))
+        everyone = self._between_everyone(forms)
         caps = {
             lane: strongest((limit, min(width, horizon)) for limit, width in caps)
             for lane, caps in forms.caps.items()
@@ -49,19 +64,44 @@ class Presolver:
             {lane: gaps for lane, gaps in pairs.items() if gaps},
             {lane: GapTable.widest(*_columns(own, horizon)) for lane, own in forms.around.items()},
             {lane: GapTable.rising(*_columns(own, horizon)) for lane, own in forms.angles.items()},
+            everyone,
+            {lane: tuple(dict.fromkeys(own)) for lane, own in forms.slews.items()},
         )
-        usable, others = _usable(len(table), rows), frozenset(forms.others)
+        usable = _usable(len(table), rows)
+        for lane, agilities in separations.slews.items():
+            for agility in agilities:
+                usable[table.on_lane(lane)[table.slews(lane, agility).too_early]] = False
+        group = components(
+            len(forms.required), *np.array(forms.partners, np.int64).reshape(-1, 2).T
+        )
+        required, others = forms.required, frozenset([*forms.others, *forms.grouping])
+        if forms.partners:
+            required = np.isin(group, group[required])
+            unplaceable = np.bincount(table.task[usable], minlength=len(group)) == 0
+            usable &= ~np.isin(group, group[unplaceable])[table.task]
         return CompiledRules(
-            table, separations, caps, forms.required, usable, others, rows, extensions
+            table, separations, caps, required, group, usable, others, rows, extensions, stocks
         ).restricted(usable)
+
+    def _between_everyone(self, forms: "_SortedForms") -> dict[int, int]:
+        """Gaps between all tasks become caps, which say all of it unless tasks have durations."""
+        table, gaps = self.table, {}
+        for lane in table.lanes_named(()):
+            gap, shortest = min(forms.everyone[lane], table.scenario.horizon), 0
+            if table.scenario.has_durations:
+                gaps[lane] = gap
+                shortest = int(table.duration[table.on_lane(lane)].min(initial=MAX_HORIZON))
+            if gap + shortest:
+                forms.caps[lane].append((1, gap + shortest))
+        return gaps
 
     def _binding(self, triples: list[int], spacing: int) -> GapTable | None:
         """Without the pairs that their windows, or the gap between all tasks, keep apart."""
         one, other, gaps = np.array(triples, dtype=np.int64).reshape(-1, 3).T
-        apart = np.maximum(
-            self._first[one] - self._last[other], self._first[other] - self._last[one]
-        )
-        binds = gaps > np.maximum(apart, spacing)
+        ends = self._last + self._durations
+        apart = np.maximum(self._first[one] - ends[other], self._first[other] - ends[one])
+        longer = np.maximum(self._durations[one], self._durations[other])
+        binds = gaps > np.maximum(apart, spacing - longer)
         keys = np.minimum(one, other) * len(self._first) + np.maximum(one, other)
         gaps = np.minimum(gaps, self.table.scenario.horizon)
         return GapTable.widest(keys[binds], gaps[binds]) if binds.any() else None
@@ -77,15 +117,19 @@ class _SortedForms:
         self.angles: _ByLane = defaultdict(list)
         self.caps: _ByLane = defaultdict(list)
         self.required = np.zeros(len(self._numbers), dtype=bool)
+        self.everyone: dict[int, int] = defaultdict(int)
+        self.slews: dict[int, list[Agility]] = defaultdict(list)
+        self.partners: list[tuple[int, int]] = []
+        self.grouping: list[Rule] = []
         self.others: list[Rule] = []
         for rule in rules:
             forms = rule.forms()
             for form in forms:
-                self._add(form)
+                self._add(form, rule)
             if not forms:
                 self.others.append(rule)
 
-    def _add(self, form: Form) -> None:
+    def _add(self, form: Form, rule: Rule) -> None:
         numbers = self._numbers
         match form:
             case Gap(tasks, gap, on) if tasks:
@@ -95,7 +139,14 @@ class _SortedForms:
                     else:
                         self.around[lane].append((numbers[tasks[0]], gap))
             case Gap(_, gap, on) | AngleGap(0, gap, on):
-                self._on_lanes(self.caps, on, (1, gap))
+                for lane in self._table.lanes_named(on):
+                    self.everyone[lane] = max(self.everyone[lane], gap)
+            case SlewGap(agility, on):
+                for lane in self._table.lanes_named(on):
+                    self.slews[lane].append(agility)
+            case Group(tasks):
+                self.partners += pairwise(numbers[name] for name in tasks)
+                self.grouping.append(rule)
             case AngleGap(angle, gap, on):
                 self._on_lanes(self.angles, on, (angle, gap))
             case Capacity(limit, width, on):

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from eosdsl.model.arrays import NOTHING, Ints, Placements, Tasks, ranges
+from eosdsl.model.agility import Agility
+from eosdsl.model.arrays import NOTHING, Bools, Ints, Placements, Tasks, ranges
 from eosdsl.model.placements import PlacementTable
 
+T = TypeVar("T")
 EVERY_LANE = -1
 
 
@@ -44,16 +47,19 @@ class GapTable:
 class Separations:
     """By lane: gaps for `pairs` of tasks, gaps `around` one task, and gaps from `angles` up.
 
-    The key of tasks i < j is i * (number of tasks) + j. Angles are held for single lanes only.
+    The key of tasks i < j is i * (number of tasks) + j. The others are held for single lanes only:
+    `slews`, and where tasks have durations the gap between `everyone`, which else is a cap.
     """
 
     table: PlacementTable
     pairs: dict[int, GapTable]
     around: dict[int, GapTable]
     angles: dict[int, GapTable]
+    everyone: dict[int, int]
+    slews: dict[int, tuple[Agility, ...]]
 
     def __bool__(self) -> bool:
-        return bool(self.pairs or self.around or self.angles)
+        return bool(self.pairs or self.around or self.angles or self.everyone or self.slews)
 
     def _all(self) -> Iterable[GapTable]:
         return (*self.pairs.values(), *self.around.values(), *self.angles.values())
@@ -62,11 +68,27 @@ class Separations:
     def gaps(self) -> Ints:
         return np.concatenate([NOTHING, *(steps.gaps for steps in self._all())])
 
+    def reach(self, lane: int) -> int:
+        """Slots after a task's end in which a rule that names no pair can keep another out."""
+        around = (self.around.get(lane), self.around.get(EVERY_LANE), self.angles.get(lane))
+        gaps = [int(steps.gaps.max()) for steps in around if steps]
+        gaps += (self.table.slews(lane, agility).reach for agility in self.slews.get(lane, ()))
+        return max([self.everyone.get(lane, 0), *gaps])
+
+    def too_close(self, lane: int, these: Placements | int, those: Placements) -> Bools:
+        """Whether placements of different tasks on this lane break any of these rules."""
+        table = self.table
+        close: Bools = table.clearance(these, those) < self.between(lane, these, those)
+        for agility in self.slews.get(lane, ()):
+            close |= table.slews(lane, agility).too_close(table.rank[these], table.rank[those])
+        return close
+
     def between(self, lane: int, these: Placements | int, those: Placements) -> Ints:
-        """The gaps that placements of different tasks on this lane must keep."""
-        gaps = np.zeros(np.broadcast(these, those).shape, dtype=np.int64)
+        """The gaps that placements of different tasks on this lane must keep, slews apart."""
+        gaps = np.full(np.broadcast(these, those).shape, self.everyone.get(lane, 0))
         if lane in self.angles:
-            gaps = self.angles[lane].up_to(self.table.pointings.between(these, those))
+            steps = self.angles[lane].up_to(self.table.pointings.between(these, those))
+            gaps = np.maximum(gaps, steps)
         if not (self.pairs or self.around):
             return gaps
         first, second = self.table.task[these], self.table.task[those]
@@ -94,8 +116,12 @@ class Separations:
             return selected
 
         pairs = select(self.pairs, len(self.table.scenario.tasks))
-        angles = {lane: self.angles[lane] for lane in lanes if lane in self.angles}
-        return Separations(self.table, pairs, select(self.around, 1), angles)
+        angles, everyone, slews = (
+            _on(lanes, self.angles),
+            _on(lanes, self.everyone),
+            _on(lanes, self.slews),
+        )
+        return Separations(self.table, pairs, select(self.around, 1), angles, everyone, slews)
 
     def implies(self, other: "Separations") -> bool:
         def covers(mine: dict[int, GapTable], theirs: dict[int, GapTable], upwards: bool) -> bool:
@@ -109,8 +135,20 @@ class Separations:
             covers(self.pairs, other.pairs, False)
             and covers(self.around, other.around, False)
             and covers(self.angles, other.angles, True)
+            and all(self.everyone[lane] >= gap for lane, gap in other.everyone.items())
+            and all({*own} <= {*self.slews.get(lane, ())} for lane, own in other.slews.items())
         )
 
     def fingerprint(self) -> tuple[object, ...]:
-        lanes = tuple(self.pairs), tuple(self.around), tuple(self.angles)
+        lanes = (
+            tuple(self.pairs),
+            tuple(self.around),
+            tuple(self.angles),
+            *self.everyone.items(),
+            *self.slews.items(),
+        )
         return lanes, *((steps.keys.tobytes(), steps.gaps.tobytes()) for steps in self._all())
+
+
+def _on(lanes: list[int], by_lane: dict[int, T]) -> dict[int, T]:
+    return {lane: by_lane[lane] for lane in lanes if lane in by_lane}

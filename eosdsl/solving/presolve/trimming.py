@@ -14,13 +14,14 @@ from eosdsl.solving.presolve.compiled_rules import CompiledRules
 def trimmed(rules: CompiledRules, wanted: Placements) -> CompiledRules:
     """The rules with fewer usable placements and the same optimum. `wanted` ones stay."""
     table = rules.table
-    if len(table) < PRESOLVE.trim_from or rules.extensions:
+    if len(table) < PRESOLVE.trim_from or rules.extensions or rules.stocks:
         return rules
     # Whether such a rule lets a task move cannot be read from its rows.
     if any(rule.depends_on_time and not rule.has_exact_rows for rule in rules.others):
         return rules
-    # With a pitch, the gaps change from slot to slot.
-    if rules.separations.angles and table.pointings.directions is not None:
+    # With a pitch or a slew the gaps change from slot to slot, and with durations they are many.
+    is_pitched = rules.separations.angles and table.pointings.directions is not None
+    if is_pitched or rules.separations.slews or table.scenario.has_durations:
         return rules
     first = np.flatnonzero(_openings(rules))
     if len(table) < PRESOLVE.long_window * len(first):
@@ -46,6 +47,8 @@ def _openings(rules: CompiledRules) -> Bools:
     opens[table.starts[:-1]] = True
     if rules.separations.angles:
         opens[1:] |= np.diff(table.pointings.rolls) != 0
+    if table.scenario.has_worths or table.scenario.has_own_uses:
+        opens[1:] |= np.diff(table.access) != 0
     # A row can stop the move if the earlier placement weighs more in it than this one.
     followed = (np.diff(rows.columns, append=-1) == 1) & (np.diff(rows.owners, append=-1) == 0)
     followed &= np.diff(rows.weights, append=0) == 0

@@ -40,6 +40,7 @@ class Store(Rule):
         default_factory=dict, init=False, compare=False, repr=False
     )
     is_prohibition = True
+    has_exact_rows = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "resource", as_name(self.resource, "a resource's name"))

@@ -1,0 +1,66 @@
+"""Stores enter a solve only once a schedule empties them.
+
+A store ties all the tasks of a satellite into one part, and most never run dry.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from eosdsl.model.arrays import Placements
+from eosdsl.model.placements import PlacementTable
+from eosdsl.model.rules import Rule
+from eosdsl.model.stores.stock import Stock
+from eosdsl.solving.clock import Clock
+from eosdsl.solving.heuristics.levels import Levels
+from eosdsl.solving.params import PIPELINE
+
+
+class LazyStores:
+    """The stores among one call's rules. `seen` is kept between calls, and says which have bound."""
+
+    def __init__(
+        self, table: PlacementTable, rules: Iterable[Rule], seen: dict[Rule, dict[Stock, bool]]
+    ) -> None:
+        self.other_rules: list[Rule] = []
+        self._stores: list[dict[Stock, bool]] = []
+        for rule in rules:
+            if type(rule).stocks is Rule.stocks:
+                self.other_rules.append(rule)
+                continue
+            if rule not in seen:
+                seen[rule] = dict.fromkeys(filter(len, rule.stocks(table) or ()), False)
+            self._stores.append(seen[rule])
+
+    def _stocks(self, binding: bool) -> list[Stock]:
+        return [one for store in self._stores for one, binds in store.items() if binds == binding]
+
+    @property
+    def binding(self) -> list[Stock]:
+        return self._stocks(True)
+
+    def notice(self, chosen: Placements) -> bool:
+        """Whether these empty a store that was left out. It now binds, with any that are close."""
+        waiting = {
+            one: np.flatnonzero(np.isin(one.placements, chosen)) for one in self._stocks(False)
+        }
+        if not any(stock.shortfall(own) for stock, own in waiting.items()):
+            return False
+        for store in self._stores:
+            for stock in store.keys() & waiting.keys():
+                store[stock] = _spare(stock, chosen) <= PIPELINE.near_dry
+        return True
+
+    def time_for(self, first_schedule: Placements, clock: Clock) -> Clock:
+        """For a pass that leaves stores out: the less, the likelier that another must follow."""
+        spare = min((_spare(stock, first_schedule) for stock in self._stocks(False)), default=1)
+        if spare < -PIPELINE.far_dry:
+            return Clock(0)
+        return clock.share(0.5) if spare < PIPELINE.near_dry else clock
+
+
+def _spare(stock: Stock, chosen: Placements) -> float:
+    """The lowest level, as a share of all that is drawn."""
+    levels = Levels(stock)
+    levels.chosen = np.flatnonzero(np.isin(stock.placements, chosen)).tolist()
+    return float(levels.room.min() / levels.drawn.sum()) if levels.drawn.any() else 1
