@@ -12,7 +12,7 @@ In reading order:
     xml_documents    XML without entities or namespaces
     tables/          CSV, xlsx and aligned text: rows, headings and numbers
     times/           dates, times and zones
-    places/          lists of targets
+    places/          lists of targets, and of cloud cover
     elements/        orbital elements
     reports/         windows that another tool computed
 

@@ -10,6 +10,7 @@ from eosdsl.formats.notices import count_targets, notify, report_without_priorit
 from eosdsl.formats.places.features import feature_targets
 from eosdsl.formats.places.geojson import read_geojson
 from eosdsl.formats.places.kml import find_kmz, read_kml
+from eosdsl.formats.places.requests import RequestHeadings
 from eosdsl.formats.places.table import read_table
 from eosdsl.formats.places.target import Target
 from eosdsl.formats.tables.rows import as_content
@@ -17,10 +18,10 @@ from eosdsl.formats.xml_documents import is_xml
 from eosdsl.model.limits import MAX_TASKS, check_limit
 
 
-def read_targets(path: PathLike, priority: str | None = None) -> list[Target]:
+def read_targets(path: PathLike, priority: str | None = None, headings: RequestHeadings | None = None) -> list[Target]:
     """The targets, under unique names. Those whose `priority` is empty, 0 or less are left out."""
     with errors_at(path):
-        targets = _read(read_bytes(path), priority)
+        targets = _read(read_bytes(path), priority, headings)
         check_limit("the number of targets", len(targets), MAX_TASKS)
         if not targets:
             raise InputError("the file lists no target", "Add one.")
@@ -31,15 +32,15 @@ def read_targets(path: PathLike, priority: str | None = None) -> list[Target]:
     return _with_unique_names(kept)
 
 
-def _read(data: bytes, priority: str | None) -> list[Target]:
+def _read(data: bytes, priority: str | None, headings: RequestHeadings | None) -> list[Target]:
     if (placemarks := find_kmz(data)) is not None:
-        return feature_targets(placemarks, "placemark", priority)
+        return feature_targets(placemarks, "placemark", priority, headings)
     content = as_content(data)
     if isinstance(content, str) and is_json(content):
-        return feature_targets(read_geojson(content), "feature", priority)
+        return feature_targets(read_geojson(content), "feature", priority, headings)
     if isinstance(content, str) and is_xml(content) and re.search(r"(?i)<kml|>\s*$", content):
-        return feature_targets(read_kml(content), "placemark", priority)
-    return read_table(content, priority)
+        return feature_targets(read_kml(content), "placemark", priority, headings)
+    return read_table(content, priority, headings)
 
 
 def _with_unique_names(targets: list[Target]) -> list[Target]:

@@ -8,6 +8,7 @@ from eosdsl.formats.notices import notify
 from eosdsl.formats.places.angles import LATITUDE, LONGITUDE
 from eosdsl.formats.places.coordinates import Coordinates, is_units_row
 from eosdsl.formats.places.crs import NEAR_WGS84_NAME
+from eosdsl.formats.places.requests import RequestColumns, RequestHeadings
 from eosdsl.formats.places.target import NAME_KEYS, Target, checked
 from eosdsl.formats.tables.headings import (
     FILLER,
@@ -60,7 +61,7 @@ def _metres(heading: str, qualifier: str) -> float:
 _ALTITUDE = Quantity(("altitude", "alt", "elevation", "elev", "height"), ("m",), _metres)
 
 
-def read_table(content: Content, priority: str | None) -> list[Target]:
+def read_table(content: Content, priority: str | None, headings: RequestHeadings | None) -> list[Target]:
     """A target for each row. `priority` names the column of priorities; without it all are 1."""
     found = find_best_rows(content, _is_header)
     if found is None:
@@ -72,7 +73,7 @@ def read_table(content: Content, priority: str | None) -> list[Target]:
         header = with_units(header, body.pop(0))
     while len(body) > 1 and _is_summary(body[-1], body[:-1], header):
         notify(f"left out row {body.pop().line}: it sums up the rows above it")
-    columns = _TargetColumns(header, body, notes(rows, header), priority)
+    columns = _TargetColumns(header, body, notes(rows, header), priority, headings)
     targets = []
     for row in body:
         check_width(row, header)
@@ -108,10 +109,11 @@ class _TargetColumns:
     """Where a table keeps each thing, and how it writes numbers."""
 
     def __init__(
-        self, header: TableRow, body: list[TableRow], notes: list[TableRow], priority: str | None
+        self, header: TableRow, body: list[TableRow], notes: list[TableRow], priority: str | None, headings: RequestHeadings | None
     ) -> None:
         self.coordinates = Coordinates(header, body, notes)
         self.priority = priority_column(header, priority)
+        self.asked = headings.columns(header) if headings else {}
         self.name = find_column(header, NAME_KEYS)
         if self.name is None and body:
             self.name = self._first_text(body[0])
@@ -124,6 +126,9 @@ class _TargetColumns:
             for column in (self.priority, altitude)
             if column is not None
         }
+        used = {*self.coordinates.columns, self.priority, self.name, altitude}
+        order = headings.date_order if headings else None
+        self.requests = RequestColumns(header, body, self.asked, order, notes, used, usual)
         self.altitude: int | None = None
         self.metres: float = 0
         if altitude is not None and altitude != self.priority:
@@ -146,7 +151,8 @@ class _TargetColumns:
 
     def _first_text(self, row: TableRow) -> int | None:
         """The first spare column with letters, which gives the names if none is headed so."""
-        others = set(range(len(row.cells))) - {*self.coordinates.columns, self.priority}
+        used = {*self.coordinates.columns, self.priority, *self.asked.values()}
+        others = set(range(len(row.cells))) - used
         return min((c for c in others if any(map(str.isalpha, row.cells[c]))), default=None)
 
     def target(self, row: TableRow) -> Target:
@@ -157,6 +163,9 @@ class _TargetColumns:
             1 if self.priority is None else self._number(row, self.priority, f"priority {label}"),
             *self.coordinates.location(row, label),
             self._number(row, self.altitude, f"altitude {label}") * self.metres,
+            self.requests.request(row, label),
+            label,
+            row.line,
         )
         return checked(target, label, "check the order of the columns")
 

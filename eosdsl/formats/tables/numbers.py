@@ -19,7 +19,7 @@ _OTHER_MARK = {".": ",", ",": "."}
 
 def parse_number(cell: str, what: str, decimal_mark: str | None = None) -> float:
     """The number in a cell. `decimal_mark` settles `1,234`, which is refused without it."""
-    text = _bare(cell)
+    text = bare(cell)
     if _ONE_GROUP.fullmatch(text):
         if decimal_mark is None and "," in text:
             remedy = f"Write {text.replace(',', '')} or {text.replace(',', '.')}."
@@ -36,7 +36,7 @@ def parse_number(cell: str, what: str, decimal_mark: str | None = None) -> float
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that these cells show, if they leave no doubt."""
     marks = set()
-    for text in map(_bare, cells):
+    for text in map(bare, cells):
         found = re.findall("[.,]", text)
         if found and not _ONE_GROUP.fullmatch(text):
             only_grouping = len(found) > 1 and len(set(found)) == 1
@@ -48,7 +48,7 @@ def parse_coordinate(cell: str, what: str, hemispheres: str) -> float:
     """Degrees from `-3.7`, `3,7° W` or `3°42'W`. `hemispheres` is "NS" or "EW"."""
     if _PLAIN.fullmatch(cell):  # nearly every cell, so it is spared the rest
         return float(cell)
-    text = _bare(cell).upper()
+    text = bare(cell).upper()
     if _PLAIN.fullmatch(plain := text.replace(",", ".")):
         return float(plain)
     letter = next((end for end in (text[:1], text[-1:]) if end and end in hemispheres), "")
@@ -64,9 +64,9 @@ def parse_coordinate(cell: str, what: str, hemispheres: str) -> float:
 
 def is_decimal(cell: str) -> bool:
     """Whether a cell is one number, with no unit, letter or parts."""
-    return bool(_PLAIN.fullmatch(_bare(cell).replace(",", ".")))
+    return bool(_PLAIN.fullmatch(bare(cell).replace(",", ".")))
 
 
-def _bare(cell: str) -> str:
-    # Spreadsheets keep a number as text with a leading apostrophe, or as ="12".
+def bare(cell: str) -> str:
+    """Without what a spreadsheet adds to keep a cell as text: a leading apostrophe, or ="12"."""
     return re.sub(r'^\'|^="(.*)"$', r"\1", cell).translate(_SIGNS).strip()

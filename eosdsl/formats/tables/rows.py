@@ -21,7 +21,7 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SEPARATORS = ("\t", ";", ",", "|")
 _HEADER_WITHIN = 200  # rows: more than any title, and few enough to try every separator
 _MAX_CELLS = 20_000_000  # a sheet can claim any number of empty cells, and each takes time
-_BLANKS = ("", "-", "--", "?", "na", "n/a", "nan", "none", "null", "unknown")
+_BLANKS = ("", "-", "--", "–", "—", "?", "na", "n/a", "nan", "none", "null", "unknown")
 _CURLY_CELL = re.compile(r"(?<![^\n,;\t|])“([^“”\"\n]*)”(?![^\n,;\t|])")
 
 
@@ -145,7 +145,7 @@ def columns_of(
         values: dict[str, None] = {}
         for row in body:
             cell = row.cell(column)
-            if cell not in values and cell.lower() not in _BLANKS:
+            if cell not in values and not is_blank(cell):
                 if not is_kind(cell):
                     break
                 values[cell] = None
@@ -153,6 +153,11 @@ def columns_of(
             if values:
                 found[column] = list(values)
     return found
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell is empty, or says that it has no value."""
+    return cell.lower() in _BLANKS
 
 
 def column_says(header: TableRow, column: int, cell: str) -> str:

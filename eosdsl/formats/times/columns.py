@@ -261,19 +261,19 @@ class TimeReader:
         stated = [each for each in formats if each.order]
         for time_format in stated:
             _check_flag(time_format, date_order, dates)
-        self._order = (
+        self.order = (
             (stated[0].order if stated else None) or date_order or (noted.order if noted else None)
         )
-        self._trusts_headings = not _refutes(dates, self._order, date_order)
+        self._trusts_headings = not _refutes(dates, self.order, date_order)
         if not self._trusts_headings and not date_order:
             source = repr(stated[0].heading) if stated else "the title"
             shown = next((date for date in dates if find_date_order([date])), dates[0])
             notify(
-                f"{source} says {self._order}, which a date such as {'/'.join(shown)} cannot be: "
+                f"{source} says {self.order}, which a date such as {'/'.join(shown)} cannot be: "
                 "read the dates in the order that they show"
             )
-        if self._order is None or not self._trusts_headings:
-            self._order = date_order or _shown_order(dates)
+        if self.order is None or not self._trusts_headings:
+            self.order = date_order or _shown_order(dates)
 
     def time(
         self, cell: str, what: str, time_format: TimeFormat, zone_cell: str = "", half: str = ""
@@ -284,7 +284,7 @@ class TimeReader:
         """
         if time_format.is_julian:
             return from_julian(parse_number(cell, what) + _GMAT_JULIAN_OFFSET)
-        order = (time_format.order if self._trusts_headings else None) or self._order
+        order = (time_format.order if self._trusts_headings else None) or self.order
         reading, zones = split_time(cell, what, order)
         if half and clock_hour(cell) is not None:
             reading += timedelta(hours=hour_of_day(reading.hour, half) - reading.hour)
