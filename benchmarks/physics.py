@@ -23,7 +23,7 @@ from eosdsl import save
 from eosdsl.learning.run import learn
 from eosdsl.missions.importing import import_instance
 from eosdsl.missions.physics import physics_oracle
-from eosdsl.model.orbits.geometry import degrees_between
+from eosdsl.model.orbits.geometry import degrees_between, ground_sites
 
 SPACECRAFT = Path(__file__).parent.parent / "examples" / "spacecraft.toml"
 # Satellite, start on 2026-05-31, and minutes.
@@ -109,8 +109,10 @@ def best_of(model, taken, seconds):
 def add_slews(model, taken, oracle):
     """Slew times obey the triangle inequality, so to check every pair is to check neighbours."""
     table, (flight,) = oracle.instance.table, oracle.flights
-    looks = flight.orbit.track(table.slot).looks(oracle.sites[table.task])
-    needed = flight.craft.slew.seconds_between(degrees_between(looks[:, None], looks[None]))
+    sites, _ = ground_sites(*oracle.instance.locations[table.task].T)
+    looks = flight.orbit.track(table.slot).looks(sites)
+    agility = flight.craft.slew.agility(after_instant=True)
+    needed = agility.seconds(degrees_between(looks[:, None], looks[None]))
     apart = np.abs(table.slot[:, None] - table.slot[None]) * flight.orbit.slot_seconds
     clash = (apart < needed - 1e-9) | (table.task[:, None] == table.task[None])
     uncovered = clash & (table.task[:, None] != table.task[None])

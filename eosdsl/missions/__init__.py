@@ -9,11 +9,13 @@ In reading order:
     rotation       orbits over the Earth as it truly turns
     visibility     the slots in which each target is seen
     aiming         the roll and the pitch in those slots
+    requests/      durations, deadlines, sensors, worth, repeats and stereo pairs
     slewing        a slew rate as known separations
     from_reports   an instance from another tool's windows
     spot5          the SPOT5 benchmark problems
     astro_reason/  the cases of the AstroReason benchmark
     spacecraft     the limits of slew, battery and memory, and their file
+    onboard/       those limits over a plan, and as known rules
     physics        the oracle that checks a schedule against those limits
 
 It imports `formats`, `model` and `errors`, and the `orbits` extra only once an orbit is needed.

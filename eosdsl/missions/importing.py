@@ -14,7 +14,7 @@ from eosdsl.missions.astro_reason.case import read_case
 from eosdsl.missions.astro_reason.conversion import instance_from_case
 from eosdsl.missions.from_orbits import instance_from_orbits
 from eosdsl.missions.from_reports import instance_from_report
-from eosdsl.missions.options import ImportOptions
+from eosdsl.missions.options import ImportOptions, as_stereo_lag
 from eosdsl.missions.spot5 import looks_like_spot5, read_spot5
 from eosdsl.model.instance import Instance
 from eosdsl.model.scenario import as_utc
@@ -37,11 +37,24 @@ def import_instance(
     pitch: bool = False,
     same_design: bool = False,
     date_order: str | None = None,
+    duration: str | None = None,
+    earliest: str | None = None,
+    latest: str | None = None,
+    sensor: str | None = None,
+    repeats: str | None = None,
+    min_interval: str | None = None,
+    max_interval: str | None = None,
+    stereo: str | None = None,
+    stereo_lag: tuple[float, float] | str | None = None,
+    off_nadir_loss: float | None = None,
+    clouds: PathLike | None = None,
+    spacecraft: PathLike | None = None,
 ) -> Instance:
     """Build an instance from orbital elements and `targets`, a report, or a SPOT5 problem.
 
-    The arguments are the flags of `eosdsl import`: angles in degrees, `slot` and `settle` in
-    seconds. Whatever is renamed or left out is told as an `EosdslWarning`.
+    The arguments are the flags of `eosdsl import`: angles in degrees, `slot`, `settle` and
+    `stereo_lag` in seconds. `priority`, and those from `duration` to `stereo`, name columns of the
+    targets. Whatever is renamed or left out is told as an `EosdslWarning`.
     """
     options = ImportOptions(
         satellite=tuple(map(str, [satellite] if isinstance(satellite, str | int) else satellite)),
@@ -58,6 +71,18 @@ def import_instance(
         pitch=bool(pitch),
         same_design=bool(same_design),
         date_order=date_order,
+        duration=duration,
+        earliest=earliest,
+        latest=latest,
+        sensor=sensor,
+        repeats=repeats,
+        min_interval=min_interval,
+        max_interval=max_interval,
+        stereo=stereo,
+        stereo_lag=None if stereo_lag is None else as_stereo_lag(stereo_lag),
+        off_nadir_loss=off_nadir_loss,
+        clouds=clouds,
+        spacecraft=spacecraft,
     )
     try:
         return _import(source, options)

@@ -1,76 +1,89 @@
 """An oracle that flies a schedule on a simple spacecraft: slews, a battery and memory."""
 
-from bisect import bisect_right
 from collections.abc import Mapping
 
 import numpy as np
 
 from eosdsl.errors import InputError
 from eosdsl.formats.files import PathLike
+from eosdsl.missions.onboard.flows import charging, downlink
 from eosdsl.missions.spacecraft import Spacecraft, read_spacecraft
-from eosdsl.model.arrays import Floats, Slots
+from eosdsl.model.arrays import Floats, Slots, Tasks
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
-from eosdsl.model.orbits.geometry import Orbit, degrees_between, ground_sites
+from eosdsl.model.orbits.geometry import Orbit
+from eosdsl.model.orbits.slews import Slews
 from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Place
 
-_SHADOW_STEP = 10  # seconds between tests for the Earth's shadow, which lasts half an hour
-_MOST_SHADOW_STEPS = 1_000_000  # a longer plan gets longer steps, which bounds the memory
 _ROUNDING = 1e-9  # so that a schedule exactly at a limit is accepted
 
 
 class Flight:
     """One satellite on its orbit. Times are seconds from slot 1."""
 
-    def __init__(self, craft: Spacecraft, orbit: Orbit, horizon: int) -> None:
-        self.craft, self.orbit = craft, orbit
-        duration = (horizon - 1) * orbit.slot_seconds
-        step = max(_SHADOW_STEP, duration / _MOST_SHADOW_STEPS)
-        times = np.arange(0, duration + step, step)
-        sunlit = orbit.track(1 + times / orbit.slot_seconds).sunlit()
-        changes = np.flatnonzero(np.diff(sunlit, prepend=-1))
-        self._changes: list[float] = [*times[changes].tolist(), np.inf]
-        self._watts = (craft.battery.solar_w * sunlit[changes] - craft.battery.idle_w).tolist()
+    def __init__(self, craft: Spacecraft, instance: Instance, lane: str | None) -> None:
+        self.craft, self.orbit = craft, Orbit.of(instance, lane)
+        self._instance, self._lane = instance, lane
+        self._charging = charging(craft, self.orbit, instance.horizon)
+        self._downlink = downlink(craft, self.orbit, instance.horizon)
 
-    def broken_limit(self, slots: Slots, sites: Floats) -> str | None:
+    def broken_limit(self, tasks: Tasks, slots: Slots) -> str | None:
         """The first of "slew", "battery" and "memory" that these images, in order, break."""
-        times = (slots - 1) * self.orbit.slot_seconds
-        looks = self.orbit.track(slots).looks(sites)
-        needed = self.craft.slew.seconds_between(degrees_between(looks[:-1], looks[1:]))
-        if (np.diff(times) < needed - _ROUNDING).any():
+        slewing = self._slew_seconds(tasks, slots)
+        if slewing is None:
             return "slew"
-        if not self._battery_lasts(times.tolist()):
+        seconds = (self._instance.durations[tasks] * self.orbit.slot_seconds).tolist()
+        energies = (
+            list(map(self.craft.image_wh, seconds)) + slewing * self.craft.battery.slew_w / 3600
+        )
+        if not self._battery_lasts(list(zip(slots.tolist(), energies.tolist(), strict=True))):
             return "battery"
-        return None if self._memory_holds(times.tolist()) else "memory"
+        sizes = map(self.craft.image_gb, seconds)
+        return (
+            None if self._memory_holds(list(zip(slots.tolist(), sizes, strict=True))) else "memory"
+        )
 
     def charge_after(self, charge: float, start: float, stop: float) -> float:
         """The battery's watt-hours at `stop`, with no image since `start`."""
-        period = bisect_right(self._changes, start) - 1
-        while start < stop:
-            end = min(stop, self._changes[period + 1])
-            charge += self._watts[period] * (end - start) / 3600
-            charge = min(max(charge, 0), self.craft.battery.capacity_wh)
-            start, period = end, period + 1
-        return charge
+        return self._charging.level_after(charge, start, stop, self.craft.battery.capacity_wh)
 
-    def _battery_lasts(self, times: list[float]) -> bool:
-        """Whether the charge is at or above the reserve after each image."""
+    def _slew_seconds(self, tasks: Tasks, slots: Slots) -> Floats | None:
+        """Of the slew to each image, or None if some slew does not fit."""
+        seconds, durations = np.zeros(len(tasks)), self._instance.durations[tasks[:-1]]
+        for is_instant in set((durations == 0).tolist()):
+            agility = self.craft.slew.agility(after_instant=is_instant)
+            slews = Slews(self._instance, self._lane, agility, tasks, slots)
+            earlier = np.flatnonzero((durations == 0) == is_instant)
+            seconds[earlier + 1] = slews.milliseconds(earlier, earlier + 1) / 1000
+            # Two instants of one place may share a slot, if nothing takes any time.
+            takes_time = (seconds[earlier + 1] > 0) | (not is_instant)
+            if (slews.too_close(earlier, earlier + 1) & takes_time).any():
+                return None
+        return seconds
+
+    def _battery_lasts(self, draws: list[tuple[int, float]]) -> bool:
+        """Whether the charge is at or above the reserve after each draw, or else at every slot."""
         battery = self.craft.battery
-        charge = battery.capacity_wh * battery.initial_percent / 100
-        for before, time in zip([0, *times], times, strict=False):
-            charge = self.charge_after(charge, before, time) - battery.image_wh
+        if battery.reserve_always:
+            turns = self._charging.turning_slots(self.orbit.slot_seconds, self._instance.horizon)
+            draws = sorted([*draws, *((slot, 0.0) for slot in turns)])
+        charge, before = battery.capacity_wh * battery.initial_percent / 100, 0.0
+        for slot, used in draws:
+            time = (slot - 1) * self.orbit.slot_seconds
+            charge, before = self.charge_after(charge, before, time) - used, time
             if charge < battery.capacity_wh * battery.reserve_percent / 100 - _ROUNDING:
                 return False
         return True
 
-    def _memory_holds(self, times: list[float]) -> bool:
-        """Whether each image fits, with the memory draining at a steady rate."""
-        memory, stored = self.craft.memory, 0.0
-        for before, time in zip([0, *times], times, strict=False):
-            sent = memory.downlink_gb_per_hour * (time - before) / 3600
-            stored = max(stored - sent, 0) + memory.image_gb
-            if stored > memory.capacity_gb + _ROUNDING:
+    def _memory_holds(self, draws: list[tuple[int, float]]) -> bool:
+        """Whether each image fits in the memory that downlinks have left free."""
+        full = self.craft.memory.capacity_gb
+        free, before = full, 0.0
+        for slot, used in draws:
+            time = (slot - 1) * self.orbit.slot_seconds
+            free, before = self._downlink.level_after(free, before, time, full) - used, time
+            if free < -_ROUNDING:
                 return False
         return True
 
@@ -84,8 +97,6 @@ class PhysicsOracle:
             if task.location is None:
                 cause = f"task {name_text(task.name)} has no location, which the physics needs"
                 raise InputError(cause, "Add one, such as: at 48.86, 2.35")
-        locations = np.array([task.location for task in instance.tasks]).reshape(-1, 2)
-        self.sites, _ = ground_sites(*locations.T)
 
     def __call__(self, schedule: Mapping[str, Place]) -> bool:
         return self.broken_limit(schedule) is None
@@ -96,7 +107,7 @@ class PhysicsOracle:
         chosen = table.encode(self.instance.schedule(schedule))
         for lane in map(int, np.unique(table.lane[chosen])):
             own = chosen[table.lane[chosen] == lane]
-            limit = self.flights[lane].broken_limit(table.slot[own], self.sites[table.task[own]])
+            limit = self.flights[lane].broken_limit(table.task[own], table.slot[own])
             if limit is not None:
                 return limit
         return None
@@ -105,10 +116,9 @@ class PhysicsOracle:
 def physics_oracle(instance: Model | Instance, toml_path: PathLike) -> PhysicsOracle:
     """The oracle for an instance imported from orbits, with the limits in a TOML file."""
     instance = as_instance(instance)
-    orbits = [Orbit.of(instance, lane) for lane in instance.lanes]
+    Orbit.of(
+        instance, instance.lanes[0]
+    )  # refuses an instance with no orbit before the file is read
     crafts = read_spacecraft(toml_path, [satellite.name for satellite in instance.satellites])
-    flights = [
-        Flight(craft, orbit, instance.horizon)
-        for craft, orbit in zip(crafts.values(), orbits, strict=True)
-    ]
-    return PhysicsOracle(instance, flights)
+    pairs = zip(crafts.values(), instance.lanes, strict=True)
+    return PhysicsOracle(instance, [Flight(craft, instance, lane) for craft, lane in pairs])

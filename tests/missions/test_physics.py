@@ -28,15 +28,22 @@ def test_the_example_file_states_the_defaults():
 
 def test_a_slew_speeds_up_coasts_and_slows_down():
     slew = SlewLimits(max_rate_deg_s=2, max_acceleration_deg_s2=0.5, settle_s=3, image_s=1)
-    assert slew.seconds_between(np.array([0, 2, 8, 20])).tolist() == [4, 8, 12, 18]
+    assert slew.agility(after_instant=True).seconds(np.array([0, 2, 8, 20])).tolist() == [
+        4,
+        8,
+        12,
+        18,
+    ]
 
 
 def test_pairs_are_judged_by_the_whole_angle_between_them():
     instance = build(pitch=True)
     oracle, table, verdicts = physics_oracle(instance, DEFAULTS), instance.table, set()
     for first, second in np.random.default_rng(0).integers(len(table), size=(300, 2)):
-        needed = SlewLimits().seconds_between(
-            table.pointings.between(first, second) / UNITS_PER_DEGREE
+        needed = (
+            SlewLimits()
+            .agility(after_instant=True)
+            .seconds(table.pointings.between(first, second) / UNITS_PER_DEGREE)
         )
         spare = 10 * abs(table.slot[first] - table.slot[second]) - needed
         if table.task[first] != table.task[second] and abs(spare) > 0.2:

@@ -22,6 +22,9 @@ _EXAMPLES = examples(
     " --start 2026-05-31T11:11:00Z --hours 0.25 --max-off-nadir 30 -o pass.eos",
     'eosdsl import resource.tle --satellite "PLEIADES 1A" --satellite 39019 --same-design'
     " --targets cities.xlsx --start 2026-05-31 --min-sun-elevation 10 -o day.eos",
+    "eosdsl import examples/pleiades.tle --targets examples/requests.csv --duration duration"
+    " --latest deadline --stereo stereo --stereo-lag 30..60 --start 2026-05-31T11:11:00Z"
+    " --spacecraft examples/imager.toml -o requests.eos",
     "eosdsl import access_report.txt --slot 30 -o contacts.eos",
     "eosdsl import 54.spot -o 54.eos",
 )
@@ -91,9 +94,57 @@ def import_(
         str | None,
         typer.Option(metavar="dmy|mdy|ymd", help="How to read a date such as 01/02/2026."),
     ] = None,
+    duration: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The column of each image's length.")
+    ] = None,
+    earliest: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The column of earliest starts.")
+    ] = None,
+    latest: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="The column of deadlines, by which images end."),
+    ] = None,
+    sensor: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The column of sensors; see --spacecraft.")
+    ] = None,
+    repeats: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The column of how many images in all.")
+    ] = None,
+    min_interval: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="The column of the least time between repeats."),
+    ] = None,
+    max_interval: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="The column of the most time between repeats."),
+    ] = None,
+    stereo: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="The column of yes or no for a stereo pair."),
+    ] = None,
+    stereo_lag: Annotated[
+        str | None,
+        typer.Option(
+            metavar="MIN..MAX", help="Seconds between a pair's starts; alone, all are pairs."
+        ),
+    ] = None,
+    off_nadir_loss: Annotated[
+        float | None,
+        typer.Option(metavar="PERCENT", help="Of the priority, lost for each degree off nadir."),
+    ] = None,
+    clouds: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Cloud cover by place and time, which lowers the worth."),
+    ] = None,
+    spacecraft: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.toml", help="Sensors, and known rules of slew, battery and memory."
+        ),
+    ] = None,
 ) -> None:
     """Build an instance from orbits and targets, or from another tool's report."""
-    check_output(output, [source, targets])
+    check_output(output, [source, targets, clouds, spacecraft])
     with warnings.catch_warnings(record=True) as notices, progress("importing"):
         warnings.simplefilter("always", EosdslWarning)
         instance = import_instance(
@@ -112,10 +163,22 @@ def import_(
             pitch=pitch,
             same_design=same_design,
             date_order=date_order,
+            duration=duration,
+            earliest=earliest,
+            latest=latest,
+            sensor=sensor,
+            repeats=repeats,
+            min_interval=min_interval,
+            max_interval=max_interval,
+            stereo=stereo,
+            stereo_lag=stereo_lag,
+            off_nadir_loss=off_nadir_loss,
+            clouds=clouds,
+            spacecraft=spacecraft,
         )
     for notice in notices:
         warn(str(notice.message))
-    sources = " and ".join(path.name for path in (source, targets) if path)
+    sources = " and ".join(path.name for path in (source, targets, clouds, spacecraft) if path)
     save(instance, output, comment=f"Imported from {sources}.")
     say(f"Wrote {output}: {_summary(instance)}")
 

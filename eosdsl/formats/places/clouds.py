@@ -206,9 +206,7 @@ class _CloudColumns:
             return parse_number(cell.removesuffix("%").strip(), "the cloud cover", self._mark)
 
 
-def _time_columns(
-    header: TableRow, row: TableRow, used: set[int | None]
-) -> tuple[int, int] | None:
+def _time_columns(header: TableRow, row: TableRow, used: set[int | None]) -> tuple[int, int] | None:
     """The columns of the start and the stop, which are one for samples. None if there is none."""
     said = {
         column: own

@@ -29,7 +29,9 @@ class Feature:
     others: list[str] = field(default_factory=list)
 
 
-def feature_targets(features: Sequence[Feature], noun: str, priority: str | None, headings: RequestHeadings | None) -> list[Target]:
+def feature_targets(
+    features: Sequence[Feature], noun: str, priority: str | None, headings: RequestHeadings | None
+) -> list[Target]:
     """A target for each point. `noun` is the format's word for a feature."""
     header = TableRow(0, tuple(dict.fromkeys(key for each in features for key in each.properties)))
     name_key = header.cell(find_column(header, NAME_KEYS))
@@ -94,7 +96,9 @@ def _check_properties(features: Sequence[Feature], header: TableRow) -> None:
     check_datums(keys, [TableRow(0, row) for row in dict.fromkeys(cells)], (), is_stated=True)
 
 
-def _target(name: str, worth: object, point: Sequence[object], request: Request, label: str) -> Target:
+def _target(
+    name: str, worth: object, point: Sequence[object], request: Request, label: str
+) -> Target:
     if len(point) < 2:
         raise InputError(f"the point {label} lacks a coordinate", "Give longitude and latitude.")
     longitude, latitude, *altitude = (_number(v, f"a coordinate {label}") for v in point[:3])

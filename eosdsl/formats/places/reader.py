@@ -18,7 +18,9 @@ from eosdsl.formats.xml_documents import is_xml
 from eosdsl.model.limits import MAX_TASKS, check_limit
 
 
-def read_targets(path: PathLike, priority: str | None = None, headings: RequestHeadings | None = None) -> list[Target]:
+def read_targets(
+    path: PathLike, priority: str | None = None, headings: RequestHeadings | None = None
+) -> list[Target]:
     """The targets, under unique names. Those whose `priority` is empty, 0 or less are left out."""
     with errors_at(path):
         targets = _read(read_bytes(path), priority, headings)

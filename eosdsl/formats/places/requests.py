@@ -93,8 +93,10 @@ class RequestColumns:
         """`label` names the target in errors, as in `of Paris in row 3`."""
         if not self._columns:
             return Request()
-        earliest = self._period and self._period.time(row, 0, f"the earliest time {label}")
-        latest = self._period and self._period.time(row, 1, f"the latest time {label}")
+        earliest = latest = None
+        if self._period is not None:
+            earliest = self._period.time(row, 0, f"the earliest time {label}")
+            latest = self._period.time(row, 1, f"the latest time {label}")
         if earliest and latest and latest < earliest:
             cause = (
                 f"the latest time {label}, {utc_text(latest)}, "

@@ -61,7 +61,9 @@ def _metres(heading: str, qualifier: str) -> float:
 _ALTITUDE = Quantity(("altitude", "alt", "elevation", "elev", "height"), ("m",), _metres)
 
 
-def read_table(content: Content, priority: str | None, headings: RequestHeadings | None) -> list[Target]:
+def read_table(
+    content: Content, priority: str | None, headings: RequestHeadings | None
+) -> list[Target]:
     """A target for each row. `priority` names the column of priorities; without it all are 1."""
     found = find_best_rows(content, _is_header)
     if found is None:
@@ -109,7 +111,12 @@ class _TargetColumns:
     """Where a table keeps each thing, and how it writes numbers."""
 
     def __init__(
-        self, header: TableRow, body: list[TableRow], notes: list[TableRow], priority: str | None, headings: RequestHeadings | None
+        self,
+        header: TableRow,
+        body: list[TableRow],
+        notes: list[TableRow],
+        priority: str | None,
+        headings: RequestHeadings | None,
     ) -> None:
         self.coordinates = Coordinates(header, body, notes)
         self.priority = priority_column(header, priority)
