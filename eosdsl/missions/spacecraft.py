@@ -185,8 +185,8 @@ def _stations(value: object, folder: Path) -> Iterator[Station]:
         file, name = settings.pop("file", None), settings.pop("name", number)
         place = {key: _amount(key, value) for key, value in settings.items()}
         elevation = place.pop("min_elevation_deg", _STATION_ELEVATION)
-        if isinstance(file, str) and not place:
-            for each in read_targets(folder / file):
+        if file is not None and not place:
+            for each in read_targets(folder / str(file)):
                 yield Station(each.latitude, each.longitude, each.altitude, elevation)
         elif file is None and {"latitude", "longitude"} <= place.keys():
             yield Station(
@@ -195,7 +195,8 @@ def _stations(value: object, folder: Path) -> Iterator[Station]:
         else:
             remedy = 'Give either latitude and longitude, or: file = "stations.csv"'
             subject = name if isinstance(name, str) else "stations"
-            raise InputError(f"station {name!r} is in no one place", remedy, subject=subject)
+            fault = "no latitude and longitude" if file is None else "both a file and a place"
+            raise InputError(f"station {name!r} has {fault}", remedy, subject=subject)
 
 
 def _checked(table: object, allowed: Sequence[str], where: str) -> dict[str, Any]:

@@ -9,7 +9,9 @@ from eosdsl.formats.eos.writer import to_eos
 from eosdsl.formats.files import read_text
 from eosdsl.formats.instance_json import instance_from_json, instance_to_json
 from eosdsl.formats.json_documents import json_text, read_json
+from eosdsl.formats.places.clouds import read_clouds
 from eosdsl.formats.places.reader import read_targets
+from eosdsl.formats.places.requests import RequestHeadings
 from eosdsl.formats.schedule_files import load_schedule
 from eosdsl.missions.importing import import_instance
 from eosdsl.missions.spacecraft import read_spacecraft
@@ -35,6 +37,14 @@ TARGETS = [
     "name;lat;lon;alt (km);priority\nA;23°33'S;-4,5;1;1.234,5\n",
     "# South is positive\nname,lat,lon (0..360 W),priority (1-10)\n,deg,deg,-\nA,1,2,3\nSum,1,2",
     "lat_deg,lat_min,N/S,lon (rad; EPSG:4326),priority\n33,54,S,1.5,2\n",
+]
+REQUESTS = """name,lat,lon,duration (s),earliest,latest (MST),sensor,repeats,min_interval,stereo
+A,1,2,12.5,2026-05-31,2026-06-01 11:00,optical,2,1h 30min,yes
+B,3,4,0:01:30,31/05/2026 09:00,,,3,PT2H,
+"""
+CLOUDS = [
+    "name,time,cloud (%)\nA,2026-05-31 11:00,20\nA,2026-05-31 12:00,35%\n",
+    "lat,lon,start,stop,cloud fraction\n1,2,2026-05-31,2026-06-01,0.25\n",
 ]
 ZONED = [
     "name,Start (YY/MM/DD MST),Stop (UTC-07:00)\nA,26/05/31 12:00:00,26/05/31 12:05:00\n",
@@ -71,6 +81,11 @@ def schedule(path):
     load_schedule(path, parse(EVERY_STATEMENT))
 
 
+def requests(path):
+    names = "duration", "earliest", "latest", "sensor", "repeats", "min_interval", "stereo"
+    read_targets(path, None, RequestHeadings(**{name: name for name in names}))
+
+
 def targets(path):
     read_targets(path, "priority")
 
@@ -86,6 +101,8 @@ READERS = {
     "json": (instance_json, [json_text(instance_to_json(parse(EVERY_STATEMENT)))]),
     "elements": (elements, ELEMENTS),
     "targets": (targets, TARGETS),
+    "requests": (requests, [REQUESTS]),
+    "clouds": (read_clouds, CLOUDS),
     "maps": (targets, [GEOJSON, GEOMETRIES, KML, zipped({"doc.kml": KML})]),
     "reports": (import_instance, [*samples("test_reports.py", *REPORTS), ORBITPY, SPOT5]),
     "zones": (import_instance, ZONED),
@@ -95,7 +112,11 @@ READERS = {
     ),
     "spacecraft": (
         lambda path: read_spacecraft(path, ["A"]),
-        ["[slew]\nsettle_s = 2.5\n[satellites.A.battery]\nreserve_percent = 1\n"],
+        [
+            "[slew]\nsettle_s = 2.5\n[satellites.A.battery]\nreserve_percent = 1\n",
+            'sensors = ["a"]\n[memory]\ndownlink_gb_per_hour = 9\n'
+            "[[stations]]\nlatitude = 1\nlongitude = 2\n",
+        ],
     ),
 }
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -53,7 +54,7 @@ _HARMLESS = FILLER | {"total", "mean", "average", "forecast", "area", "amount", 
 _SCALE = re.compile(r"\b0 ?(?:-|\.\.|to) ?(100|10|8|1)\b")
 _NAME_THE_SCALE = "Head it: cloud (%), cloud (fraction) or cloud (oktas)."
 _FIRST, _LAST = {"start", "begin", "from"}, {"stop", "end", "to", "until"}
-_OF_TIME = {"time", "date", "datetime", "timestamp", "day", "hour", "valid"}
+_OF_TIME = _FIRST | _LAST | {"time", "date", "datetime", "timestamp", "day", "hour", "valid"}
 _OF_ISSUE = {"issue", "issued", "run", "init", "reference", "created", "updated", "generated"}
 
 
@@ -109,7 +110,8 @@ class _CloudRow(NamedTuple):
 def read_clouds(path: PathLike, date_order: str | None = None) -> list[Forecast]:
     """The forecast for each place in a CSV or xlsx table."""
     with errors_at(path):
-        found = find_best_rows(read_content(path), _is_header)
+        content = read_content(path)
+        found = find_best_rows(content, _is_header)
         if found is None:
             cause = "no row names a column of cloud cover, and one of names or two of coordinates"
             raise InputError(cause, "Start the table with a header, such as: name,time,cloud (%)")
@@ -120,13 +122,24 @@ def read_clouds(path: PathLike, date_order: str | None = None) -> list[Forecast]
         if not body:
             raise InputError("the table of clouds has no rows", "Add some.")
         with errors_at(line=header.line):
-            columns = _CloudColumns(header, body, notes(rows, header), date_order)
+            columns = _CloudColumns(
+                header,
+                body,
+                notes(rows, header),
+                date_order,
+                is_workbook=not isinstance(content, str),
+            )
         places: dict[tuple[str, tuple[float, float] | None], list[_CloudRow]] = defaultdict(list)
         for row in body:
             check_width(row, header)
             with errors_at(line=row.line):
                 places[columns.place(row)].append(columns.period(row))
         return [Forecast(*place, *_periods(own)) for place, own in places.items()]
+
+
+def place_key(name: str) -> str:
+    """A name without regard to case, or to how its words are set apart."""
+    return re.sub(r"[-_\s]+", " ", unicodedata.normalize("NFKC", name)).strip(" .").casefold()
 
 
 def _is_header(fit: Fit, row: TableRow) -> bool:
@@ -155,12 +168,17 @@ class _CloudColumns:
         body: list[TableRow],
         notes: list[TableRow],
         date_order: str | None,
+        *,
+        is_workbook: bool,
     ) -> None:
+        self._spellings: dict[str, str] = {}
         self._cover, self._name = quantity_column(header, _COVER), find_column(header, NAME_KEYS)
         self._coordinates = Coordinates(header, body, notes) if _has_coordinates(header) else None
         used = {self._cover, self._name, *(self._coordinates.columns if self._coordinates else ())}
         times = _time_columns(header, body[0], used)
-        self._times = times and PeriodColumns(header, body, notes, times, used, date_order)
+        self._times = times and PeriodColumns(
+            header, body, notes, times, used, date_order, is_workbook=is_workbook
+        )
         cells = [row.cell(self._cover) for row in body]
         self._mark = decimal_mark(cell.rstrip("% ") for cell in cells)
         heading = header.cell(self._cover)
@@ -176,7 +194,8 @@ class _CloudColumns:
         if self._coordinates is None:
             if not row.cell(self._name):
                 raise InputError("this row names no place", "Give the target's name in each row.")
-            return row.cell(self._name), None
+            name = row.cell(self._name)
+            return self._spellings.setdefault(place_key(name), name), None
         label = f"in row {row.line}"
         location = self._coordinates.location(row, label)
         checked(Target("", 1, *location), label, "check the order of the columns")

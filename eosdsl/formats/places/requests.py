@@ -69,6 +69,8 @@ class RequestColumns:
         notes: Sequence[TableRow] = (),
         used: Collection[int | None] = (),
         mark: str | None = None,
+        *,
+        is_workbook: bool = False,
     ) -> None:
         self._columns, self._mark = columns, mark
         times = columns.get("earliest"), columns.get("latest")
@@ -76,7 +78,9 @@ class RequestColumns:
         with errors_at(line=header.line):
             if times != (None, None):
                 used = {*used, *columns.values()}
-                self._period = PeriodColumns(header, body, notes, times, used, date_order)
+                self._period = PeriodColumns(
+                    header, body, notes, times, used, date_order, is_workbook=is_workbook
+                )
             self._lengths = {
                 key: LengthColumn(
                     header.cells[column],

@@ -75,7 +75,14 @@ def read_table(
         header = with_units(header, body.pop(0))
     while len(body) > 1 and _is_summary(body[-1], body[:-1], header):
         notify(f"left out row {body.pop().line}: it sums up the rows above it")
-    columns = _TargetColumns(header, body, notes(rows, header), priority, headings)
+    columns = _TargetColumns(
+        header,
+        body,
+        notes(rows, header),
+        priority,
+        headings,
+        is_workbook=not isinstance(content, str),
+    )
     targets = []
     for row in body:
         check_width(row, header)
@@ -117,6 +124,8 @@ class _TargetColumns:
         notes: list[TableRow],
         priority: str | None,
         headings: RequestHeadings | None,
+        *,
+        is_workbook: bool,
     ) -> None:
         self.coordinates = Coordinates(header, body, notes)
         self.priority = priority_column(header, priority)
@@ -135,7 +144,9 @@ class _TargetColumns:
         }
         used = {*self.coordinates.columns, self.priority, self.name, altitude}
         order = headings.date_order if headings else None
-        self.requests = RequestColumns(header, body, self.asked, order, notes, used, usual)
+        self.requests = RequestColumns(
+            header, body, self.asked, order, notes, used, usual, is_workbook=is_workbook
+        )
         self.altitude: int | None = None
         self.metres: float = 0
         if altitude is not None and altitude != self.priority:

@@ -36,6 +36,7 @@ class PeriodColumns:
     """The `columns` of the first and the last time. Either may be None, and both may be one.
 
     `used` are the columns that hold something else, and `notes` the title and the comments.
+    A workbook holds a date as its midnight, so there a column of midnights is one of dates.
     """
 
     def __init__(
@@ -46,13 +47,18 @@ class PeriodColumns:
         columns: tuple[int | None, int | None],
         used: Collection[int | None],
         date_order: str | None,
+        *,
+        is_workbook: bool,
     ) -> None:
+        self._is_workbook = is_workbook
         self._header, self._columns = header, columns
         present = [column for column in columns if column is not None]
         self._formats = {column: _time_format(header.cells[column]) for column in present}
         self._sides = SideColumns(header, body, (present[0], present[-1]), used)
         cells = {c: [row.cell(c) for row in body if not is_blank(row.cell(c))] for c in present}
-        self._stored_dates = {c for c in present if all(map(_STORED_DATE.fullmatch, cells[c]))}
+        self._stored_dates = {
+            c for c in present if is_workbook and all(map(_STORED_DATE.fullmatch, cells[c]))
+        }
         noted = time_format_in_notes(notes)
         doubts = [doubt for each in self._formats.values() for doubt in each.doubts]
         noted = replace(noted, doubts=(*noted.doubts, *self._sides.doubts, *doubts))
@@ -67,15 +73,15 @@ class PeriodColumns:
             return None
         heading = repr(self._header.cells[column])
         zone, half = row.cell(self._sides.zones[end]), row.cell(self._sides.halves[end])
-        is_period = end == 1 and self._columns[0] != column
-        if is_date(cell):
+        if is_day := is_date(cell):
             cell, half = f"{bare(cell)} {24 * end}:00", ""
-            if is_period:
-                self._tell(f"read each date under {heading} as the end of that day")
-        elif is_period and _STORED_DATE.fullmatch(cell):
-            self._tell(f"read {cell} under {heading} as the start of that day, and not its end")
         zone, half = "" if is_blank(zone) else zone, half if is_half(half) else ""
         time = self._times.time(cell, what, self._formats[column], zone, half)
+        if end == 1 and self._columns[0] != column:
+            if is_day:
+                self._tell(f"read each date under {heading} as the end of that day")
+            elif self._is_workbook and _STORED_DATE.fullmatch(cell):
+                self._tell(f"read {cell} under {heading} as the start of that day, not its end")
         is_headed = any(each.zones or each.is_julian for each in self._formats.values())
         # Beside a place, such a column may only tell where the place is.
         if zone and not is_headed and not split_time(cell, what, self._times.order)[1]:

@@ -6,11 +6,10 @@ import numpy as np
 
 from eosdsl.errors import InputError, errors_at
 from eosdsl.formats.notices import count_targets, notify, some_names
-from eosdsl.formats.places.clouds import Forecast, read_clouds
+from eosdsl.formats.places.clouds import Forecast, place_key, read_clouds
 from eosdsl.formats.places.target import Target
 from eosdsl.missions.options import ImportOptions
 from eosdsl.missions.requests.windows import SHARES, Starts
-from eosdsl.missions.selection import name_key
 from eosdsl.model.arrays import Floats, Ints
 from eosdsl.model.orbits.geometry import Orbit, degrees_between, dot, ground_sites, unit
 
@@ -96,10 +95,13 @@ def _forecasts_by_target(
     """That of the nearest place, if the table has coordinates; else that of the same name."""
     found: list[Forecast | None] = []
     if forecasts[0].location is None:
-        exact = {forecast.name: forecast for forecast in forecasts}
-        loose = {name_key(forecast.name): forecast for forecast in forecasts}
-        found = [exact.get(each.name) or loose.get(name_key(each.name)) for each in targets]
-        cause = f"no place here ({some_names(list(exact))}) has the name of a target"
+        by_name = {place_key(forecast.name): forecast for forecast in forecasts}
+        keys = [place_key(target.name) for target in targets]
+        found = list(map(by_name.get, keys))
+        strangers = some_names(sorted(by_name[key].name for key in by_name.keys() - keys))
+        if strangers and any(found):
+            notify(f"ignored the clouds over places that are no target: {strangers}")
+        cause = f"no place here ({strangers}) has the name of a target"
     else:
         places, ups = ground_sites(*np.array([forecast.location for forecast in forecasts]).T)
         own = ground_sites(*np.array([(each.latitude, each.longitude) for each in targets]).T)
