@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from eosdsl.model.checks.basis_size import basis_size
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Rule
+from eosdsl.model.rules import Rule, Store, on_text
 from eosdsl.model.scalars import name_text, number_text
 from eosdsl.model.scenario import utc_text
 from eosdsl.model.task import Task
@@ -14,13 +14,14 @@ from eosdsl.views.sheet import Facts, SheetTable, counted, first_few
 
 
 def instance_facts(instance: Instance) -> Facts:
-    total = instance.value(instance.task_numbers.keys())
     satellites = first_few((name_text(satellite.name) for satellite in instance.satellites), 8)
     return Facts(
         {
             "horizon": _horizon_text(instance),
             "satellites": ", ".join(satellites) or None,
-            "tasks": f"{len(instance.tasks):,}, of total priority {total}",
+            "tasks": _tasks_text(instance),
+            "durations": _durations_text(instance),
+            "stores": _stores_text(instance),
             "known": _rules_text(instance.known),
             "hidden": "no block" if instance.hidden is None else _rules_text(instance.hidden),
             "language": language_text(instance),
@@ -30,8 +31,39 @@ def instance_facts(instance: Instance) -> Facts:
 
 
 def task_table(instance: Instance) -> SheetTable:
+    if instance.has_durations:
+        timed = [(t.name, t.priority, t.duration, _windows_text(t)) for t in instance.tasks]
+        return SheetTable(("task", "priority", "duration", "window"), timed)
     rows = [(task.name, task.priority, _windows_text(task)) for task in instance.tasks]
     return SheetTable(("task", "priority", "window"), rows)
+
+
+def _tasks_text(instance: Instance) -> str:
+    total = instance.value(instance.task_numbers.keys())
+    if instance.has_worths:
+        return f"{len(instance.tasks):,}, of total worth {total}, each in its best window"
+    return f"{len(instance.tasks):,}, of total priority {total}"
+
+
+def _durations_text(instance: Instance) -> str | None:
+    if not instance.has_durations:
+        return None
+    least, most = int(instance.durations.min()), int(instance.durations.max())
+    return f"{least:,} to " * (least < most) + counted(most, "slot")
+
+
+def _stores_text(instance: Instance) -> str | None:
+    """The resources that have a store, and in a fleet on how many satellites."""
+    lanes: dict[str, set[str | None]] = {}
+    for rule in (*instance.known, *(instance.hidden or ())):
+        if isinstance(rule, Store):
+            lanes.setdefault(rule.resource, set()).update(rule.satellites or instance.lanes)
+    is_fleet = len(instance.lanes) > 1
+    texts = (
+        name_text(resource) + f" on {counted(len(own), 'satellite')}" * is_fleet
+        for resource, own in lanes.items()
+    )
+    return ", ".join(first_few(texts, 8)) or None
 
 
 def _horizon_text(instance: Instance) -> str:
@@ -49,8 +81,7 @@ def _rules_text(rules: Sequence[Rule]) -> str:
 
 def _windows_text(task: Task) -> str:
     return "; ".join(
-        f"{access.window} on {name_text(access.satellite)}"
-        if access.satellite
-        else str(access.window)
+        f"{access.window}{on_text((access.satellite,) if access.satellite else ())}"
+        + ("" if access.worth is None else f" worth {number_text(access.worth)}")
         for access in task.accesses
     )

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping
 
 from eosdsl.learning.result import LearnResult
+from eosdsl.model.checks.rule_text import rule_text
 from eosdsl.model.instance import Instance
 from eosdsl.model.scenario import utc_text
 from eosdsl.model.schedule import Place, satellite_of, slot_of
 from eosdsl.oracles.answer import Answer
 from eosdsl.solving.result import Result
 from eosdsl.views.sheet import Facts, Remark, Sheet, SheetTable, counted, first_few, schedule_text
+from eosdsl.views.store_levels import lowest_table, rules_shown, store_levels
 
 # These keep the remarks from scrolling the figures away.
 _MOST_LINES = 12
@@ -18,6 +20,8 @@ _MOST_CONTRADICTIONS = 3
 def result_sheet(result: Result) -> Sheet:
     """The figures come after the schedule, so that a long one does not scroll them away."""
     table = [schedule_table(result.instance, result.schedule)] if result.schedule else []
+    if result.schedule is not None:
+        table += lowest_table(store_levels(result.instance, result.schedule, rules_shown(result)))
     return [*table, Facts(_facts(result)), *_remarks(result)]
 
 
@@ -27,10 +31,22 @@ def schedule_table(instance: Instance, schedule: Mapping[str, Place]) -> SheetTa
     if len(instance.lanes) > 1:
         columns["satellite"] = [satellite_of(place) for place in schedule.values()]
     columns["slot"] = list(slots)
-    if instance.start is not None:
-        columns["time (UTC)"] = [utc_text(time) for time in map(instance.time_of, slots) if time]
+    if instance.has_durations:
+        columns["duration"] = [instance.task(name).duration for name in schedule]
+    if instance.start is not None and instance.has_durations:
+        ends = [slot_of(at) + instance.task(name).duration for name, at in schedule.items()]
+        columns |= {"start (UTC)": _times(instance, slots), "end (UTC)": _times(instance, ends)}
+    elif instance.start is not None:
+        columns["time (UTC)"] = _times(instance, slots)
     columns["priority"] = [instance.task(name).priority for name in schedule]
+    worths: list[object] = [instance.worth(name, place) for name, place in schedule.items()]
+    if worths != columns["priority"]:
+        columns["worth"] = worths
     return SheetTable(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _times(instance: Instance, slots: list[int]) -> list[object]:
+    return [utc_text(time) for time in map(instance.time_of, slots) if time]
 
 
 def answer_text(answer: Answer) -> str:
@@ -104,7 +120,7 @@ def _confidence_text(confidence: float) -> str:
 
 def _remarks(result: Result) -> Iterator[Remark]:
     if result.conflict:
-        yield Remark("These cannot all hold:", list(map(str, result.conflict)))
+        yield Remark("These cannot all hold:", list(map(rule_text, result.conflict)))
     if isinstance(result, LearnResult):
         yield from _learning_remarks(result)
     for note in result.notes:

@@ -29,21 +29,24 @@ def busy_stretches(windows: Iterable[Window], shortest_gap: float) -> list[tuple
 
 
 class TimeAxis:
-    """Maps slots to positions from 0 to `length`, with a narrow band for each idle stretch."""
+    """Maps slots to positions from 0 to `length`, with a narrow band for each idle stretch.
 
-    def __init__(self, instance: Instance) -> None:
+    `edges` are the slots at which the scale changes. With `whole`, it spans all of the horizon.
+    """
+
+    def __init__(self, instance: Instance, *, whole: bool = False) -> None:
         self._instance = instance
-        self._stretches = _shown_stretches(instance)
+        self._stretches = _shown_stretches(instance, whole)
         lengths = np.array([last - first + 1 for first, last in self._stretches])
         self._cut = lengths.sum() * min(0.012, 0.2 / len(lengths))
         ends = np.cumsum(lengths + self._cut) - self._cut
-        self._slots = (np.array(self._stretches) + np.array([-0.5, 0.5])).ravel()
+        self.edges = (np.array(self._stretches) + np.array([-0.5, 0.5])).ravel()
         self._positions = np.stack([ends - lengths, ends], axis=1).ravel()
         self.length = float(ends[-1])
 
     def position(self, slots: ArrayLike) -> Floats:
         """Where these slots, or fractions of slots, lie on the axis."""
-        return np.asarray(np.interp(np.asarray(slots, float), self._slots, self._positions))
+        return np.asarray(np.interp(np.asarray(slots, float), self.edges, self._positions))
 
     def mark_cuts(self, axes: "Axes") -> None:
         """Set the limits of the axis, and shade the bands."""
@@ -79,12 +82,14 @@ class TimeAxis:
         return f"{slot}\n{time:%m-%d %H:%M}" if days else f"{slot}\n{time:%H:%M:%S}"
 
 
-def _shown_stretches(instance: Instance) -> list[tuple[int, int]]:
+def _shown_stretches(instance: Instance, whole: bool) -> list[tuple[int, int]]:
     """The first and last slot of each part of the horizon that is not cut out."""
-    covered = Window.of([task.window for task in instance.tasks] or Span(1, instance.horizon))
+    busy = [Span(a, b + task.duration) for task in instance.tasks for a, b in task.window.stretches]
+    ends = [1, instance.horizon] * whole
+    covered = Window.of([busy or Span(1, instance.horizon), ends])
     # Cuts are not worth their bands on an axis that is short or mostly busy.
     if len(covered) > instance.horizon / 2 or instance.horizon <= 200:
-        return [(1, instance.horizon)]
+        return [(1, max(instance.horizon, covered.last))]
     gap = len(covered) / 30
     while len(stretches := busy_stretches([covered], gap)) > _MOST_CUTS:
         gap *= 1.5

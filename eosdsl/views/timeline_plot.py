@@ -1,17 +1,21 @@
-"""The timeline: for each satellite, the windows, the chosen slots and how full each cap is."""
+"""The timeline: for each satellite, the windows, the images and how full each cap and store is."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from heapq import heappop, heappush
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from eosdsl.learning.result import LearnResult
 from eosdsl.model.arrays import Ints, Slots
-from eosdsl.model.rules import Cap, Capacity
+from eosdsl.model.rules import Cap, Capacity, Lag, Quota, Rule, Together
 from eosdsl.model.schedule import satellite_of, slot_of
 from eosdsl.model.window import Window
 from eosdsl.solving.result import Result
 from eosdsl.views.figures import PALETTE, plain_label
+from eosdsl.views.level_plot import FLEET_ROW_HEIGHT, LEVEL_HEIGHT, draw_fleet_levels, draw_level
+from eosdsl.views.store_levels import StoreLevel, rules_shown, store_levels
 from eosdsl.views.time_axis import TimeAxis
 
 if TYPE_CHECKING:
@@ -23,46 +27,80 @@ _MOST_LANES = 32  # each satellite adds panels, and so height and time to draw
 _CAP_STYLES = ((PALETTE[1], "-"), (PALETTE[2], "--"), (PALETTE[3], "-."), (PALETTE[6], ":"))
 _CAPS_HEIGHT = 0.75  # inches
 _TAKEN, _LEFT, _CHOSEN = PALETTE[5], "0.8", "#003A5C"
+_QUOTA, _BLACKOUT, _PAIR = PALETTE[7], PALETTE[1], PALETTE[3]
+_MOST_LANES_WITH_LEVELS = 4  # a larger fleet gets one panel for each resource
+_MOST_LEVELS = 4  # panels of levels, for a satellite or for a fleet
+_MOST_QUOTA_LABELS = 8  # on one satellite; more would run into each other
+_MOST_PAIRS = 60  # more lines would hide the windows
 
 
 class Timeline:
     """A result's panels, laid out before the figure exists. They need `height` inches."""
 
     def __init__(self, result: Result) -> None:
-        instance = result.instance
-        self._axis = TimeAxis(instance)
-        self._lanes = [_Lane(result, name) for name in instance.lanes[:_MOST_LANES]]
-        self._lanes_left_out = len(instance.lanes) - len(self._lanes)
+        instance, rules = result.instance, rules_shown(result)
+        self._schedule = result.schedule or {}
+        self._lanes = [_Lane(result, name, rules) for name in instance.lanes[:_MOST_LANES]]
+        drawn = {lane.name for lane in self._lanes}
+        levels = [
+            it for it in store_levels(instance, self._schedule, rules) if it.satellite in drawn
+        ]
+        self._axis = TimeAxis(instance, whole=bool(levels))
         rows = sum(len(lane.windows) for lane in self._lanes)
         self._named = rows <= _MOST_NAMED_ROWS
         self._row_height = min(max(5 / max(rows, 1), 0.115), 0.3)
-        self._heights: list[float] = []
+        # A line between two tasks says little where the rows have no names.
+        self._pairs = list(dict.fromkeys(_pairs(rules, self._lanes))) if self._named else []
+        self._left_out = {"more satellites": len(instance.lanes) - len(self._lanes)}
+        if len(self._pairs) > _MOST_PAIRS:
+            self._left_out["links between paired tasks"], self._pairs = len(self._pairs), []
+        self._marks: dict[str, tuple[Axes, tuple[float, float]]] = {}
+        self._heights, self._panels = zip(*self._lay_out(levels), strict=True)
+        self.height = sum(self._heights) + 0.3 * len(self._heights) + 0.9
+
+    def _lay_out(
+        self, levels: list[StoreLevel]
+    ) -> Iterator[tuple[float, Callable[["Axes"], None]]]:
+        """Each panel's height, and the function that draws it."""
+        is_fleet, shown = len(self._lanes) > _MOST_LANES_WITH_LEVELS, 0
         for lane in self._lanes:
             named, packed = len(lane.windows) * self._row_height, 3.6 / len(self._lanes) ** 0.6
-            self._heights.append(max(named if self._named else packed, 0.6))
-            self._heights += [_CAPS_HEIGHT] * bool(lane.caps)
-        self.height = sum(self._heights) + 0.3 * len(self._heights) + 0.9
+            yield max(named if self._named else packed, 0.6), partial(self._draw_windows, lane=lane)
+            if lane.caps:
+                yield _CAPS_HEIGHT, partial(self._draw_caps, lane=lane)
+            own = [] if is_fleet else [it for it in levels if it.satellite == lane.name]
+            for level in own[:_MOST_LEVELS]:
+                shown += 1
+                yield LEVEL_HEIGHT, partial(draw_level, axis=self._axis, level=level)
+        labels = list(dict.fromkeys(level.label for level in levels)) if is_fleet else []
+        for label in labels[:_MOST_LEVELS]:
+            rows = [level for level in levels if level.label == label]
+            shown += len(rows)
+            draw = partial(draw_fleet_levels, axis=self._axis, levels=rows)
+            yield max(FLEET_ROW_HEIGHT * len(rows), 0.6), draw
+        self._left_out["more levels of stores"] = len(levels) - shown
 
     def draw(self, figure: "SubFigure") -> None:
         grid = figure.subplots(len(self._heights), height_ratios=self._heights, squeeze=False)
-        panels = iter(grid[:, 0])
-        for lane, axes in zip(self._lanes, panels, strict=False):
-            self._draw_windows(axes, lane)
-            if lane.caps:
-                self._draw_caps(next(panels), lane)
+        for draw_panel, axes in zip(self._panels, grid[:, 0], strict=True):
+            draw_panel(axes)
         for axes in figure.axes:
             self._axis.mark_cuts(axes)
             axes.set_xticks([])
             axes.spines[["top", "right"]].set_visible(False)
         self._axis.label(figure.axes[-1])
-        if self._lanes_left_out:
-            figure.supxlabel(f"{self._lanes_left_out} more satellites are not drawn", fontsize=9)
-        _draw_legend(figure.axes[0])
+        self._draw_pairs(figure)
+        if left_out := [f"{count} {what}" for what, count in self._left_out.items() if count]:
+            figure.supxlabel(f"{' and '.join(left_out)} are not drawn", fontsize=9)
+        self._draw_legend(figure.axes[0])
 
     def _draw_windows(self, axes: "Axes", lane: "_Lane") -> None:
         bars = sorted((*ends, name) for name, w in lane.windows.items() for ends in w.stretches)
         names = list(dict.fromkeys(name for _, _, name in bars))
-        rows = [names.index(name) for _, _, name in bars] if self._named else _packed_rows(bars)
+        if self._named:
+            rows = [names.index(name) for _, _, name in bars]
+        else:
+            rows = _packed_rows([(first, last + lane.durations[n], n) for first, last, n in bars])
         count = max(rows, default=0) + 1
         points = axes.get_position().height * self.height * 72 / count  # the height of a row
         axes.hlines(
@@ -72,18 +110,79 @@ class Timeline:
             colors=[_TAKEN if name in lane.chosen else _LEFT for _, _, name in bars],
             linewidth=min(max(0.75 * points, 0.3), 11),
         )
-        marks = [
-            (lane.chosen[name], row)
+        chosen_rows = {
+            name: row
             for (first, last, name), row in zip(bars, rows, strict=True)
             if first <= lane.chosen.get(name, 0) <= last
-        ]
-        slots, chosen_rows = np.array(marks).reshape(-1, 2).T
-        size = min(max(0.9 * points, 3 if len(marks) < 400 else 1.5), 8)
-        across = self._axis.position(slots)
-        (dots,) = axes.plot(across, chosen_rows, "o", color=_CHOSEN, ms=size, mew=0)
-        dots.set(clip_on=False, in_layout=False)
+        }
+        self._draw_images(axes, lane, chosen_rows, points)
+        self._draw_quotas(axes, lane)
         axes.set_ylim(-0.7 - count / 100, count - 0.3 + count / 100)
         self._label_rows(axes, lane, names)
+
+    def _draw_images(
+        self, axes: "Axes", lane: "_Lane", row_of: dict[str, int], points: float
+    ) -> None:
+        """A dot for an instant, and else a bar from the start to the end."""
+        marks = [(lane.chosen[name], lane.durations[name], row) for name, row in row_of.items()]
+        slots, durations, rows = np.array(marks).reshape(-1, 3).T
+        starts, ends = self._axis.position(slots), self._axis.position(slots + durations)
+        size, lasts = min(max(0.9 * points, 3 if len(marks) < 400 else 1.5), 8), durations > 0
+        (dots,) = axes.plot(starts[~lasts], rows[~lasts], "o", color=_CHOSEN, ms=size, mew=0)
+        dots.set(clip_on=False, in_layout=False)
+        if lasts.any():
+            axes.hlines(rows[lasts], starts[lasts], ends[lasts], _CHOSEN, linewidth=0.7 * size)
+            # The tick keeps an image in sight whose bar is shorter than a pixel.
+            axes.plot(starts[lasts], rows[lasts], "|", color=_CHOSEN, ms=1.5 * size, mew=1)
+        for name, start, row in zip(row_of, starts, rows, strict=True):
+            self._marks[name] = axes, (start, row)
+
+    def _draw_quotas(self, axes: "Axes", lane: "_Lane") -> None:
+        for quota in lane.quotas:
+            slots = quota.slots.up_to(0)
+            left, right = self._axis.position([slots.start - 0.5, slots.stop - 0.5])
+            colour = _QUOTA if quota.limit else _BLACKOUT
+            axes.axvspan(left, right, color=colour, alpha=0.2, linewidth=0, zorder=0.5)
+            if quota.limit and left < right and len(lane.quotas) <= _MOST_QUOTA_LABELS:
+                text = f"{sum(slot in slots for slot in lane.chosen.values())} of {quota.limit}"
+                place = axes.get_xaxis_transform()
+                axes.text((left + right) / 2, 0.02, text, transform=place, size=8, ha="center")
+
+    def _draw_pairs(self, figure: "SubFigure") -> None:
+        from matplotlib.patches import ConnectionPatch
+
+        for first, second in self._pairs:
+            (one, start), (other, end) = self._marks[first], self._marks[second]
+            link = ConnectionPatch(start, end, one.transData, other.transData, color=_PAIR, lw=1.2)
+            link.set_in_layout(False)
+            figure.add_artist(link)
+
+    def _draw_legend(self, axes: "Axes") -> None:
+        lasts = {duration > 0 for lane in self._lanes for duration in lane.durations.values()}
+        limits = {quota.limit > 0 for lane in self._lanes for quota in lane.quotas}
+        if lasts != {True}:
+            axes.plot([], [], "o", color=_CHOSEN, markersize=5, label="chosen slot")
+        for is_drawn, label, colour, width, alpha in (
+            (True in lasts, "image", _CHOSEN, 4, None),
+            (True, "window of a task taken", _TAKEN, 6, None),
+            (True, "other window", _LEFT, 6, None),
+            (False in limits, "blackout", _BLACKOUT, 9, 0.2),
+            (True in limits, "quota", _QUOTA, 9, 0.2),
+            (bool(self._pairs), "together or lag", _PAIR, 1.2, None),
+        ):
+            if is_drawn:
+                axes.plot([], [], color=colour, linewidth=width, alpha=alpha, label=label)
+        count = len(axes.get_legend_handles_labels()[1])
+        # A long legend would cover the first satellite's name, so it goes above that.
+        is_raised = count > 3 and self._lanes[0].name is not None
+        axes.legend(
+            ncols=count,
+            fontsize=9,
+            frameon=False,
+            loc="lower right",
+            bbox_to_anchor=(1, 1 + is_raised * 0.2 / self._heights[0]),
+            borderpad=0,
+        )
 
     def _label_rows(self, axes: "Axes", lane: "_Lane", names: list[str]) -> None:
         if self._named:
@@ -120,9 +219,9 @@ class Timeline:
 
 
 class _Lane:
-    """One satellite's windows and chosen slots by task, and its caps from the fullest down."""
+    """One satellite's windows and chosen slots by task, its quotas, and its caps, fullest first."""
 
-    def __init__(self, result: Result, name: str | None) -> None:
+    def __init__(self, result: Result, name: str | None, rules: tuple[Rule, ...]) -> None:
         self.name = name
         self.windows = {
             task.name: Window.of(windows)
@@ -131,10 +230,12 @@ class _Lane:
         }
         places = (result.schedule or {}).items()
         self.chosen = {task: slot_of(at) for task, at in places if satellite_of(at) == name}
-        unknown = result.learned if isinstance(result, LearnResult) else result.instance.hidden
+        self.durations = {task: result.instance.task(task).duration for task in self.windows}
+        quotas = dict.fromkeys(rule for rule in rules if isinstance(rule, Quota))
+        self.quotas = [quota for quota in quotas if name in (quota.satellites or [name])]
         caps = dict.fromkeys(
             Cap(form.limit, form.width)
-            for rule in (*result.instance.known, *(unknown or ()))
+            for rule in rules
             for form in rule.forms()
             if isinstance(form, Capacity) and name in (form.satellites or [name])
         )
@@ -161,10 +262,10 @@ def _packed_rows(bars: list[tuple[int, int, str]]) -> list[int]:
     return rows
 
 
-def _draw_legend(axes: "Axes") -> None:
-    axes.plot([], [], "o", color=_CHOSEN, markersize=5, label="chosen slot")
-    axes.plot([], [], color=_TAKEN, linewidth=6, label="window of a task taken")
-    axes.plot([], [], color=_LEFT, linewidth=6, label="other window")
-    axes.legend(
-        ncols=3, fontsize=9, frameon=False, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0
-    )
+def _pairs(rules: tuple[Rule, ...], lanes: list[_Lane]) -> Iterator[tuple[str, str]]:
+    """The scheduled tasks that a lag or `together` ties, each pair in time order."""
+    slots = {name: slot for lane in lanes for name, slot in lane.chosen.items()}
+    for rule in rules:
+        if isinstance(rule, Lag | Together):
+            taken = sorted((slots[name], name) for name in rule.task_names() if name in slots)
+            yield from pairwise(name for _, name in taken)

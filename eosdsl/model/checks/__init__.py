@@ -1,6 +1,7 @@
 """What can be said of a valid instance, or of a schedule for it, without solving.
 
 In reading order:
+    rule_text    a rule's text, cut short for a table or a message
     breaches     the windows and rules that a schedule breaks
     basis_size   how many rules the language admits
     misfits      hidden rules that the language cannot express
