@@ -31,7 +31,7 @@ from eosdsl.learning.explain import explain
 from eosdsl.learning.proofs.certificate import save_certificate
 from eosdsl.learning.proofs.verification import verify
 from eosdsl.learning.result import LearnResult
-from eosdsl.learning.result_json import load_result, save_result
+from eosdsl.learning.result_json import load_result, save_result, save_solution
 from eosdsl.learning.run import learn
 from eosdsl.learning.study import Study
 from eosdsl.missions.importing import import_instance
@@ -135,6 +135,7 @@ __all__ = [
     "save",
     "save_certificate",
     "save_result",
+    "save_solution",
     "sep",
     "slew",
     "solve",

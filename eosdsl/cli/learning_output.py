@@ -23,13 +23,14 @@ class Outputs:
     certificate: Path | None
     rules: Path | None
     csv: Path | None
+    solution: Path | None
     plot: Path | None
 
     def check(self, method: str, inputs: Iterable[PathLike | None], journal: Path | None) -> None:
         """Refuse what could not be written, before the oracle is called."""
         if self.certificate is not None:
             LearnOptions(method=method).require(CERTIFICATE)
-        others = [self.certificate, self.rules, journal]
+        others = [self.certificate, self.rules, self.solution, journal]
         check_outputs(inputs, plot=self.plot, csv=self.csv, others=others)
 
     def emit(self, result: LearnResult) -> int:
@@ -37,7 +38,9 @@ class Outputs:
         with ExitStack() as afterwards:
             afterwards.callback(self._write_rules, result)
             afterwards.callback(self._write_certificate, result)
-            return emit_result(result, as_json=self.as_json, plot=self.plot, csv=self.csv)
+            return emit_result(
+                result, as_json=self.as_json, plot=self.plot, csv=self.csv, solution=self.solution
+            )
 
     def _write_rules(self, result: LearnResult) -> None:
         if self.rules is not None:

@@ -41,6 +41,10 @@ Plot = Annotated[
 Csv = Annotated[
     Path | None, typer.Option("--csv", metavar="FILE", help="Write the schedule as CSV.")
 ]
+Solution = Annotated[
+    Path | None,
+    typer.Option("--solution", metavar="FILE", help="Write it as AstroReason's solution file."),
+]
 
 
 def examples(*commands: str) -> str:

@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 
 from eosdsl.cli.streams import results_stream
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, errors_at
 from eosdsl.formats.files import PathLike, check_output
 from eosdsl.formats.json_documents import json_text
 from eosdsl.formats.schedule_files import save_schedule_csv
-from eosdsl.learning.result_json import result_to_json
+from eosdsl.formats.solution_json import check_has_solutions
+from eosdsl.learning.result_json import result_to_json, save_solution
+from eosdsl.model.instance import Instance
 from eosdsl.solving.result import Result
 from eosdsl.views.figures import check_picture
 from eosdsl.views.result_sheet import result_sheet
@@ -40,12 +42,24 @@ def check_outputs(
         check_picture(plot)
 
 
+def check_solution(solution: PathLike | None, instance: Instance, file: PathLike) -> None:
+    """Refuse --solution, before any long work, for an instance that cannot fill it in."""
+    if solution is not None:
+        with errors_at(file):
+            check_has_solutions(instance)
+
+
 def print_json(document: object) -> None:
     print(json_text(document), file=results_stream(), flush=True)
 
 
 def emit_result(
-    result: Result, *, as_json: bool, plot: PathLike | None = None, csv: PathLike | None = None
+    result: Result,
+    *,
+    as_json: bool,
+    plot: PathLike | None = None,
+    csv: PathLike | None = None,
+    solution: PathLike | None = None,
 ) -> int:
     """Print the result and write its files. Returns the exit status."""
     # Printing comes first and writing comes regardless, so that neither failure loses both.
@@ -57,6 +71,8 @@ def emit_result(
     finally:
         if csv is not None:
             save_schedule_csv(result.instance, result.schedule or {}, csv)
+        if solution is not None:
+            save_solution(result, solution)
         if plot is not None:
             result.plot(plot)
     if result.stopped == "interrupted":

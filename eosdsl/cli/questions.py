@@ -9,7 +9,7 @@ from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import name_text
 from eosdsl.model.schedule import Place
 from eosdsl.oracles.calls import Oracle
-from eosdsl.views.sheet import slot_text
+from eosdsl.views.sheet import image_text
 from eosdsl.views.terminal import say
 
 VERDICTS = {"yes": True, "y": True, "no": False, "n": False}
@@ -17,7 +17,9 @@ VERDICTS = {"yes": True, "y": True, "no": False, "n": False}
 
 def question_text(instance: Instance, schedule: Mapping[str, Place], number: int | None) -> str:
     """A numbered question, with a line for each task."""
-    lines = [f"  {name_text(name)} at {slot_text(instance, at)}" for name, at in schedule.items()]
+    lines = [
+        f"  {name_text(name)} at {image_text(instance, name, at)}" for name, at in schedule.items()
+    ]
     heading = f"Question {number}: is this schedule feasible?"
     return "\n".join([heading, *(lines or ["  no task at all"])])
 

@@ -7,7 +7,9 @@ In reading order:
     instance_json    an instance as JSON
     instances        load and save, in either form
     schedule_json    a schedule as JSON
-    schedule_files   a schedule as CSV, or inside a stored result
+    slot_times       from an image's times in UTC to its slot
+    solution_json    a schedule as AstroReason's solution file
+    schedule_files   a schedule as CSV, and read from any of these
     notices          warnings about what a reader renamed or left out
     xml_documents    XML without entities or namespaces
     tables/          CSV, xlsx and aligned text: rows, headings and numbers

@@ -1,16 +1,20 @@
-"""Schedules as files: written as CSV, and read from CSV, a JSON mapping or a stored result."""
+"""Schedules as files: written as CSV, and read from CSV, a mapping, a result or a solution."""
 
 import csv
 import io
 import json
 import re
+import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
-from eosdsl.errors import InputError, errors_at, suggest
+from eosdsl.errors import EosdslWarning, InputError, errors_at, suggest
 from eosdsl.formats.files import PathLike, write_text
 from eosdsl.formats.json_documents import check_stamp, parse_json
-from eosdsl.formats.schedule_json import schedule_from_json
+from eosdsl.formats.schedule_json import end_times_to_json, schedule_from_json, times_to_json
+from eosdsl.formats.slot_times import slot_at
+from eosdsl.formats.solution_json import is_solution, solution_from_json
 from eosdsl.formats.tables.headings import (
     FILLER,
     QualifierError,
@@ -30,7 +34,7 @@ from eosdsl.formats.tables.rows import (
 )
 from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import as_name, as_whole, name_text, printable
-from eosdsl.model.scenario import utc_text
+from eosdsl.model.scenario import as_utc
 from eosdsl.model.schedule import Place, Schedule, place_at, satellite_of, slot_of
 
 RESULT_VERSION = 1
@@ -49,26 +53,34 @@ _SLOT_LENGTH_OR_RANGE = (
 
 def save_schedule_csv(instance: Instance, schedule: Mapping[str, Place], path: PathLike) -> None:
     """One row for each scheduled task, in time order."""
-    columns = ["task", "satellite", "slot", "time", "priority"]
-    if len(instance.lanes) == 1:
-        columns.remove("satellite")
-    if instance.start is None:
-        columns.remove("time")
+    starts = times_to_json(instance, schedule) or {}
+    ends = end_times_to_json(instance, schedule) or {}
     text = io.StringIO()
-    writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
+    writer = csv.DictWriter(text, _columns(instance), extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     for name, place in schedule.items():
-        time = instance.time_of(slot_of(place))
         writer.writerow(
             {
                 "task": _cell(name),
                 "satellite": _cell(satellite_of(place) or ""),
                 "slot": slot_of(place),
-                "time": time and utc_text(time),
+                "end_slot": slot_of(place) + instance.task(name).duration,
+                "time": starts.get(name),
+                "start": starts.get(name),
+                "end": ends.get(name),
                 "priority": instance.task(name).priority,
+                "worth": instance.worth(name, place),
             }
         )
     write_text(path, text.getvalue())
+
+
+def _columns(instance: Instance) -> list[str]:
+    place = ["task", *["satellite"] * (len(instance.lanes) > 1), "slot"]
+    has_time = instance.start is not None
+    if instance.has_durations or instance.has_worths:
+        return [*place, *(["start", "end"] if has_time else ["end_slot"]), "priority", "worth"]
+    return [*place, *["time"] * has_time, "priority"]
 
 
 def _cell(name: str) -> str:
@@ -88,7 +100,10 @@ def load_schedule(path: PathLike, instance: Instance) -> Schedule:
 
 
 def _from_json(text: str, instance: Instance) -> Schedule:
-    schedule = schedule_from_json(_unwrapped(parse_json(text)))
+    document = parse_json(text)
+    if is_solution(document, instance):
+        return solution_from_json(document, instance)
+    schedule = schedule_from_json(_unwrapped(document))
     for name, place in schedule.items():
         try:
             _check_names(instance, name, place)
@@ -112,30 +127,67 @@ def _unwrapped(document: Any) -> Any:
     return inner if is_query else document
 
 
-def _is_header(row: TableRow) -> bool:
+def _has_slots(row: TableRow) -> bool:
     return {"task", "slot"} <= set(map(heading_key, row.cells))
 
 
+def _has_starts(row: TableRow) -> bool:
+    # A heading such as "start (local)" would be misread, so only the plain one counts.
+    return "task" in map(heading_key, row.cells) and _plain_column(row, "start") is not None
+
+
+def _plain_column(header: TableRow, word: str) -> int | None:
+    headings = [cell.lower().removesuffix("(utc)").strip() for cell in header.cells]
+    return headings.index(word) if headings.count(word) == 1 else None
+
+
 def _from_table(content: Content, instance: Instance) -> Schedule:
-    rows = find_rows(content, _is_header)
+    is_header = _has_slots
+    rows = find_rows(content, is_header)
+    if rows is None and instance.start is not None:
+        is_header = _has_starts
+        rows = find_rows(content, is_header)
     if rows is None:
         remedy = 'Give a table with the columns task and slot, or JSON such as {"A": 2}.'
         raise InputError("this is not a schedule", remedy, line=1)
-    header, body = split_at_header(rows, _is_header)
+    header, body = split_at_header(rows, is_header)
     columns = [only_column(header, [key]) for key in ("task", "satellite", "slot")]
+    columns += [_plain_column(header, word) for word in ("start", "end")]
     _check_slot_heading(header.cell(columns[2]), header.line)
     places: dict[str, Place] = {}
+    starts: dict[str, str] = {}
     for row in body:
         check_width(row, header)
-        task, satellite, slot = map(row.cell, columns)
+        task, satellite, slot, start, end = map(row.cell, columns)
         with errors_at(line=row.line):
             name = _name(task, "a task's name")
-            place = place_at(_name(satellite, "a satellite") if satellite else None, _slot(slot))
+            at = slot_at(instance, name, start, end or None) if columns[2] is None else _slot(slot)
+            place = place_at(_name(satellite, "a satellite") if satellite else None, at)
             _check_names(instance, name, place)
             if name in places:
                 raise InputError(f"task {name_text(name)} is listed twice", "Keep one row.")
-        places[name] = place
+        places[name], starts[name] = place, start
+    if "start" in _columns(instance):
+        _warn_of_other_starts(instance, places, starts)
     return Schedule(places)
+
+
+def _warn_of_other_starts(
+    instance: Instance, places: Mapping[str, Place], starts: Mapping[str, str]
+) -> None:
+    """Someone who edits our CSV may change a start and not its slot."""
+    for name, start in starts.items():
+        # A spreadsheet may have rewritten a time that lacks the Z.
+        with suppress(InputError):
+            slot = slot_of(places[name])
+            is_checked = start.endswith("Z") and slot <= instance.horizon
+            if is_checked and as_utc(start) != instance.time_of(slot):
+                message = (
+                    f"task {name_text(name)} has the start {start}, which is not its slot {slot}."
+                    " The slots count; remove their column to go by the starts"
+                )
+                warnings.warn(message, EosdslWarning, stacklevel=1)
+                return
 
 
 def _check_slot_heading(heading: str, line: int) -> None:

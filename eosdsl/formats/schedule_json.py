@@ -40,3 +40,9 @@ def times_to_json(instance: Instance, schedule: Mapping[str, Place]) -> dict[str
         return None
     times = {name: instance.time_of(slot_of(place)) for name, place in schedule.items()}
     return {name: utc_text(time) for name, time in times.items() if time}
+
+
+def end_times_to_json(instance: Instance, schedule: Mapping[str, Place]) -> dict[str, str] | None:
+    """As `times_to_json`, for the instant at which each task is over."""
+    ends = {name: slot_of(at) + instance.task(name).duration for name, at in schedule.items()}
+    return times_to_json(instance, ends)

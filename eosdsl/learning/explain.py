@@ -12,9 +12,9 @@ from eosdsl.learning.events import Lesson
 from eosdsl.learning.result import LearnResult
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Require, Rule
-from eosdsl.model.scalars import EXACT, plain_number
-from eosdsl.model.schedule import Place, Schedule, slot_of
+from eosdsl.model.rules import Require, Rule, Slew, Store, Together
+from eosdsl.model.scalars import EXACT, name_text, plain_number
+from eosdsl.model.schedule import Place, Schedule, satellite_of, slot_of
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import DEFAULT_BACKEND, REFERENCE_TIME_LIMIT, SolverOptions
 from eosdsl.solving.result import Result
@@ -22,13 +22,15 @@ from eosdsl.solving.result import Result
 Verdict = Literal["scheduled", "costly", "tie", "gain", "impossible", "undecided", "no_schedule"]
 
 _MOST_PLACES = 300
+_MOST_PARTNERS = 10  # they share as many places again
 
 
 @dataclass(frozen=True)
 class Obstacle:
     """A rule that the task would break at `places`, together with the scheduled `tasks`.
 
-    `lesson` holds the oracle's answers behind a learned rule.
+    `lesson` holds the oracle's answers behind a learned rule. With a `partner`, the places are
+    not the task's own, but those of that task, which `together` ties to it.
     """
 
     rule: Rule
@@ -36,6 +38,7 @@ class Obstacle:
     places: tuple[Place, ...] = ()
     tasks: tuple[str, ...] = ()
     lesson: Lesson | None = None
+    partner: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +47,7 @@ class Explanation:
 
     `cost` is the value that the alternative loses. No schedule with the task that obeys the
     rules in use loses less than `least_cost`; the two are equal where the solve was proven.
+    `partners` are the tasks that must come with it.
     """
 
     task: str
@@ -56,6 +60,7 @@ class Explanation:
     added: tuple[str, ...] = ()
     moved: tuple[str, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
+    partners: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     interrupted: bool = False
 
@@ -84,6 +89,7 @@ def explain(
     elif result.instance.without_hidden() != instance.without_hidden():
         raise InputError("this is the result of another instance", "Give its own instance.")
     found = Explanation(task=task, verdict="undecided", result=result, interrupted=interrupted)
+    found = replace(found, partners=_partners(instance, task))
     if result.schedule is None:
         return replace(found, verdict="no_schedule", obstacles=_in_conflict(result, sources))
     if task in result.schedule:
@@ -120,27 +126,113 @@ def _in_conflict(result: Result, sources: dict[Rule, Obstacle]) -> tuple[Obstacl
     return tuple(sources[rule] for rule in result.conflict if rule in sources)
 
 
+def _partners(instance: Instance, task: str) -> tuple[str, ...]:
+    """The tasks that `together` ties to this one, directly or through others."""
+    groups: dict[str, list[tuple[str, ...]]] = {}
+    for rule in instance.requirements:
+        if isinstance(rule, Together):
+            for name in rule.tasks:
+                groups.setdefault(name, []).append(rule.tasks)
+    reached, waiting = {task: None}, [task]
+    while waiting:
+        for group in groups.pop(waiting.pop(), ()):
+            waiting += (name for name in group if name not in reached)
+            reached |= dict.fromkeys(group)
+    return tuple(reached)[1:]
+
+
 def _with_obstacles(
     found: Explanation, schedule: Schedule, sources: dict[Rule, Obstacle]
 ) -> Explanation:
-    """Add the task to the schedule at each of its places, and see what breaks."""
-    instance, task = found.result.instance, found.task
-    relevant = [rule for rule in sources if task in (rule.scope() or [task])]
-    relevant = _kept_by(instance, schedule, relevant)
-    placements = instance.table.of_task(task)
-    if len(placements) > _MOST_PLACES:
-        note = f"Rules in the way were sought at {_MOST_PLACES} of {len(placements):,} slots."
-        found = replace(found, notes=(note,))
-        placements = placements[np.linspace(0, len(placements) - 1, _MOST_PLACES, dtype=int)]
-    obstacles: dict[Rule, Obstacle] = {}
-    for placement in placements:
-        place = instance.table.decode([placement])[task]
-        for rule, tasks in instance.broken({**schedule, task: place}, relevant).items():
-            so_far = obstacles.get(rule, sources[rule])
-            others = dict.fromkeys(name for name in (*so_far.tasks, *tasks) if name != task)
-            obstacles[rule] = replace(so_far, places=(*so_far.places, place), tasks=tuple(others))
-    widest_first = sorted(obstacles.values(), key=lambda obstacle: -len(obstacle.places))
-    return replace(found, obstacles=tuple(widest_first))
+    """Add the task at each of its places and see what breaks; then its partners likewise."""
+    search = _ObstacleSearch(found.result.instance, schedule, sources, found.task)
+    free = search.alone(found.task, _MOST_PLACES)
+    partners = found.partners[:_MOST_PARTNERS]
+    for partner in partners:
+        search.paired(free, partner, search.alone(partner, _MOST_PLACES // len(partners)))
+    notes = search.notes
+    if len(partners) < len(found.partners):
+        notes.append(f"Rules in the way were sought for {len(partners)} of its partners.")
+    order = sorted(search.obstacles.values(), key=lambda it: (bool(it.partner), -len(it.places)))
+    return replace(found, obstacles=tuple(order), notes=tuple(dict.fromkeys(notes)))
+
+
+class _ObstacleSearch:
+    """Collects what breaks as tasks are added to a schedule whose own tasks stay in place."""
+
+    def __init__(
+        self, instance: Instance, schedule: Schedule, sources: dict[Rule, Obstacle], task: str
+    ) -> None:
+        self._instance, self._schedule, self._task = instance, schedule, task
+        self._sources = sources
+        self._pairs_left = _MOST_PLACES
+        self.obstacles: dict[tuple[Rule, str], Obstacle] = {}
+        self.notes: list[str] = []
+
+    def alone(self, name: str, most: int) -> list[Place]:
+        """Try one task. Returns the places at which it lacks nothing but its partners."""
+        table, rules, free = self._instance.table, self._rules_on(name), []
+        placements = table.of_task(name)
+        if len(placements) > most:
+            whose = "" if name == self._task else f" of {name_text(name)}"
+            count = f"{most} of {len(placements):,}"
+            self.notes.append(f"Rules in the way were sought at {count} slots{whose}.")
+            placements = placements[np.linspace(0, len(placements) - 1, most, dtype=int)]
+        for placement in placements:
+            place = table.decode([placement])[name]
+            broken = self._broken({name: place}, rules)
+            if all(isinstance(rule, Together) for rule in broken):
+                free.append(place)
+            for rule, tasks in broken.items():
+                if not isinstance(rule, Together):
+                    self._add(rule, name, place, tasks)
+                elif name == self._task:
+                    self._add(rule, name, place, rule.tasks)
+        return free
+
+    def paired(self, own: list[Place], partner: str, theirs: list[Place]) -> None:
+        """Find the task's free places that go with none of the free places of a partner."""
+        rules = [rule for rule in self._rules_on(self._task) if not isinstance(rule, Together)]
+        of_pair = [rule for rule in rules if set(rule.scope() or ()) == {self._task, partner}]
+        for place in own:
+            clashes: dict[Rule, tuple[str, ...]] = {}
+            for other in theirs:
+                pair = {self._task: place, partner: other}
+                # A lag settles most pairs, far faster than the whole schedule would.
+                broken = self._instance.broken(pair, of_pair)
+                if not broken and not self._pairs_left:
+                    self.notes.append("Not every pair of its slots and a partner's was tried.")
+                    return
+                if not broken:
+                    self._pairs_left -= 1
+                    broken = self._broken(pair, rules)
+                if not broken:
+                    break
+                clashes |= broken
+            else:
+                for rule, tasks in clashes.items():
+                    self._add(rule, self._task, place, (partner, *tasks))
+
+    def _rules_on(self, name: str) -> list[Rule]:
+        relevant = [rule for rule in self._sources if name in (rule.scope() or [name])]
+        return _kept_by(self._instance, self._schedule, relevant)
+
+    def _broken(self, added: dict[str, Place], rules: list[Rule]) -> dict[Rule, tuple[str, ...]]:
+        lanes = set(map(satellite_of, added.values()))
+        # These two are slow to judge, and a fleet has one of each for every satellite.
+        affected = (
+            rule
+            for rule in rules
+            if not isinstance(rule, Slew | Store) or lanes & set(rule.satellites or lanes)
+        )
+        return self._instance.broken({**self._schedule, **added}, affected)
+
+    def _add(self, rule: Rule, name: str, place: Place, tasks: Iterable[str]) -> None:
+        first = replace(self._sources[rule], partner=None if name == self._task else name)
+        so_far = self.obstacles.get((rule, name), first)
+        places = tuple(dict.fromkeys((*so_far.places, place)))
+        others = tuple(dict.fromkeys(one for one in (*so_far.tasks, *tasks) if one != name))
+        self.obstacles[rule, name] = replace(so_far, places=places, tasks=others)
 
 
 def _closest(

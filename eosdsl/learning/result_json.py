@@ -11,12 +11,19 @@ from eosdsl.formats.files import PathLike, write_text
 from eosdsl.formats.instances import fingerprint
 from eosdsl.formats.json_documents import as_list, check_stamp, json_text, read_json, reading, stamp
 from eosdsl.formats.schedule_files import RESULT_VERSION
-from eosdsl.formats.schedule_json import schedule_from_json, schedule_to_json, times_to_json
+from eosdsl.formats.schedule_json import (
+    end_times_to_json,
+    schedule_from_json,
+    schedule_to_json,
+    times_to_json,
+)
+from eosdsl.formats.solution_json import solution_to_json
 from eosdsl.learning.events import Drift, Lesson
 from eosdsl.learning.result import LearnResult, Point, Queries, TraceRow
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Rule
+from eosdsl.model.schedule import Schedule
 from eosdsl.model.validation import check_clause
 from eosdsl.oracles.answer import Answer
 from eosdsl.solving.result import Result, Status, Timing
@@ -28,6 +35,15 @@ _PLAIN_LEARNING = ("method", "certified", "best_query", "frac", "confidence")
 def save_result(result: Result, path: PathLike) -> None:
     """Write what `--json` prints, atomically."""
     write_text(path, json_text(result_to_json(result)) + "\n")
+
+
+def save_solution(result: Result, path: PathLike) -> None:
+    """Write the schedule as a solution file of the AstroReason benchmark, atomically.
+
+    The instance needs real time and a satellite. With no schedule, the file lists no action.
+    """
+    document = solution_to_json(result.instance, result.schedule or {})
+    write_text(path, json_text(document, indent=1) + "\n")
 
 
 def load_result(path: PathLike, instance: Model | Instance) -> Result:
@@ -48,18 +64,26 @@ def load_result(path: PathLike, instance: Model | Instance) -> Result:
 
 def result_to_json(result: Result) -> dict[str, Any]:
     schedule = result.schedule
-    times = None if schedule is None else times_to_json(result.instance, schedule)
     return {
         **stamp("result", RESULT_VERSION),
         **{name: getattr(result, name) for name in _PLAIN},
         "schedule": None if schedule is None else schedule_to_json(schedule),
-        **({} if result.instance.start is None else {"times": times}),
+        **_times_to_json(result.instance, schedule),
         "time": asdict(result.time),
         "conflict": _texts(result.conflict),
         "notes": list(result.notes),
         "instance": _fingerprint(result.instance, isinstance(result, LearnResult)),
         **(_learning_to_json(result) if isinstance(result, LearnResult) else {}),
     }
+
+
+def _times_to_json(instance: Instance, schedule: Schedule | None) -> dict[str, Any]:
+    if instance.start is None:
+        return {}
+    times = {"times": None if schedule is None else times_to_json(instance, schedule)}
+    if instance.has_durations:
+        times["end_times"] = None if schedule is None else end_times_to_json(instance, schedule)
+    return times
 
 
 def answers_to_json(answers: Iterable[Answer]) -> list[dict[str, Any]]:

@@ -102,7 +102,8 @@ class Journal:
                 "Undo the change, or start a new journal and give this one as --prior.",
                 file=self.path,
             )
-        if not stored.issuperset(present):
+        # A fact left over from before the first answer could stand for one that is now implied.
+        if not stored.issuperset(present) or (not in_use and stored != set(present)):
             with self._file.change() as database:
                 if not in_use:
                     database.execute("DELETE FROM facts")

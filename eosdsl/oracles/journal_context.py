@@ -8,10 +8,17 @@ from typing import NamedTuple
 from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import EXACT, name_text, number_text
 from eosdsl.model.scenario import utc_text
+from eosdsl.model.task import Amounts
+
+_LOCATION, _ANGLE = "the location of ", "the angle of "
+_DURATION, _ALTITUDE, _OWN_USE = "the duration of ", "the altitude of ", "the window's own use for "
+# Facts that are stored only where they differ from these values, since release 1.0 had none of
+# them. Each is implied wherever the fact that it is filed under stands without it.
+_IMPLIED = {_LOCATION: {_DURATION: "0", _ALTITUDE: "0"}, _ANGLE: {_OWN_USE: "none"}}
 
 
 class Fact(NamedTuple):
-    """`subject` has `value`. For a pointing, `slots` lists the stretches where it does, as JSON."""
+    """`subject` has `value`. For a window, `slots` lists the stretches where it does, as JSON."""
 
     subject: str
     slots: str
@@ -29,13 +36,18 @@ def facts_of(instance: Instance) -> Iterator[Fact]:
         yield Fact(f"the orbit of {name_text(satellite.name)}", "", orbit)
     for task in instance.tasks:
         label = f"task {name_text(task.name)}"
-        yield Fact(f"the location of {label}", "", str(task.location or "none"))
-        uses = ", ".join(f"{name_text(name)} {_number(amount)}" for name, amount in task.uses)
-        yield Fact(f"the use of resources by {label}", "", uses or "none")
+        yield Fact(_LOCATION + label, "", str(task.location or "none"))
+        yield Fact(f"the use of resources by {label}", "", _amounts(task.uses) or "none")
+        if task.duration:
+            yield Fact(_DURATION + label, "", str(task.duration))
+        if task.altitude:
+            yield Fact(_ALTITUDE + label, "", number_text(task.altitude))
         for access in task.accesses:
             owner = f"{label} on {name_text(access.satellite)}" if access.satellite else label
             slots = json.dumps(access.window.stretches)
-            yield Fact(f"the angle of {owner}", slots, _number(access.angle))
+            yield Fact(_ANGLE + owner, slots, _number(access.angle))
+            if own := tuple(pair for pair in access.uses if pair[1] != task.amount(pair[0])):
+                yield Fact(_OWN_USE + owner, slots, _amounts(own))
             pitch = "none"
             if access.pitch:
                 # A pitch is given at the window's ends, so moving them changes it at every slot.
@@ -47,15 +59,32 @@ def facts_of(instance: Instance) -> Iterator[Fact]:
 def differences(stored: Iterable[Fact], present: Iterable[Fact]) -> list[str]:
     """What has changed. A subject that only one side has, such as a new task, is no change."""
     earlier: dict[str, list[Fact]] = {}
-    for fact in stored:
+    for fact in _with_implied(stored):
         earlier.setdefault(fact.subject, []).append(fact)
     changes = (
         f"{new.subject} was {old.value} and is now {new.value}"
-        for new in present
+        for new in _with_implied(present)
         for old in earlier.get(new.subject, ())
         if old.value != new.value and _overlap(old.slots, new.slots)
     )
     return list(dict.fromkeys(changes))
+
+
+def _with_implied(facts: Iterable[Fact]) -> Iterator[Fact]:
+    facts = list(facts)
+    stated = {(fact.subject, fact.slots) for fact in facts}
+    for fact in facts:
+        yield fact
+        for prefix, defaults in _IMPLIED.items():
+            if fact.subject.startswith(prefix):
+                for other, value in defaults.items():
+                    subject = other + fact.subject.removeprefix(prefix)
+                    if (subject, fact.slots) not in stated:
+                        yield Fact(subject, fact.slots, value)
+
+
+def _amounts(uses: Amounts) -> str:
+    return ", ".join(f"{name_text(name)} {_number(amount)}" for name, amount in uses)
 
 
 def _overlap(these: str, those: str) -> bool:

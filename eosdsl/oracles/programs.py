@@ -8,7 +8,7 @@ from typing import Any
 
 from eosdsl.errors import InputError
 from eosdsl.formats.json_documents import json_text
-from eosdsl.formats.schedule_json import schedule_to_json, times_to_json
+from eosdsl.formats.schedule_json import end_times_to_json, schedule_to_json, times_to_json
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import as_decimal
@@ -23,9 +23,12 @@ _VERDICTS = {b"yes": True, b"no": False}
 
 
 def request(instance: Instance, schedule: Mapping[str, Place]) -> dict[str, Any]:
-    """A question as JSON data: the schedule, and its times in UTC where the instance has them."""
-    times = times_to_json(instance, schedule)
-    return {"schedule": schedule_to_json(schedule), **({} if times is None else {"times": times})}
+    """A question as JSON data: the schedule, with the times and durations that the instance has."""
+    parts = {"schedule": schedule_to_json(schedule), "times": times_to_json(instance, schedule)}
+    if instance.has_durations:
+        parts["durations"] = {name: instance.task(name).duration for name in schedule}
+        parts["end_times"] = end_times_to_json(instance, schedule)
+    return {key: part for key, part in parts.items() if part is not None}
 
 
 class ProgramOracle(OutsideOracle):

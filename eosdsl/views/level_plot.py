@@ -30,8 +30,8 @@ def draw_level(axes: "Axes", axis: TimeAxis, level: StoreLevel) -> None:
     axes.plot(axis.position([slot]), [float(lowest)], "v", color=_LOWEST, ms=5, clip_on=False)
     axes.axhline(float(full), color="0.6", linewidth=0.6, zorder=1)
     axes.set_ylim(min(float(lowest), 0), 1.08 * float(full) or 1)
-    ticks = sorted({0, full})
-    axes.set_yticks(list(map(float, ticks)), [f"{float(tick):g}" for tick in ticks], fontsize=8)
+    ticks = sorted({0.0, float(full)})
+    axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks], fontsize=8)
     text = f"{plain_label(level.label, 22)}\nlowest {rounded(lowest, 3)}"
     axes.text(1.008, 0.5, text, transform=axes.transAxes, fontsize=8, va="center")
 

@@ -78,6 +78,13 @@ def slot_text(instance: Instance, place: Place) -> str:
     return f"slot {place_text(place)}" + (f" ({utc_text(time)})" if time else "")
 
 
+def image_text(instance: Instance, name: str, place: Place) -> str:
+    """As `slot_text`, and then the task's end if it has a duration."""
+    duration = instance.task(name).duration
+    until = f" until {slot_text(instance, slot_of(place) + duration)}" if duration else ""
+    return slot_text(instance, place) + until
+
+
 def schedule_text(schedule: Mapping[str, Place]) -> str:
     """On one line, and cut short if it is long."""
     parts = (f"{name_text(name)} at {place_text(place)}" for name, place in schedule.items())

@@ -10,7 +10,7 @@ import numpy as np
 
 from eosdsl.model.arrays import Ints, Slots
 from eosdsl.model.rules import Cap, Capacity, Lag, Quota, Rule, Together
-from eosdsl.model.schedule import satellite_of, slot_of
+from eosdsl.model.schedule import Schedule, satellite_of, slot_of
 from eosdsl.model.window import Window
 from eosdsl.solving.result import Result
 from eosdsl.views.figures import PALETTE, plain_label
@@ -39,12 +39,10 @@ class Timeline:
 
     def __init__(self, result: Result) -> None:
         instance, rules = result.instance, rules_shown(result)
-        self._schedule = result.schedule or {}
+        schedule = result.schedule or Schedule()
         self._lanes = [_Lane(result, name, rules) for name in instance.lanes[:_MOST_LANES]]
         drawn = {lane.name for lane in self._lanes}
-        levels = [
-            it for it in store_levels(instance, self._schedule, rules) if it.satellite in drawn
-        ]
+        levels = [it for it in store_levels(instance, schedule, rules) if it.satellite in drawn]
         self._axis = TimeAxis(instance, whole=bool(levels))
         rows = sum(len(lane.windows) for lane in self._lanes)
         self._named = rows <= _MOST_NAMED_ROWS

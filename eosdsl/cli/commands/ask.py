@@ -8,7 +8,7 @@ import typer
 from eosdsl.cli import learning_options as learning
 from eosdsl.cli import options
 from eosdsl.cli.learning_output import Outputs
-from eosdsl.cli.output import print_json
+from eosdsl.cli.output import check_solution, print_json
 from eosdsl.cli.questions import question_text
 from eosdsl.cli.resuming import command_line
 from eosdsl.formats.instances import load
@@ -56,15 +56,17 @@ def ask(
     certificate: learning.Certificate = None,
     save_rules: learning.SaveRules = None,
     csv: options.Csv = None,
+    solution: options.Solution = None,
     plot: options.Plot = None,
 ) -> None:
     """Print the next question for the oracle, or the result once none is left.
 
     The question stays the same until 'eosdsl tell' answers it. Files are written with the result.
     """
-    outputs = Outputs(as_json, certificate, save_rules, csv, plot)
+    outputs = Outputs(as_json, certificate, save_rules, csv, solution, plot)
     outputs.check(method, [file, prior], journal)
     instance = load(file)
+    check_solution(solution, instance, file)
     if max_queries is not None and max_queries > 0 and journal.exists():
         max_queries = max(0, max_queries - len(read_entries(journal)))
     study = Study(

@@ -100,6 +100,7 @@ def _to_json(found: explaining.Explanation) -> dict[str, Any]:
     return {
         **stamp("explanation", 1),
         **{name: getattr(found, name) for name in plain},
+        **({"partners": found.partners} if found.partners else {}),
         "status": found.result.status,
         "value": found.result.value,
         **{key: None if it is None else schedule_to_json(it) for key, it in schedules.items()},
@@ -109,6 +110,7 @@ def _to_json(found: explaining.Explanation) -> dict[str, Any]:
                 "source": it.source,
                 "places": [at._asdict() if isinstance(at, Placement) else at for at in it.places],
                 "tasks": it.tasks,
+                **({"partner": it.partner} if found.partners else {}),
                 "proven": it.lesson and it.lesson.proven,
                 "evidence": answers_to_json(it.lesson.evidence if it.lesson else ()),
             }

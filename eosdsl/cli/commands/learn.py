@@ -11,7 +11,7 @@ import typer
 from eosdsl.cli import learning_options as learning
 from eosdsl.cli import options
 from eosdsl.cli.learning_output import Outputs
-from eosdsl.cli.output import FAILED, INTERRUPTED
+from eosdsl.cli.output import FAILED, INTERRUPTED, check_solution
 from eosdsl.cli.questions import prompt_oracle
 from eosdsl.cli.resuming import how_to_resume
 from eosdsl.cli.time_limit import CommandLimit
@@ -94,6 +94,7 @@ def learn(
     certificate: learning.Certificate = None,
     save_rules: learning.SaveRules = None,
     csv: options.Csv = None,
+    solution: options.Solution = None,
     plot: options.Plot = None,
 ) -> None:
     """Find the best schedule that an oracle accepts, by asking it.
@@ -102,11 +103,12 @@ def learn(
     """
     limit = CommandLimit(time_limit)
     instance = load(file)
+    check_solution(solution, instance, file)
     oracle = _oracle(
         instance, oracle_cmd, oracle_process, oracle_timeout, prompt, physics, flip, seed
     )
     scripts = filter(os.path.isfile, oracle.words if isinstance(oracle, ProgramOracle) else ())
-    outputs = Outputs(as_json, certificate, save_rules, csv, plot)
+    outputs = Outputs(as_json, certificate, save_rules, csv, solution, plot)
     outputs.check(method, [file, prior, physics, *scripts], journal)
     if flip and not noise:
         warn("answers are flipped but taken as sure, so a proof may be false. See --noise.")

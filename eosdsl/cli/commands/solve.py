@@ -3,7 +3,7 @@
 import typer
 
 from eosdsl.cli import options
-from eosdsl.cli.output import check_outputs, emit_result
+from eosdsl.cli.output import check_outputs, check_solution, emit_result
 from eosdsl.cli.time_limit import CommandLimit
 from eosdsl.formats.instances import load
 from eosdsl.solving import reference
@@ -29,15 +29,17 @@ def solve(
     seed: options.Seed = 0,
     as_json: options.AsJson = False,
     csv: options.Csv = None,
+    solution: options.Solution = None,
     plot: options.Plot = None,
 ) -> None:
     """Find the best schedule under the known and the hidden rules."""
     limit = CommandLimit(time_limit)
-    check_outputs([file], plot=plot, csv=csv)
+    check_outputs([file], plot=plot, csv=csv, others=[solution])
     with progress(f"reading {file}") as report:
         instance = load(file)
+        check_solution(solution, instance, file)
         report(f"solving with {backend}; Ctrl-C gives the best schedule so far")
         result = reference.solve(
             instance, backend, limit.left(), formulation=formulation, threads=threads, seed=seed
         )
-    raise typer.Exit(emit_result(result, as_json=as_json, plot=plot, csv=csv))
+    raise typer.Exit(emit_result(result, as_json=as_json, plot=plot, csv=csv, solution=solution))

@@ -12,7 +12,8 @@ import numpy as np
 from eosdsl.model.angles import to_degrees
 from eosdsl.model.arrays import Bools, Ints, Placements, Tasks
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import AngleGap, Capacity, Form, Gap
+from eosdsl.model.orbits.slews import Slews
+from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, Quota, SlewGap
 from eosdsl.model.scalars import name_text
 
 _MOST_PAIRS = 100_000_000  # beyond this, checking a file would take too long
@@ -90,12 +91,25 @@ class _LanePairs:
     ) -> None:
         table = self._table = instance.table
         self._reach = reach
-        self._order = table.by_time[table.lane[table.by_time] == table.lane_numbers[lane]]
+        order = table.by_time[table.lane[table.by_time] == table.lane_numbers[lane]]
         rules = (*instance.known, *(instance.hidden or ()))
+        for rule in rules:
+            if isinstance(rule, Quota) and not rule.limit and lane in (rule.satellites or [lane]):
+                closed, slots = rule.slots.up_to(0), table.slot[order]
+                order = order[(slots < closed.start) | (slots >= closed.stop)]
+        self._order = order
         here = [f for rule in rules for f in rule.forms() if lane in lanes_of(f, instance)]
         under_test = {(type(form), form) for form in tested}
         here = [form for form in here if (type(form), form) not in under_test]
         self._tested, self._others = _Gaps(instance, tested), _Gaps(instance, here)
+        # Unlike a separation, a cap counts from start to start.
+        caps = (form for form in here if isinstance(form, Capacity) and form.limit == 1)
+        self._between_starts = max((cap.width for cap in caps), default=0)
+        self._slews = [
+            Slews(instance, lane, form.agility, table.task[order], table.slot[order])
+            for form in here
+            if isinstance(form, SlewGap) and len(order)
+        ]
 
     def batches(self) -> Iterator[_Pairs]:
         """Each placement with its next neighbour in time, then with its second, and so on."""
@@ -110,6 +124,9 @@ class _LanePairs:
             distance = table.clearance(earlier, later)
             angle = table.pointings.between(earlier, later)
             informative = (first != second) & (distance >= self._others.of(first, second, angle))
+            informative &= table.slot[later] - table.slot[earlier] >= self._between_starts
+            for slews in self._slews:
+                informative &= ~slews.too_close(positions, positions + step)
             forbidden = distance < self._tested.of(first, second, angle)
             yield _Pairs(
                 *(part[informative] for part in (earlier, later, distance, angle, forbidden))
@@ -123,9 +140,6 @@ class _Gaps:
         self._count = len(instance.tasks)
         self._of_task = np.zeros(self._count, dtype=np.int64)
         self._steps = [(f.angle, f.slots) for f in forms if isinstance(f, AngleGap)]
-        longest = int(instance.durations.max(initial=0))  # a cap counts from start to start
-        caps = (form for form in forms if isinstance(form, Capacity) and form.limit == 1)
-        self._steps += [(0, cap.width - longest) for cap in caps]
         of_pair = {self._count**2: 0}  # past every key, so that a search always finds one
         for tasks, slots, _ in (form for form in forms if isinstance(form, Gap)):
             numbers = sorted(instance.task_numbers[name] for name in tasks)

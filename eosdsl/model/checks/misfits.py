@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from eosdsl.model.checks.angle_fit import angle_misfit, lanes_of
+from eosdsl.model.checks.rule_text import rule_text
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import AngleGap, Form, Gap, Template
+from eosdsl.model.rules import AngleGap, Form, Gap, NoOverlap, Template
 from eosdsl.model.rules.arguments import on_text
 from eosdsl.model.scalars import name_text
 
@@ -17,6 +18,8 @@ def misfits(instance: Instance) -> list[str]:
     found: list[str] = []
     by_angle: dict[str | None, list[Form]] = {lane: [] for lane in instance.lanes}
     for rule in dict.fromkeys(instance.hidden or ()):
+        if isinstance(rule, NoOverlap):  # no query breaks it
+            continue
         uncovered = [
             (form, lane)
             for form in rule.forms()
@@ -27,7 +30,7 @@ def misfits(instance: Instance) -> list[str]:
             for form, lane in uncovered:
                 by_angle[lane].append(form)
         else:
-            found.append(f"the hidden rule {rule} fits no template")
+            found.append(f"the hidden rule {rule_text(rule)} fits no template")
     for design in instance.designs:
         found += filter(None, [angle_misfit(instance, {lane: by_angle[lane] for lane in design})])
     return [*found, *_unshared(instance)]
