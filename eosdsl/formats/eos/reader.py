@@ -251,13 +251,19 @@ def _horizon(token: Token) -> int:
     return horizon
 
 
+def _duration(token: Token) -> int:
+    duration = as_whole(_number(token), "a duration in slots", least=0)
+    limits.check_limit("a duration in slots", duration, limits.MAX_HORIZON)
+    return duration
+
+
 class _Parts(Transformer[Token, Any]):
     """One callback for each rule of grammar.lark."""
 
     horizon = _part(_horizon)
     start = _part(lambda token: as_utc(str(token)))
     slot = priority = angle = altitude = _part(_number)
-    duration = _part(lambda token: as_whole(_number(token), "a duration in slots", least=0))
+    duration = _part(_duration)
     worth = _part(lambda token: as_priority(_number(token), "the worth of a window"))
     satellite = _part(lambda name, *attributes: Satellite(name, **_once(list(attributes))))
     design = on_one = _part(str)

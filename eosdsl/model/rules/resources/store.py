@@ -122,7 +122,7 @@ def _as_gains(gains: Any) -> Gains:
         is_plain = [isinstance(one, Real | Decimal) for one in pair]
         if isinstance(gains, Mapping) and all(is_plain):
             raise InputError(f"in a store's gains, either of {pair!r} may be the slot", remedy)
-        gain, slots = pair if is_plain[0] else pair[::-1]
+        gain, slots = pair[::-1] if is_plain == [False, True] else pair
         checked.append((as_decimal(gain, "a store's gain"), Window.of(slots)))
     return tuple(checked)
 
