@@ -62,7 +62,7 @@ class Optimiser:
         time_limit: float | None = None,
         warm_start: Mapping[str, Place] | None = None,
     ) -> Result:
-        """The best schedule under these rules and the implied ones, whatever the instance's blocks hold.
+        """The best schedule under these rules and the implied ones, whatever the blocks hold.
 
         A warm start may break the rules, and is then repaired; one that is optimal is returned
         as it is. After Ctrl-C the result so far is returned, with `stopped` "interrupted".

@@ -65,7 +65,8 @@ def test_the_rules_in_the_way_of_partners(capsys):
 
 
 def test_rules_that_only_the_pair_breaks():
-    instance = parse("""horizon 20 task A window 1, 6 task B window 8..9 task Big priority 9 window 7
+    instance = parse("""horizon 20
+        task A window 1, 6 task B window 8..9 task Big priority 9 window 7
         known { together(A, B) lag(A, B, 1..3) quota(2, 5..9) }""")
     assert in_the_way(explain(instance, "A")) == {
         ("together(A, B)", None): ((1, 6), ("B",)),

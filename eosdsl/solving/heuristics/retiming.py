@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eosdsl.model.arrays import Placements
+from eosdsl.model.arrays import Ints, Placements
 from eosdsl.model.stores.stock import Stock
 from eosdsl.solving.presolve.part import Part
 
@@ -13,7 +13,8 @@ def retimed(part: Part, stock: Stock, chosen: Placements) -> Placements:
     """With those on a stock's lane moved within their windows. Only neighbours are kept apart."""
     members, own = part.stocks[stock], part.in_stock(stock, chosen)
     access, times = part.table.access[stock.placements], part.time[members]
-    steps, earlier, totals = [], np.array([-1]), np.zeros(1)
+    steps: list[tuple[Ints, Ints]] = []
+    earlier, totals = np.array([-1]), np.zeros(1)
     for number in own.tolist():
         near = np.arange(*times.searchsorted(times[number] + np.array([-_FURTHEST, _FURTHEST])))
         later = near[access[near] == access[number]]

@@ -17,7 +17,7 @@ from eosdsl.solving.params import PIPELINE
 
 
 class LazyStores:
-    """The stores among one call's rules. `seen` is kept between calls, and says which have bound."""
+    """The stores among one call's rules. `seen` lasts between calls, and says which have bound."""
 
     def __init__(
         self, table: PlacementTable, rules: Iterable[Rule], seen: dict[Rule, dict[Stock, bool]]
