@@ -9,6 +9,7 @@
     stored_answers   the journal and the prior, as a run sees them
     result, result_json   what a run returns, and its file
     optsol           OptSol as the methods call it
+    groups           tasks that a result holds all or none of
     greedy, paper/, certified/   the methods
     proofs/          certificates, and their checker
     explain          why a task was left out

@@ -9,6 +9,7 @@ import numpy as np
 
 from eosdsl.errors import InputError
 from eosdsl.learning.events import Lesson
+from eosdsl.learning.groups import groups_of
 from eosdsl.learning.result import LearnResult
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
@@ -128,17 +129,7 @@ def _in_conflict(result: Result, sources: dict[Rule, Obstacle]) -> tuple[Obstacl
 
 def _partners(instance: Instance, task: str) -> tuple[str, ...]:
     """The tasks that `together` ties to this one, directly or through others."""
-    groups: dict[str, list[tuple[str, ...]]] = {}
-    for rule in instance.requirements:
-        if isinstance(rule, Together):
-            for name in rule.tasks:
-                groups.setdefault(name, []).append(rule.tasks)
-    reached, waiting = {task: None}, [task]
-    while waiting:
-        for group in groups.pop(waiting.pop(), ()):
-            waiting += (name for name in group if name not in reached)
-            reached |= dict.fromkeys(group)
-    return tuple(reached)[1:]
+    return tuple(name for name in groups_of(instance).get(task, ()) if name != task)
 
 
 def _with_obstacles(

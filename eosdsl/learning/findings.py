@@ -111,7 +111,12 @@ class Findings:
 
     def check_proof(self) -> None:
         """Have the independent checker derive each rule again before anything rests on it."""
+        evidence = {answer for lesson in self.lessons for answer in lesson.evidence}
         try:
+            for schedule, _ in evidence:
+                # Otherwise the known rule could be the cause of a rejection.
+                if not self._instance.obeys(schedule, self._instance.prohibitions):
+                    raise CertificateError(f"The query {schedule} breaks a known rule")
             for lesson in self.lessons:
                 if not follows(self._instance, lesson.rule, lesson.evidence):
                     raise CertificateError(f"The checker cannot derive {lesson.rule}")

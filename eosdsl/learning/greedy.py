@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from eosdsl.learning.events import Note, Query, Setting, Steps
+from eosdsl.learning.groups import in_order_of_worth
 from eosdsl.learning.optsol import NO_SCHEDULE, place_required
 from eosdsl.model.instance import Instance
 from eosdsl.model.schedule import Schedule
@@ -13,10 +14,11 @@ from eosdsl.oracles.prohibitions import Prohibitions
 
 _TRIES_FOR_A_TASK = 2
 _TRIES_FOR_A_REQUIRED_TASK = 50
+_PLACES_FOR_A_GROUP = 20  # of its first task; each costs a pass over the places of the others
 
 
 def greedy(setting: Setting) -> Steps[str]:
-    """By descending priority, try each task at its most promising places; keep it if accepted."""
+    """By descending worth, try each task at its most promising places; keep it if accepted."""
     schedule = yield from _accepted_start(setting)
     if schedule is None:
         return NO_SCHEDULE
@@ -25,15 +27,27 @@ def greedy(setting: Setting) -> Steps[str]:
 
 
 def insertions(instance: Instance, schedule: Schedule) -> Generator[Query, bool | None, None]:
-    """Try each task that an accepted schedule lacks, and go on from every yes."""
-    known, required = Prohibitions(instance, instance.prohibitions), set(instance.required)
-    for task in sorted(instance.tasks, key=lambda t: (t.name not in required, -t.priority)):
-        if task.name in schedule:
+    """Try each task or group that an accepted schedule lacks, and go on from every yes."""
+    known = Prohibitions(instance, instance.prohibitions)
+    for group in in_order_of_worth(instance):
+        if not (names := [name for name in group if name not in schedule]):
             continue
-        for trial in islice(_extensions(instance, known, schedule, task.name), _TRIES_FOR_A_TASK):
+        for trial in islice(_group_extensions(instance, known, schedule, names), _TRIES_FOR_A_TASK):
             if (yield Query(trial, "main")):
                 schedule = trial
                 break
+
+
+def _group_extensions(
+    instance: Instance, known: Prohibitions, schedule: Schedule, names: list[str]
+) -> Iterator[Schedule]:
+    """For each place of the first task, the others at their first that the known rules allow."""
+    for first in islice(_extensions(instance, known, schedule, names[0]), _PLACES_FOR_A_GROUP):
+        trial: Schedule | None = first
+        for name in names[1:]:
+            trial = trial and next(_extensions(instance, known, trial, name), None)
+        if trial:
+            yield trial
 
 
 def _accepted_start(setting: Setting) -> Steps[Schedule | None]:
@@ -67,15 +81,28 @@ def _accepted_start(setting: Setting) -> Steps[Schedule | None]:
 def _extensions(
     instance: Instance, known: Prohibitions, schedule: Schedule, name: str
 ) -> Iterator[Schedule]:
-    """The schedule with this task added, farthest from the tasks on its satellite first."""
+    """The schedule with this task added: where it earns most, and then where it has most room."""
     table = instance.table
     candidates = table.of_task(name)
+    chosen = table.encode(schedule)
     # Satellites lie more than a horizon apart on this axis, so an idle one has the most room.
-    taken = np.concatenate([[-np.inf], table.time[table.encode(schedule)], [np.inf]])
+    starts = np.append(table.time[chosen], np.inf)
+    ends = np.maximum.accumulate(np.append(-np.inf, table.time[chosen] + table.duration[chosen]))
     times = table.time[candidates]
-    after = np.searchsorted(taken, times)
-    room = np.minimum(times - taken[after - 1], taken[after] - times).clip(max=instance.horizon)
-    for placement in candidates[np.argsort(-room, kind="stable")]:
+    after = np.searchsorted(starts, times)
+    room = np.minimum(times - ends[after], starts[after] - times - table.duration[candidates])
+    by_room = candidates[np.argsort(-room.clip(max=instance.horizon), kind="stable")]
+    accesses, own = np.unique(table.access[by_room], return_inverse=True)
+    worths = np.array([instance.task(name).worth_in(table.accesses[a][1]) for a in accesses])
+    by_worth = by_room[np.argsort(-worths[own], kind="stable")]
+
+    def extended(placement: int) -> Schedule | None:
         place = table.decode([placement])[name]
-        if known.allow_adding(schedule, name, place):
-            yield Schedule({**schedule, name: place})
+        is_allowed = known.allow_adding(schedule, name, place)
+        return Schedule({**schedule, name: place}) if is_allowed else None
+
+    for tried, placement in enumerate(by_worth.tolist(), 1):
+        if best := extended(placement):
+            yield best
+            yield from filter(None, map(extended, by_room[~np.isin(by_room, by_worth[:tried])]))
+            return

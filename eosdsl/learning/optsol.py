@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from eosdsl.learning.events import Infeasible, Setting, Steps
+from eosdsl.learning.groups import groups_of
 from eosdsl.model.rules import Rule
 from eosdsl.model.schedule import Schedule
 from eosdsl.solving.clock import shortest
@@ -31,11 +32,18 @@ def opt_sol(setting: Setting, rules: Iterable[Rule]) -> Result:
 
 
 def place_required(setting: Setting) -> Steps[Schedule | None]:
-    """The required tasks alone, placed as the known rules allow, if that can be done."""
-    required = setting.instance.required
-    if not required:
+    """The required tasks and their partners, placed as the known rules allow, if they can be."""
+    instance = setting.instance
+    if not instance.required:
         return Schedule()
     result = opt_sol(setting, ())
     if result.status == "infeasible":
         yield Infeasible(result.conflict)
-    return None if result.schedule is None else result.schedule.only(required)
+    if result.schedule is None:
+        return None
+    groups = groups_of(instance)
+    part = result.schedule.only(
+        one for name in instance.required for one in groups.get(name, [name])
+    )
+    # Without the other tasks a slew can be longer, and draw more than a store has.
+    return part if instance.obeys(part, instance.prohibitions) else result.schedule

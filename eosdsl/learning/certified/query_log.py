@@ -139,7 +139,7 @@ class QueryLog:
         return not self.couplings or self.instance.obeys(self.table.decode(chosen), self.couplings)
 
     def worth_of(self, chosen: Placements) -> float:
-        return float(self.worth[self.table.task[chosen]].sum())
+        return float(self.worth[chosen].sum())
 
     def rank(self, chosen: Placements) -> tuple[float, Decimal | int]:
         """Orders schedules by their required tasks first, and then by value."""
@@ -189,9 +189,11 @@ def _only_requires_tasks(rule: Rule) -> bool:
 
 
 def _scaled_worth(instance: Instance) -> Floats:
-    """Priorities with a mean of 1. A required task outweighs all the others together."""
-    priorities = np.array([task.priority for task in instance.tasks], dtype=np.float64)
-    priorities /= priorities.max(initial=0) or 1
-    worth: Floats = priorities * len(priorities) / (priorities.sum() or 1)
-    worth[[instance.task_numbers[name] for name in instance.required]] += len(priorities)
+    """Of each placement. Tasks earn 1 on average, and a required one outweighs all the others."""
+    table, count = instance.table, len(instance.tasks)
+    best = np.array([task.best_worth for task in instance.tasks], dtype=np.float64)
+    own = np.array([task.worth_in(access) for task, access in table.accesses], dtype=np.float64)
+    most = best.max(initial=0) or 1
+    worth: Floats = (own / most * count / ((best / most).sum() or 1))[table.access]
+    worth[np.isin(table.task, [instance.task_numbers[name] for name in instance.required])] += count
     return worth

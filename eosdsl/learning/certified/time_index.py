@@ -22,6 +22,8 @@ class TimeIndex:
         self.time: Times = table.time[self.placements]
         self.task: Tasks = table.task[self.placements]
         self.lane: Ints = table.lane[self.placements]
+        self.end: Times = self.time + table.duration[self.placements]
+        self._longest = int(table.duration.max(initial=0))
 
     def of_task(self, task: int) -> Positions:
         return self.positions[self.table.starts[task] : self.table.starts[task + 1]]
@@ -39,14 +41,27 @@ class TimeIndex:
         """The positions from time `first` to time `last`."""
         return slice(int(self.time.searchsorted(first)), int(self.time.searchsorted(last + 1)))
 
+    def around(self, position: int, reach: int) -> slice:
+        """Holds the positions on its lane that lie less than `reach` from this one."""
+        origin = int(self.lane[position]) * self.table.stride
+        first = int(self.time[position]) - self._longest - reach + 1
+        last = int(self.end[position]) + reach - 1
+        return self.between(max(first, origin), min(last, origin + self.table.scenario.horizon))
+
+    def gaps(self, position: int, others: slice) -> Ints:
+        """From the end of one to the start of the other; below 0 where they overlap."""
+        after = self.time[others] - self.end[position]
+        return np.asarray(np.maximum(after, self.time[position] - self.end[others]))
+
     def pairs_at(self, gap: int, lanes: list[int]) -> Placements:
         """Placements of two tasks this far apart on one of these lanes; a sample if very many."""
         earlier = np.flatnonzero(np.isin(self.lane, lanes))
-        starts, stops = (self.time.searchsorted(self.time[earlier] + gap + n) for n in (0, 1))
+        starts, stops = (self.time.searchsorted(self.end[earlier] + gap + n) for n in (0, 1))
         step = int((stops - starts).sum()) // _MOST_PAIRS + 1
         owners, later = ranges(starts[::step], stops[::step])
         pairs = np.stack([earlier[::step][owners], later], axis=1)
-        return np.asarray(self.placements[pairs[self.task[pairs[:, 0]] != self.task[pairs[:, 1]]]])
+        tasks, lane = self.task[pairs].T, self.lane[pairs].T
+        return np.asarray(self.placements[pairs[(tasks[0] != tasks[1]) & (lane[0] == lane[1])]])
 
     @cached_property
     def offsets(self) -> Floats:

@@ -4,14 +4,14 @@ from eosdsl.learning.events import Iteration, Query, Setting, Steps
 from eosdsl.learning.optsol import NO_SCHEDULE
 from eosdsl.learning.paper.cca import OUTSIDE_LANGUAGE, Acquisition
 from eosdsl.learning.paper.deadline import within_time_limit
-from eosdsl.learning.paper.steps import confirm_single_task, one_satellite, propose, repair
+from eosdsl.learning.paper.steps import confirm_single_task, covered_instance, propose, repair
 from eosdsl.solving.clock import Clock
 
 
 @within_time_limit
 def acquire_then_optimise(setting: Setting, clock: Clock) -> Steps[str]:
     """The loop of L&O without its early stops, then one solve and its repair."""
-    instance = one_satellite(setting)
+    instance = covered_instance(setting)
     model = Acquisition(instance, clock)
     model.accept((yield from confirm_single_task(instance, clock)))
     for _ in range(setting.options.cutoff):

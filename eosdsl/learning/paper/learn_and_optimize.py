@@ -6,7 +6,7 @@ from eosdsl.learning.events import Iteration, Query, Setting, Steps
 from eosdsl.learning.optsol import NO_SCHEDULE, opt_sol
 from eosdsl.learning.paper.cca import OUTSIDE_LANGUAGE, Acquisition
 from eosdsl.learning.paper.deadline import within_time_limit
-from eosdsl.learning.paper.steps import confirm_single_task, one_satellite, propose
+from eosdsl.learning.paper.steps import confirm_single_task, covered_instance, propose
 from eosdsl.model import limits
 from eosdsl.solving.clock import Clock
 
@@ -14,7 +14,7 @@ from eosdsl.solving.clock import Clock
 @within_time_limit
 def learn_and_optimize(setting: Setting, clock: Clock) -> Steps[str]:
     """The comments give the paper's line numbers. Line 24 is the driver's, which keeps the best."""
-    instance = one_satellite(setting)
+    instance = covered_instance(setting)
     best = yield from confirm_single_task(instance, clock)  # line 3
     model = Acquisition(instance, clock)  # 4
     model.accept(best)

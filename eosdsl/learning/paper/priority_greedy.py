@@ -3,7 +3,7 @@
 from eosdsl.learning.events import Setting, Steps
 from eosdsl.learning.optsol import NO_SCHEDULE, place_required
 from eosdsl.learning.paper.deadline import timed, within_time_limit
-from eosdsl.learning.paper.steps import by_priority, earliest_slot, one_satellite, repair
+from eosdsl.learning.paper.steps import by_priority, covered_instance, earliest_slot, repair
 from eosdsl.model.schedule import Schedule, slot_of
 from eosdsl.oracles.prohibitions import Prohibitions
 from eosdsl.solving.clock import Clock
@@ -12,7 +12,7 @@ from eosdsl.solving.clock import Clock
 @within_time_limit
 def priority_greedy(setting: Setting, clock: Clock) -> Steps[str]:
     """Schedule by descending priority, then drop the cheapest tasks until the oracle accepts."""
-    instance = one_satellite(setting)
+    instance = covered_instance(setting, ranks_tasks=True)
     required = yield from place_required(setting)
     if required is None:
         return NO_SCHEDULE

@@ -54,7 +54,7 @@ def _weakest_broken(instance: Instance, schedule: Schedule) -> Iterator[Rule]:
             elif isinstance(template, SepTemplate) and template.by_angle:
                 yield from _angles(instance, template, schedule.only(names), on)
             elif isinstance(template, SepTemplate):
-                yield from _pairs(template, names, slots, on)
+                yield from _pairs(instance, template, names, slots, on)
             else:
                 # Its rules could explain any rejection, so nothing can be derived.
                 raise CertificateError(f"The checker does not know the template {template}")
@@ -83,11 +83,16 @@ def _caps(template: CapTemplate, slots: list[int], on: tuple[str, ...]) -> Itera
 
 
 def _pairs(
-    template: SepTemplate, names: list[str], slots: list[int], on: tuple[str, ...]
+    instance: Instance,
+    template: SepTemplate,
+    names: list[str],
+    slots: list[int],
+    on: tuple[str, ...],
 ) -> Iterator[Rule]:
     for first in range(len(names)):
+        end = slots[first] + instance.task(names[first]).duration
         for second in range(first + 1, len(names)):
-            gap = _least_above(template.gaps, slots[second] - slots[first])
+            gap = _least_above(template.gaps, max(slots[second] - end, 0))
             if gap is None:
                 break
             if set(template.task_names()) <= {names[first], names[second]}:
@@ -101,9 +106,11 @@ def _angles(
     accesses = [instance.access(name, place) for name, place in lane.items()]
     first, second = np.triu_indices(len(lane), 1)
     angles = Pointings.of(accesses, np.arange(len(lane)), slots).between(first, second)
+    ends = slots + np.array([instance.task(name).duration for name in lane], dtype=np.int64)
+    distances = np.maximum(slots[second] - ends[first], 0)
     # A pair that is both closer and wider than another breaks every rule that the other does.
     widest = -1
-    for distance, angle in sorted(zip(slots[second] - slots[first], -angles, strict=True)):
+    for distance, angle in sorted(zip(distances, -angles, strict=True)):
         if -angle > widest and (gap := _least_above(template.gaps, int(distance))):
             widest = -int(angle)
             yield AngleSep(gap, to_degrees(widest), on)
@@ -119,7 +126,9 @@ def _implies(instance: Instance, cause: Rule, rule: Rule) -> bool:
         case Cap(limit, width), Cap():
             return limit <= rule.limit and width >= rule.width
         case Cap(1, width), Sep() | AngleSep():
-            return width >= rule.gap
+            # The cap keeps starts apart, and the image that comes first takes up some of that.
+            tasks = [instance.task(name) for name in rule.scope() or ()] or instance.tasks
+            return width - max(task.duration for task in tasks) >= rule.gap
         case Sep(first, second, gap), Sep():
             return {first, second} == {rule.first, rule.second} and gap >= rule.gap
         case AngleSep(gap, angle), AngleSep():

@@ -47,5 +47,6 @@ class AngleFamily(Family):
     def implies(self, key: int, level: int, other_key: int, other_level: int) -> bool:
         return key >= other_key and level >= other_level
 
-    def weakened_to(self, spacing: int, key: int, level: int) -> tuple[int, int]:
-        return min(key, spacing), level
+    def weakened_to(self, spacing: int, key: int, level: int) -> tuple[int, int] | None:
+        gap = spacing - int(self.design.instance.durations.max())
+        return (min(key, gap), level) if gap >= 0 else None

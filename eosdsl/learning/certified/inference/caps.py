@@ -15,7 +15,7 @@ class CapFamily(Family):
     """
 
     spans_a_run = True
-    spacing_key = 1  # cap(1, w) keeps every pair w apart
+    spacing_key = 1  # cap(1, w) keeps every two starts w apart
 
     def __init__(self, design: Design, number: int, templates: list[CapTemplate]) -> None:
         super().__init__(design, number, templates)

@@ -34,7 +34,10 @@ class Design:
 
 
 class LaneSchedule(NamedTuple):
-    """One satellite's placements in order of time, and its near `pairs` with their `gaps`."""
+    """One satellite's placements in order of time, and its near `pairs` with their `gaps`.
+
+    A gap runs from the end of one task to the start of the other.
+    """
 
     placements: Placements
     slots: Slots
@@ -59,7 +62,7 @@ class Family(ABC):
     """Whether the tasks between a candidate's ends take part in breaking it."""
 
     spacing_key: ClassVar[int | None] = None
-    """The key, if any, of an unknown that is a separation between all pairs."""
+    """The key, if any, of an unknown that keeps the starts of all pairs apart."""
 
     reach = 0
     """`candidates` is given the pairs that are less than this many slots apart."""
@@ -86,7 +89,7 @@ class Family(ABC):
         return False
 
     def weakened_to(self, spacing: int, key: int, level: int) -> tuple[int, int] | None:
-        """A key and level that hold if these do, and also if all gaps must exceed `spacing`."""
+        """A key and level that hold if these do, and also if starts are over `spacing` apart."""
         return None
 
     def refuted_afar(self, accepted: Placements, candidates: Candidates) -> Bools:

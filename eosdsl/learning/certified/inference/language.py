@@ -87,11 +87,22 @@ class Language:
         """Tasks for each slot that some window holds."""
         return len(self.instance.tasks) / max(len(np.unique(self.instance.table.time)), 1)
 
+    def is_askable(self, chosen: Placements) -> bool:
+        """Queries obey the known prohibitions, or those could be the cause of a rejection.
+
+        Even a part of a query may not: the slew that is left when a task is dropped can cost more.
+        """
+        schedule = self.instance.table.decode(chosen)
+        obeys = self.instance.obeys
+        return len(schedule) == len(chosen) and obeys(schedule, self.instance.prohibitions)
+
     def is_abridged(self, chosen: Placements) -> bool:
         """Whether `candidates` may leave out some pairs of these placements."""
-        times, step = np.sort(self.instance.table.time[chosen]), _neighbours(chosen) + 1
+        table = self.instance.table
+        chosen, step = table.in_time_order(chosen), _neighbours(chosen) + 1
+        starts, ends = table.time[chosen], table.time[chosen] + table.duration[chosen]
         reach = max(family.reach for family in self.families)
-        return bool((times[step:] - times[:-step] < reach).any())
+        return bool((starts[step:] - ends[:-step] < reach).any())
 
     def candidates(self, chosen: Placements, whole: bool = False) -> Candidates:
         """The candidates of these placements, before any answer is taken into account.
@@ -108,10 +119,12 @@ class Language:
         for lane in set(lanes.tolist()):
             families, own = self._on_lane[lane], chosen[lanes == lane]
             slots, starts = table.slot[own], np.arange(len(own)) + 1
-            near = slots.searchsorted(slots + max(family.reach for family in families))
+            ends = slots + table.duration[own]
+            near = slots.searchsorted(ends + max(family.reach for family in families))
             earlier, later = ranges(starts, np.minimum(near, starts + neighbours))
             pairs = np.stack([own[earlier], own[later]], axis=1)
-            schedule = LaneSchedule(own, slots, pairs, slots[later] - slots[earlier])
+            # An instant may share its slot with the start of a longer image.
+            schedule = LaneSchedule(own, slots, pairs, np.maximum(slots[later] - ends[earlier], 0))
             yield from (family.candidates(schedule) for family in families if family.templates)
 
 

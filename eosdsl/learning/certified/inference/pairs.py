@@ -56,14 +56,20 @@ class PairFamily(Family):
         first, second = (self.design.instance.tasks[task] for task in divmod(key, self._count))
         return Sep(first.name, second.name, level + 1, self.design.on)
 
-    def weakened_to(self, spacing: int, key: int, level: int) -> tuple[int, int]:
-        return key, min(level, spacing)
+    def longer_duration(self, keys: Ints) -> Ints:
+        """Of the two tasks of each pair."""
+        durations, (first, second) = self.design.instance.durations, np.divmod(keys, self._count)
+        return np.asarray(np.maximum(durations[first], durations[second]))
+
+    def weakened_to(self, spacing: int, key: int, level: int) -> tuple[int, int] | None:
+        gap = spacing - int(self.longer_duration(np.asarray(key)))
+        return (key, min(level, gap)) if gap >= 0 else None
 
     def refuted_afar(self, accepted: Placements, candidates: Candidates) -> Bools:
         table = self.design.instance.table
-        times = np.full(self._count, -1)
-        times[table.task[accepted]] = table.time[accepted]
-        first, second = times[table.task[candidates.ends]].T
-        lane = table.lane[candidates.ends[:, 0]]
-        together = (first // table.stride == lane) & (second // table.stride == lane)
-        return np.asarray(together & (np.abs(first - second) <= candidates.levels))
+        placed = np.full(self._count, -1)
+        placed[table.task[accepted]] = accepted
+        pairs = placed[table.task[candidates.ends]]
+        is_beside = (pairs >= 0) & (table.lane[pairs] == table.lane[candidates.ends])
+        is_close = table.clearance(pairs[:, 0], pairs[:, 1]) <= candidates.levels
+        return np.asarray(is_beside.all(axis=1) & is_close)

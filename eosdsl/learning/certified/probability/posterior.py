@@ -12,6 +12,7 @@ from eosdsl.learning.certified.inference.candidates import (
     Candidates,
     Levels,
     Unknowns,
+    keys,
 )
 from eosdsl.learning.certified.inference.caps import CapFamily
 from eosdsl.learning.certified.inference.pairs import PairFamily
@@ -120,8 +121,10 @@ class Posterior:
 
     def pairs_fail(self, unknowns: Unknowns, gaps: Levels) -> Floats:
         """The chance that each pair fails alone: by its separation, or by a cap with limit 1."""
-        one_at_a_time = self.space.language.spacings(unknowns)
-        return 1 - (1 - self.holds(unknowns, gaps)) * (1 - self.holds(one_at_a_time, gaps))
+        language = self.space.language
+        spans = gaps + language.of_kind(PairFamily)[0].longer_duration(keys(unknowns))
+        one_at_a_time = self.holds(language.spacings(unknowns), spans)
+        return 1 - (1 - self.holds(unknowns, gaps)) * (1 - one_at_a_time)
 
     def acceptance(self, candidates: Candidates) -> float:
         """The chance that none of these candidates holds."""

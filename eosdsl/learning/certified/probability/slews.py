@@ -106,7 +106,7 @@ class SlewModel:
         table, offsets = self._table, self._index.offsets
         rolls = table.pointings.between(these, those) / UNITS_PER_DEGREE
         short = _needed(chains, rolls, offsets[these] - offsets[those])
-        short -= np.abs(table.time[these] - table.time[those])
+        short -= table.clearance(these, those)
         return np.asarray(0.5 + 0.4999999 * np.tanh(short / np.exp(chains[:, 4:])))
 
 

@@ -8,13 +8,14 @@ from random import Random
 from eosdsl.learning.certified.params import PROPOSAL
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.probability.risks import PairRisks, guessed_rules
-from eosdsl.learning.certified.proposals.risk_search import Risks, RiskSearch
+from eosdsl.learning.certified.proposals.draft import Draft, Risks
+from eosdsl.learning.certified.proposals.risk_search import RiskSearch
 from eosdsl.learning.certified.proposals.rule_index import RuleIndex
 from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.learning.certified.time_index import TimeIndex
+from eosdsl.learning.groups import groups_of
 from eosdsl.model.arrays import Placements
-from eosdsl.model.instance import Instance
-from eosdsl.model.rules import LinearRow, Rule
+from eosdsl.model.rules import Rule
 from eosdsl.solving.pipeline.incumbent import repaired
 
 
@@ -43,13 +44,18 @@ class LocalProposer:
         self.random = Random(log.setting.options.seed + len(log.setting.answers))
         self.guessed_optimum: Placements | None = None
         self._starts: dict[float, Placements] = {}
-        self._rows: dict[Rule, list[LinearRow]] = {}
+        self.known = RuleIndex(self.index, log.instance.prohibitions)
+        numbers = log.instance.task_numbers
+        self._groups = {
+            numbers[name]: [numbers[one] for one in group]
+            for name, group in groups_of(log.instance).items()
+        }
 
     def search(self, rules: Sequence[Rule], risks: Risks) -> RiskSearch:
         """A new search under the known prohibitions and these rules."""
         log = self._log
-        indexed = RuleIndex(self.index, (*log.instance.prohibitions, *rules), self._rows)
-        return RiskSearch(indexed, risks, log.worth, self.random, log.pace.search_clock())
+        draft = Draft(self.known.with_rules(rules), risks, log.worth)
+        return RiskSearch(draft, self._groups, self.random, log.pace.search_clock())
 
     def proposals(
         self, posterior: Posterior, floor: Placements, weight: float, solved: Placements | None
@@ -65,7 +71,8 @@ class LocalProposer:
         guesses = dict(zip(tolerances, guessed_rules(posterior, tolerances), strict=True))
         distinct = {tuple(guess): tolerance for tolerance, guess in reversed(guesses.items())}
         fewest, most = PROPOSAL.rounds
-        rounds = min(max(PROPOSAL.rounds_per_task * len(log.worth), fewest), most) // len(distinct)
+        rounds = PROPOSAL.rounds_per_task * len(log.instance.tasks)
+        rounds = min(max(rounds, fewest), most) // len(distinct)
         rounds *= PROPOSAL.polish if weight >= PROPOSAL.proving_weight else 1
         for guess, tolerance in distinct.items():
             start = self._start(tolerance, floor, list(guess) == guesses[PROPOSAL.solver_tolerance])
@@ -74,7 +81,7 @@ class LocalProposer:
             search = self.search((*log.rules, *guess), risks)
             search.start_from(start, aversion)
             better = search.beat(bar, rounds, weight, aversion if solved is None else 0.02)
-            self._starts[tolerance] = search.placements if better is None else better
+            self._starts[tolerance] = search.draft.placements if better is None else better
             better = self.valid_part(better, bar)
             if better is not None and frozenset(better.tolist()) not in log.space.asked:
                 found.append((better, tolerance < 1))
@@ -102,9 +109,3 @@ class LocalProposer:
             return chosen
         part = None if valid is None else log.table.encode(valid)
         return part if part is not None and round(log.worth_of(part) - bar, 6) > 0 else None
-
-
-def is_askable(instance: Instance, chosen: Placements) -> bool:
-    """Queries obey the known prohibitions."""
-    schedule = instance.table.decode(chosen)
-    return len(schedule) == len(chosen) and instance.obeys(schedule, instance.prohibitions)

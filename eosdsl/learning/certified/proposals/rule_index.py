@@ -2,68 +2,104 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from copy import copy
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eosdsl.learning.certified.time_index import TimeIndex
+from eosdsl.learning.certified.time_index import Positions, TimeIndex
 from eosdsl.model.arrays import Bools, Ints
-from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, LinearRow, Rule
+from eosdsl.model.orbits.slews import Slews
+from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, LinearRow, Rule, SlewGap
 from eosdsl.model.rules.compiling import checked_rows
+from eosdsl.model.stores.stock import Stock
+
+_PairGaps = dict[tuple[int, int], dict[int, int]]  # by lane and task, and then by the other task
 
 
 class RuleIndex:
-    """Prohibitions, by their forms or else their rows. `cache` keeps rows between searches.
+    """Prohibitions, by their forms, their stocks or else their rows.
 
     A rule with columns of its own is left out, so the caller checks what a search finds.
     """
 
-    def __init__(
-        self, index: TimeIndex, rules: Iterable[Rule], cache: dict[Rule, list[LinearRow]]
-    ) -> None:
+    def __init__(self, index: TimeIndex, rules: Iterable[Rule]) -> None:
         self.index, table = index, index.table
         self._horizon, lanes = table.scenario.horizon, range(len(table.scenario.lanes))
         self.reach = 0
         self._own_gaps = np.zeros((len(lanes), len(table.scenario.tasks)), dtype=np.int64)
-        self._pair_gaps: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
-        self._needs: dict[tuple[int, int], NDArray[np.int32]] = {}
-        self._angles: list[list[tuple[int, int]]] = [[] for _ in lanes]
-        self._caps: list[list[tuple[int, int]]] = [[] for _ in lanes]
-        self.rows: list[LinearRow] = []
-        self.rows_at: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        self._pair_gaps: _PairGaps = {}
+        self._angles: list[tuple[tuple[int, int], ...]] = [() for _ in lanes]
+        self._caps: list[tuple[tuple[int, int], ...]] = [() for _ in lanes]
+        self._slews: list[tuple[Slews, ...]] = [() for _ in lanes]
+        self.stocks: dict[Stock, Positions] = {}
+        self.limits: list[int] = []
+        self.rows_at: dict[int, list[tuple[int, int]]] = {}  # each row's number and its weight
+        self._compiled: dict[Rule, list[LinearRow]] = {}
+        self._add(rules)
+
+    def with_rules(self, rules: Iterable[Rule]) -> "RuleIndex":
+        """A copy that holds these too. The known rules may be many, and are indexed only once."""
+        both = copy(self)
+        for name in ("_own_gaps", "_pair_gaps", "_angles", "_caps", "_slews"):
+            setattr(both, name, copy(getattr(self, name)))
+        both.stocks, both.limits, both.rows_at = {**self.stocks}, [*self.limits], {**self.rows_at}
+        both._add(rules)
+        return both
+
+    def _add(self, rules: Iterable[Rule]) -> None:
+        """What is indexed already may be shared with a copy, so it is replaced and not changed."""
+        table, rows = self.index.table, list[LinearRow]()
+        pair_gaps: _PairGaps = defaultdict(dict)
         for rule in rules:
-            forms = rule.forms()
-            for form in forms:
-                self._add_form(form)
-            if not forms:
-                if rule not in cache:
-                    rows = () if len(rule.columns(table)) else rule.rows(table)
-                    cache[rule] = list(checked_rows(rule, table, rows))
-                for row in cache[rule]:
-                    self._add_row(row)
+            if forms := rule.forms():
+                for form in forms:
+                    rows += self._add_form(form, pair_gaps)
+            elif (stocks := rule.stocks(table)) is not None:
+                self.stocks |= {one: self.index.positions[one.placements] for one in stocks if one}
+            else:
+                if rule not in self._compiled:
+                    own = () if len(rule.columns(table)) else rule.rows(table)
+                    self._compiled[rule] = list(checked_rows(rule, table, own))
+                rows += self._compiled[rule]
+        self._add_rows(rows)
+        for key, gaps in pair_gaps.items():
+            old = self._pair_gaps.get(key, {})
+            self._pair_gaps[key] = old | {t: max(gap, old.get(t, 0)) for t, gap in gaps.items()}
+        self._needs: dict[tuple[int, int], NDArray[np.int32]] = {}
         self._least_angles = [self._angle_steps(steps) for steps in self._angles]
 
-    def _add_row(self, row: LinearRow) -> None:
-        weights = [1] * len(row.columns) if row.weights is None else row.weights.tolist()
-        positions = self.index.positions[row.columns].tolist()
-        for position, weight in zip(positions, weights, strict=True):
-            self.rows_at[position].append((len(self.rows), weight))
-        self.rows.append(row)
+    def _add_rows(self, rows: list[LinearRow]) -> None:
+        added = defaultdict(list)
+        for number, row in enumerate(rows, len(self.limits)):
+            weights = [1] * len(row.columns) if row.weights is None else row.weights.tolist()
+            positions = self.index.positions[row.columns].tolist()
+            for position, weight in zip(positions, weights, strict=True):
+                added[position].append((number, weight))
+        self.limits += (row.limit for row in rows)
+        self.rows_at |= {at: self.rows_at.get(at, []) + own for at, own in added.items()}
 
-    def _add_form(self, form: Form) -> None:
+    def _add_form(self, form: Form, pair_gaps: _PairGaps) -> Iterator[LinearRow]:
+        """Yields the rows that it needs besides."""
         table = self.index.table
         match form:
             case Capacity(limit, width, on):
                 for lane in table.lanes_named(on):
-                    self._caps[lane].append((limit, min(width, self._horizon)))
+                    self._caps[lane] += ((limit, min(width, self._horizon)),)
             case AngleGap(angle, gap, on):
                 for lane in table.lanes_named(on):
-                    self._angles[lane].append((self._reaching(gap), angle))
+                    self._angles[lane] += ((self._reaching(gap), angle),)
+            case SlewGap(agility, on):
+                for lane in table.lanes_named(on):
+                    slews = table.slews(lane, agility)
+                    self._slews[lane] += (slews,)
+                    self._reaching(slews.reach)
+                    yield LinearRow(table.on_lane(lane)[slews.too_early], 0)
             case Gap(names, gap, on):
                 tasks = [table.scenario.task_numbers[name] for name in names]
                 for lane in table.lanes_named(on):
-                    self._add_gap(lane, tasks, self._reaching(gap))
+                    self._add_gap(lane, tasks, self._reaching(gap), pair_gaps)
 
     def _reaching(self, gap: int) -> int:
         """The gap, cut to the horizon. `reach` grows to hold it."""
@@ -71,17 +107,17 @@ class RuleIndex:
         self.reach = max(self.reach, gap)
         return gap
 
-    def _add_gap(self, lane: int, tasks: list[int], gap: int) -> None:
+    def _add_gap(self, lane: int, tasks: list[int], gap: int, pair_gaps: _PairGaps) -> None:
         if len(tasks) == 2:
             for task, other in (tasks, tasks[::-1]):
-                gaps = self._pair_gaps[lane, task]
+                gaps = pair_gaps[lane, task]
                 gaps[other] = max(gap, gaps.get(other, 0))
         else:
             which = lane, tasks or slice(None)
             self._own_gaps[which] = np.maximum(self._own_gaps[which], gap)
 
     @staticmethod
-    def _angle_steps(steps: list[tuple[int, int]]) -> Ints:
+    def _angle_steps(steps: tuple[tuple[int, int], ...]) -> Ints:
         """For each gap, the least angle that conflicts; the last entry serves all larger gaps."""
         least = np.full(max((gap for gap, _ in steps), default=0) + 1, np.iinfo(np.int64).max)
         for gap, angle in steps:
@@ -89,7 +125,7 @@ class RuleIndex:
         return least
 
     def conflicts(self, position: int, others: slice, gaps: Ints) -> Bools:
-        """Which of the other positions, `gaps` away, break a separation with this one."""
+        """Which of the other positions, `gaps` away, overlap this one or are too close to it."""
         index = self.index
         lane, task = key = int(index.lane[position]), int(index.task[position])
         if key in self._pair_gaps and key not in self._needs:
@@ -102,6 +138,9 @@ class RuleIndex:
             placements = index.placements
             angles = index.table.pointings.between(placements[position], placements[others])
             conflicts |= angles >= self._least_angles[lane].take(gaps, mode="clip")
+        for slews in self._slews[lane]:
+            ranks = index.table.rank[index.placements[others]]
+            conflicts |= slews.too_close(int(index.table.rank[index.placements[position]]), ranks)
         return conflicts
 
     def full_stretch(self, times: list[int], lane: int, time: int) -> tuple[int, int] | None:

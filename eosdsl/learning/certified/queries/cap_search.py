@@ -9,7 +9,7 @@ from eosdsl.learning.certified.inference.candidates import Candidates, Unknowns,
 from eosdsl.learning.certified.inference.caps import CapFamily
 from eosdsl.learning.certified.params import QUERY
 from eosdsl.learning.certified.probability.posterior import Posterior
-from eosdsl.learning.certified.proposals.local_proposer import LocalProposer, is_askable
+from eosdsl.learning.certified.proposals.local_proposer import LocalProposer
 from eosdsl.learning.certified.queries.runs import Runs
 from eosdsl.model.arrays import Floats, Ints, Placements
 
@@ -23,14 +23,14 @@ def cap_question(
     space = posterior.space
     candidates = space.open_candidates(proposals[0])
     caps = candidates.where(space.language.are(CapFamily, candidates.unknowns))
-    runs = Runs(local.index, posterior, local.random)
+    runs = Runs(local.known, posterior, local.random)
     questions = [*proposals, *_clean_runs(caps, posterior, runs)]
     bits = [_bits_on_caps(question, posterior) for question in questions]
     order = np.argsort(-np.array(bits))
     for index in order.tolist():
         if bits[index] >= QUERY.least_bits:
             question: Placements = questions[index]
-            if is_askable(space.language.instance, question) and space.predict(question) is None:
+            if space.language.is_askable(question) and space.predict(question) is None:
                 return question
     return None
 

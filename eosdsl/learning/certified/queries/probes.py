@@ -1,7 +1,7 @@
 """Choose what to ask about a proposal that is too unlikely to be asked whole."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 import numpy as np
@@ -11,7 +11,7 @@ from eosdsl.learning.certified.inference.pairs import PairFamily
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.params import QUERY
 from eosdsl.learning.certified.probability.posterior import Posterior
-from eosdsl.learning.certified.proposals.local_proposer import LocalProposer, is_askable
+from eosdsl.learning.certified.proposals.local_proposer import LocalProposer
 from eosdsl.learning.certified.queries.witnesses import Candidate, same_tasks, witnesses
 from eosdsl.model.arrays import Floats, Placements
 
@@ -31,14 +31,18 @@ def probe(proposal: Placements, posterior: Posterior, local: LocalProposer) -> P
         candidate = Candidate(unknown, level, candidates.ends[index])
         found = witnesses(space.language.family_of(unknown), candidate, posterior, local)
         for witness in islice(found, QUERY.witnesses):
-            if is_askable(space.language.instance, witness):
+            if space.language.is_askable(witness):
                 question = _undecided_part(witness, space)
                 if question is not None:
                     return question
     parts = chain(_parts(proposal, candidates, chances, posterior), [proposal])
-    undecided = (part for part in parts if space.predict(part) is None)
-    question = next(undecided, None)
+    question = next(_open_questions(parts, space), None)
     return _refuting_part(proposal, space) if question is None else question
+
+
+def _open_questions(parts: Iterable[Placements], space: VersionSpace) -> Iterator[Placements]:
+    """Those that may be asked, and that no earlier answer decides."""
+    return (one for one in parts if space.predict(one) is None and space.language.is_askable(one))
 
 
 def _chances(candidates: Candidates, posterior: Posterior) -> Floats:
@@ -83,10 +87,8 @@ def _split_rejection(candidates: Candidates, posterior: Posterior) -> Placements
     if best is None:
         return None
     rejection, chances = best
-    parts = (
-        p
-        for p in _parts(rejection.chosen, rejection.remaining, chances, posterior)
-        if space.predict(p) is None
+    parts = _open_questions(
+        _parts(rejection.chosen, rejection.remaining, chances, posterior), space
     )
     return next((p for p in parts if QUERY.settled < posterior.chance(p) < 1 - QUERY.settled), None)
 
@@ -143,5 +145,5 @@ def _refuting_part(failing: Placements, space: VersionSpace) -> Placements | Non
     """A part of a schedule that must fail, which is undecided and could refute the most."""
     core = space.core(failing)
     parts = [core[core != placement] for placement in np.roll(core, 1).tolist()]
-    undecided = list(islice((part for part in parts if space.predict(part) is None), 12))
+    undecided = list(islice(_open_questions(parts, space), 12))
     return max(undecided, key=lambda part: len(space.open_candidates(part)), default=None)

@@ -9,17 +9,17 @@ from eosdsl.learning.certified.inference.candidates import keys
 from eosdsl.learning.certified.params import QUERY
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.probability.risks import PairRisks
-from eosdsl.learning.certified.time_index import TimeIndex
+from eosdsl.learning.certified.proposals.rule_index import RuleIndex
 from eosdsl.model.arrays import Placements
 
 
 class Runs:
     """Builds runs from accepted schedules, from rejected ones and from nothing."""
 
-    def __init__(self, index: TimeIndex, posterior: Posterior, random: Random) -> None:
-        self._index, self._table = index, index.table
+    def __init__(self, known: RuleIndex, posterior: Posterior, random: Random) -> None:
+        self._known, self._index, self._table = known, known.index, known.index.table
         self._posterior, self._random = posterior, random
-        self._risks = PairRisks(index, posterior)
+        self._risks = PairRisks(known.index, posterior)
 
     def at(self, unknown: int, span: int, lane: int) -> list[Placements]:
         """Runs for the cap with this unknown width, the cleanest first."""
@@ -91,7 +91,9 @@ class Runs:
         counted = 0
         for number, time in enumerate(wanted):
             for position in run[counted:]:
-                cost += self._risks.near(position, area, np.abs(times - index.time[position]))
+                gaps = index.gaps(position, area)
+                cost += self._risks.near(position, area, np.maximum(gaps, 0))
+                cost[self._known.conflicts(position, area, gaps)] = np.inf
                 cost[index.task[area] == index.task[position]] = np.inf
             counted = len(run)
             total = cost + np.abs(times - time) * (1e9 if number < 2 else 0.3 * limit / (span + 1))

@@ -44,7 +44,7 @@ def _of_cap(
     widths = np.geomspace(level + 1, ceiling, QUERY.most_slots).round().astype(np.int64)
     spans = np.unique(widths) - 1
     chances = posterior.holds(np.full(len(spans), unknown), spans)
-    runs = Runs(local.index, posterior, local.random)
+    runs = Runs(local.known, posterior, local.random)
     for span in spans[_most_telling(chances)[:3]].tolist():
         yield from runs.at(unknown, span, int(table.lane[ends[0]]))[:4]
 
@@ -55,8 +55,9 @@ def _of_pair(
 ) -> Iterator[Placements]:
     (unknown, _, ends), table = candidate, posterior.space.table
     pairs, gaps = same_tasks(table, ends)
+    pairs, gaps = _widest_spans_first(table, pairs, gaps)
     gaps, first = np.unique(gaps, return_index=True)
-    wider = gaps >= np.ptp(table.time[ends])
+    wider = gaps >= _gap(table, ends)
     pairs, gaps = pairs[first[wider]], gaps[wider]
     chances = posterior.pairs_fail(np.full(len(gaps), unknown), gaps)
     # The exact separation is seldom needed: a likely rule beats a long shot at a stronger one.
@@ -69,9 +70,10 @@ def _of_angle(
     family: AngleFamily, candidate: Candidate, posterior: Posterior, local: LocalProposer
 ) -> Iterator[Placements]:
     (unknown, level, ends), table = candidate, posterior.space.table
-    alike = local.index.pairs_at(int(np.ptp(table.time[ends])), family.design.lanes)
+    alike = local.index.pairs_at(_gap(table, ends), family.design.lanes)
     pairs = np.vstack([ends, alike])
     levels = angle_level(table.pointings.between(pairs[:, 0], pairs[:, 1]))
+    pairs, levels = _widest_spans_first(table, pairs, levels)
     levels, first = np.unique(levels, return_index=True)
     pairs, levels = pairs[first[levels >= level]], levels[levels >= level]
     return iter(pairs[_most_telling(posterior.holds(np.full(len(levels), unknown), levels))])
@@ -85,7 +87,20 @@ def same_tasks(table: PlacementTable, ends: Placements) -> tuple[Placements, Int
         own = own[table.lane[own] == table.lane[end]]
         sides.append(own[np.argsort(np.abs(table.time[own] - table.time[end]))[: QUERY.most_slots]])
     pairs = np.stack(np.meshgrid(*sides), axis=-1).reshape(-1, 2)
-    return pairs, np.abs(np.diff(table.time[pairs])[:, 0])
+    gaps = table.clearance(pairs[:, 0], pairs[:, 1])
+    return pairs[gaps >= 0], gaps[gaps >= 0]
+
+
+def _gap(table: PlacementTable, ends: Placements) -> int:
+    return int(table.clearance(ends[:1], ends[1:])[0])
+
+
+def _widest_spans_first(
+    table: PlacementTable, pairs: Placements, levels: Ints
+) -> tuple[Placements, Ints]:
+    """Of two pairs at one gap, that with the longer first image is less like a cap with limit 1."""
+    order = np.argsort(-np.ptp(table.time[pairs], axis=1), kind="stable")
+    return pairs[order], levels[order]
 
 
 def _most_telling(chances: Floats) -> Ints:

@@ -15,7 +15,7 @@ from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.params import ROBUSTNESS
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.probability.risks import PairRisks
-from eosdsl.learning.certified.proposals.local_proposer import LocalProposer, is_askable
+from eosdsl.learning.certified.proposals.local_proposer import LocalProposer
 from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.model.angles import UNITS_PER_DEGREE
 from eosdsl.model.arrays import Placements
@@ -25,7 +25,9 @@ from eosdsl.model.rules import AngleGap, AngleSep, Cap, Forbid, Rule, Sep
 def audit_question(log: QueryLog, posterior: Posterior, local: LocalProposer) -> Placements | None:
     """A new question whose answer the language foretells, but no earlier answer gives away."""
     space, instance, rules, best = log.space, log.instance, log.rules, log.best
-    if not rules or len(best) == len(instance.tasks):
+    if not rules or (
+        len(best) == len(instance.tasks) and log.value_of(best) == instance.total_value
+    ):
         return None  # the result rests on no learned rule
     if not space.audits_passed and (run := _shortened_run(space, rules)) is not None:
         return run
@@ -34,7 +36,7 @@ def audit_question(log: QueryLog, posterior: Posterior, local: LocalProposer) ->
         if (
             members not in space.asked
             and not space.contains_rejection(members)
-            and is_askable(instance, chosen)
+            and space.language.is_askable(chosen)
             and not instance.obeys(instance.table.decode(chosen), rules)
         ):
             return chosen
@@ -53,7 +55,7 @@ def _shortened_run(space: VersionSpace, rules: Sequence[Rule]) -> Placements | N
             run = rejection.chosen[rejection.chosen != rejection.remaining.ends[0, 1]]
             members = frozenset(run.tolist())
             seen = any(members <= other.members for other in space.acceptances)
-            if not seen and space.predict(run):
+            if not seen and space.predict(run) and space.language.is_askable(run):
                 return np.asarray(run)
     return None
 
@@ -82,9 +84,11 @@ def _near_misses(log: QueryLog, posterior: Posterior, local: LocalProposer) -> I
         better = search.beat(bar, ROBUSTNESS.audit_rounds, 0.01, 0.1)
         if better is not None:
             yield better
-    left_out = np.flatnonzero(~np.isin(table.task, table.task[best])).tolist()
-    for placement in local.random.sample(left_out, min(len(left_out), ROBUSTNESS.audit_insertions)):
-        yield np.append(best, placement)
+    earned = np.full(len(log.instance.tasks), -1.0)
+    earned[table.task[best]] = log.worth[best]
+    gainful = np.flatnonzero(log.worth > earned[table.task]).tolist()
+    for placement in local.random.sample(gainful, min(len(gainful), ROBUSTNESS.audit_insertions)):
+        yield np.append(best[table.task[best] != table.task[placement]], placement)
     # With nothing left to gain, move a rejected schedule: its rule should hold there too.
     for rejection in space.rejections:
         for shift in (1, -1) if rejection.lesson and rejection.lesson.rule in rules else ():

@@ -64,7 +64,8 @@ def _shrink(log: QueryLog, rejection: Example) -> Steps[None]:
             return True
         if not part or any(members <= other.members for other in space.acceptances):
             return False
-        return not (yield from log.ask(np.array(part, dtype=np.int64), "partial"))
+        chosen = np.array(part, dtype=np.int64)
+        return space.language.is_askable(chosen) and not (yield from log.ask(chosen, "partial"))
 
     def needed(kept: list[int], rest: list[int], changed: bool) -> Steps[list[int]]:
         if changed and (yield from rejects(kept)):
