@@ -32,6 +32,6 @@ def every_schedule(instance):
 def brute_force(instance, rules=None):
     """The optimum under the rules (by default known and hidden), or None if there is none."""
     if rules is None:
-        rules = (*instance.known, *(instance.hidden or ()))
+        rules = (*instance.sure, *(instance.hidden or ()))
     feasible = (s for s in every_schedule(instance) if instance.obeys(s, rules))
     return max(map(instance.value, feasible), default=None)

@@ -7,39 +7,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import eosdsl
+from certified_runs import check_run
 from eosdsl import ANY, cap, sep, span
 from eosdsl.learning.certified.inference.language import Language
-from eosdsl.learning.proofs.checker import _implies, explanations, follows
+from eosdsl.learning.proofs.checker import _implies, explanations
 from eosdsl.model.rules import Cap, Sep
 from strategies import instances
 from support import BACKENDS, brute_force, every_schedule
 
 PLAIN = ("sep", "sep", "sep", "cap", "wild_sep")
 BY_ANGLE = sep(ANY, ANY, ANY, by_angle=True)
-
-
-def check_run(instance, folder, backend="scip"):
-    optimum = brute_force(instance)
-    result = eosdsl.learn(instance, backend=backend)
-    assert not result.contradictions
-    allowed = [s for s in every_schedule(instance) if instance.obeys(s, instance.hidden)]
-    for lesson in result.lessons:
-        assert lesson.proven
-        assert follows(instance, lesson.rule, lesson.evidence)
-        assert all(instance.obeys(schedule, [lesson.rule]) for schedule in allowed)
-    for answer in result.answers:
-        assert instance.obeys(answer.schedule, instance.prohibitions)
-    assert len({answer.schedule for answer in result.answers}) == len(result.answers)
-    if optimum is None:
-        assert (result.status, result.schedule) == ("infeasible", None)
-        assert brute_force(instance, result.conflict) is None
-        return result
-    assert all(point.bound >= optimum for point in result.progress if point.bound is not None)
-    assert (result.status, result.certified, result.value) == ("optimal", True, optimum)
-    assert instance.obeys(result.schedule, (*instance.known, *instance.hidden))
-    eosdsl.save_certificate(result, folder / "proof.json")
-    assert eosdsl.verify(folder / "proof.json", backend, instance=instance).value == optimum
-    return result
 
 
 @pytest.fixture(scope="module")
