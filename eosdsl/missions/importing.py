@@ -10,11 +10,12 @@ from eosdsl.formats.files import PathLike
 from eosdsl.formats.reports.grids import find_coverage, find_orbitpy
 from eosdsl.formats.reports.listings import find_listing
 from eosdsl.formats.tables.rows import read_content
-from eosdsl.missions.astro_reason.case import read_case
+from eosdsl.missions.astro_reason.case import FILES, read_case
 from eosdsl.missions.astro_reason.conversion import instance_from_case
 from eosdsl.missions.from_orbits import instance_from_orbits
 from eosdsl.missions.from_reports import instance_from_report
 from eosdsl.missions.options import ImportOptions, as_stereo_lag
+from eosdsl.missions.spacecraft import station_files
 from eosdsl.missions.spot5 import looks_like_spot5, read_spot5
 from eosdsl.model.instance import Instance
 from eosdsl.model.scenario import as_utc
@@ -50,8 +51,9 @@ def import_instance(
     clouds: PathLike | None = None,
     spacecraft: PathLike | None = None,
 ) -> Instance:
-    """Build an instance from orbital elements and `targets`, a report, or a SPOT5 problem.
+    """Build an instance from orbital elements and `targets`, a report, or a published problem.
 
+    That is a SPOT5 file or the folder of an AstroReason case.
     The arguments are the flags of `eosdsl import`: angles in degrees, `slot`, `settle` and
     `stereo_lag` in seconds. `priority`, and those from `duration` to `stereo`, name columns of the
     targets. Whatever is renamed or left out is told as an `EosdslWarning`.
@@ -93,6 +95,12 @@ def import_instance(
         raise InputError(cause, "Check the dates and the start.", file=source) from None
 
 
+def indirect_inputs(source: PathLike, spacecraft: PathLike | None) -> list[Path]:
+    """The files that an import reads though no argument names them."""
+    in_case = [Path(source, name) for name in FILES] if Path(source).is_dir() else []
+    return in_case + ([] if spacecraft is None else station_files(spacecraft))
+
+
 def _import(source: PathLike, options: ImportOptions) -> Instance:
     if Path(source).is_dir():
         options.refuse_all_but(set(), "an AstroReason case")
@@ -110,6 +118,8 @@ def _import(source: PathLike, options: ImportOptions) -> Instance:
         or find_orbitpy(content)
         or find_listing(content, options.priority, options.date_order)
     )
+    if report is None and Path(source).name in FILES:
+        raise InputError("this is one file of an AstroReason case", "Give the case's folder.")
     if report is None:
         raise InputError(
             "this is neither orbital elements nor a report of windows",

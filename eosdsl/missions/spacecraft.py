@@ -106,7 +106,24 @@ class Spacecraft:
 def read_spacecraft(path: PathLike, satellites: Sequence[str]) -> dict[str, Spacecraft]:
     """Each satellite's limits: the defaults, then the file's tables, then its own tables."""
     with errors_in_spacecraft(path):
-        return _fleet(_parse(read_text(path).translate(_STRAIGHT)), satellites, Path(path).parent)
+        return _fleet(_read(path), satellites, Path(path).parent)
+
+
+def station_files(path: PathLike) -> list[Path]:
+    """The lists of stations that a spacecraft's file names. `read_spacecraft` checks the rest."""
+    with errors_in_spacecraft(path):
+        return [Path(path).parent / name for name in _file_names(_read(path))]
+
+
+def _file_names(value: object, key: str = "") -> Iterator[str]:
+    if isinstance(value, dict):
+        for own, inner in value.items():
+            yield from _file_names(inner, own.casefold())
+    elif isinstance(value, list):
+        for inner in value:
+            yield from _file_names(inner, key)
+    elif key in ("stations", "file"):
+        yield str(value)
 
 
 @contextmanager
@@ -119,7 +136,8 @@ def errors_in_spacecraft(path: PathLike) -> Iterator[None]:
         raise error.at(path, _line_of(key, read_text(path)) if key else None) from None
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _read(path: PathLike) -> dict[str, Any]:
+    text = read_text(path).translate(_STRAIGHT)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -91,7 +91,9 @@ def _near(positions: Floats, outward: Floats, lowest: float, options: ImportOpti
         reach = np.where(sine < 0.99, np.minimum(reach, within), reach)
     # The small margin keeps rounding from losing a target on the edge.
     least_cosine = np.cos(np.minimum(reach + spread + 1e-6, np.pi))
-    return np.asarray(middle @ outward.T >= least_cosine[:, None])
+    # A matrix product would start threads, which cost more than they gain on a busy machine.
+    cosines = np.einsum("ij,jk->ik", middle, np.ascontiguousarray(outward.T))
+    return np.asarray(cosines >= least_cosine[:, None])
 
 
 def _seen(

@@ -75,3 +75,15 @@ def test_a_spot5_problem_is_recognised(write, tmp_path):
     done = run("import", problem, "-o", tmp_path / "two.eos")
     assert done.returncode == 0, done.stderr
     assert [task.name for task in eosdsl.load(tmp_path / "two.eos").tasks] == ["P0", "P1"]
+
+
+@pytest.mark.parametrize(
+    "stations",
+    ['stations = ["sites.csv"]', '[[satellites."PLEIADES 1A".Stations]]\nFile = "sites.csv"'],
+)
+def test_a_list_of_stations_is_never_overwritten(write, stations):
+    sites = write("sites.csv", "name,lat,lon\nKiruna,67.9,21.1\n")
+    craft = write("craft.toml", f"{stations}\n[memory]\ndownlink_gb_per_hour = 100\n")
+    done = run("import", *PASS, "--spacecraft", craft, "-o", sites)
+    assert done.returncode == 2 and "overwrite an input" in done.stderr
+    assert sites.read_text().startswith("name,")

@@ -10,7 +10,7 @@ from eosdsl.cli.options import examples
 from eosdsl.errors import EosdslWarning
 from eosdsl.formats.files import check_output
 from eosdsl.formats.instances import save
-from eosdsl.missions.importing import import_instance
+from eosdsl.missions.importing import import_instance, indirect_inputs
 from eosdsl.missions.options import DEFAULT_HOURS, DEFAULT_SLOT
 from eosdsl.model.instance import Instance
 from eosdsl.model.scenario import utc_text
@@ -27,6 +27,7 @@ _EXAMPLES = examples(
     " --spacecraft examples/imager.toml -o requests.eos",
     "eosdsl import access_report.txt --slot 30 -o contacts.eos",
     "eosdsl import 54.spot -o 54.eos",
+    "eosdsl import case_0001 -o case.eos",
 )
 
 
@@ -39,7 +40,8 @@ def import_(
         Path,
         typer.Argument(
             metavar="SOURCE",
-            help="Elements (TLE, OMM), a report (STK, GMAT, a table of windows) or a SPOT5 file.",
+            help="Elements (TLE, OMM), a report (STK, GMAT, a table of windows), a SPOT5 file"
+            " or the folder of an AstroReason case.",
         ),
     ],
     output: Annotated[
@@ -144,7 +146,8 @@ def import_(
     ] = None,
 ) -> None:
     """Build an instance from orbits and targets, or from another tool's report."""
-    check_output(output, [source, targets, clouds, spacecraft])
+    inputs = [source, targets, clouds, spacecraft]
+    check_output(output, [*inputs, *indirect_inputs(source, spacecraft)])
     with warnings.catch_warnings(record=True) as notices, progress("importing"):
         warnings.simplefilter("always", EosdslWarning)
         instance = import_instance(
@@ -178,7 +181,7 @@ def import_(
         )
     for notice in notices:
         warn(str(notice.message))
-    sources = " and ".join(path.name for path in (source, targets, clouds, spacecraft) if path)
+    sources = " and ".join(path.name or path.resolve().name for path in inputs if path)
     save(instance, output, comment=f"Imported from {sources}.")
     say(f"Wrote {output}: {_summary(instance)}")
 

@@ -13,6 +13,7 @@ from eosdsl.model.orbits.tle import check_tle
 from eosdsl.model.task import HIGHEST, LOWEST
 
 FILES = ("mission.yaml", "satellites.yaml", "tasks.yaml")
+_SENSORS = {"visible", "infrared"}  # a valid case may ask for one that its satellites lack
 _TINY = 1e-6
 
 
@@ -86,7 +87,7 @@ def read_case(folder: Path) -> Case:
     mission, satellites, tasks = (Record.read(folder / name) for name in FILES)
     clock, horizon = _clock(mission.record("mission"))
     fleet = list(map(_satellite, _distinct(satellites, "satellite", MAX_SATELLITES)))
-    sensors = sorted({satellite.sensor for satellite in fleet})
+    sensors = sorted(_SENSORS | {satellite.sensor for satellite in fleet})
     requests = [_task(one, clock, horizon, sensors) for one in _distinct(tasks, "task", MAX_TASKS)]
     return Case(clock, horizon, fleet, requests)
 
@@ -119,8 +120,12 @@ def _distinct(file: Record, kind: str, most: int) -> Iterator[Record]:
 
 def _satellite(record: Record) -> CaseSatellite:
     attitude, power = record.record("attitude_model"), record.record("resource_model")
-    with errors_at(record.path, record.line):
-        orbit = check_tle(record.text("tle_line1"), record.text("tle_line2"))
+    lines = record.text("tle_line1"), record.text("tle_line2")
+    try:
+        orbit = check_tle(*lines)
+    except InputError as error:
+        key = "tle_line2" if error.cause.startswith("line 2") else "tle_line1"
+        raise record.error(key, error.cause, error.remedy) from None
     capacity = power.number("battery_capacity_wh", _TINY)
     return CaseSatellite(
         record,

@@ -3,6 +3,7 @@
 Windows and slews are the verifier's exactly. The battery, in kilojoules, errs to the safe side.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 
@@ -25,6 +26,8 @@ from eosdsl.model.window import Window
 BATTERY = "battery_kJ"
 _GRAVITY = "wgs84"  # the verifier's, which puts a satellite some 30 m from where wgs72 does
 _SUN_MARGIN = 0.02  # degrees; the two Suns were within 0.007° from 2022 to 2030
+
+_TaskWindow = tuple[CaseTask, int, int]
 
 
 class _VerifierOrbit(Orbit):
@@ -51,8 +54,7 @@ def instance_from_case(case: Case) -> Instance:
                 )
             draws = ((BATTERY, _kilojoules(craft.slewing, 1)),)
             slew = Slew(craft.rate, craft.acceleration, craft.settle, "inertial", True, draws, on)
-            sunlit = _sunlit_slots(case, orbit, _busy_slots(case, slew, windows))
-            rules += slew, _battery(case, craft, sunlit, on)
+            rules += slew, _battery(case, craft, _charging(case, craft, orbit, slew, windows), on)
     tasks = _tasks(case, accesses)
     return Instance(
         case.horizon,
@@ -64,7 +66,7 @@ def instance_from_case(case: Case) -> Instance:
     )
 
 
-def _windows(case: Case, craft: CaseSatellite, orbit: Orbit) -> Iterator[tuple[CaseTask, int, int]]:
+def _windows(case: Case, craft: CaseSatellite, orbit: Orbit) -> Iterator[_TaskWindow]:
     """The first and last start from which a task stays in view up to its end."""
     tasks = [task for task in case.tasks if task.sensor == craft.sensor]
     if not tasks:
@@ -80,19 +82,28 @@ def _windows(case: Case, craft: CaseSatellite, orbit: Orbit) -> Iterator[tuple[C
             yield task, first, last
 
 
-def _busy_slots(case: Case, slew: Slew, windows: list[tuple[CaseTask, int, int]]) -> Bools:
-    """For each slot, whether an image or a slew may be under way."""
-    longest = int(slew.agility.seconds(180) / float(case.clock.step)) + 1
+def _charging(
+    case: Case, craft: CaseSatellite, orbit: Orbit, slew: Slew, windows: list[_TaskWindow]
+) -> list[tuple[Decimal, Bools]]:
+    """Watts from the Sun, each with the slots that get them."""
+    longest = min(int(slew.agility.seconds(180) / float(case.clock.step)) + 1, case.horizon)
     busy = np.zeros(case.horizon + 1, dtype=bool)
     for task, first, last in windows:
         busy[max(first - longest, 0) : last + task.duration + 1] = True
-    return busy
+    sunlit, while_slewing = _sunlit_slots(case, orbit, busy), craft.idle + craft.slewing
+    if craft.solar <= while_slewing:
+        return [(craft.solar, sunlit)]
+    # A slew is paid for at its end, so sunrise must not repay what it has spent in the dark.
+    slots = np.arange(case.horizon + 1, dtype=np.float64)
+    at_sunrise = busy & _any_in(~sunlit, slots - longest, slots)
+    return [(craft.solar, sunlit & ~at_sunrise), (while_slewing, sunlit & at_sunrise)]
 
 
 def _sunlit_slots(case: Case, orbit: Orbit, busy: Bools) -> Bools:
     """For each slot, whether the verifier is sure to count the time since the last as sunlit.
 
-    It judges each of its own steps at the middle, but an image or a slew cuts a step in two.
+    It judges each of its own steps at the middle, but an image or a slew cuts a step in two,
+    and `busy` marks the slots in which one may be under way.
     """
     width = float(case.clock.battery_step / case.clock.step)
     edges = 1 + width * np.arange(np.ceil((case.horizon - 1) / width) + 1)
@@ -111,16 +122,21 @@ def _any_in(marks: Bools, starts: Floats, stops: Floats) -> Bools:
     return np.asarray(stop > first)
 
 
-def _battery(case: Case, craft: CaseSatellite, sunlit: Bools, on: tuple[str, ...]) -> Store:
+def _battery(
+    case: Case, craft: CaseSatellite, charging: list[tuple[Decimal, Bools]], on: tuple[str, ...]
+) -> Store:
     """Nothing is gained or spent in slot 1, since no time has passed."""
     gains = [(-_kilojoules(craft.idle, case.clock.step), Window(((2, case.horizon),)))]
-    if slots := (2 + np.flatnonzero(sunlit[2:])).tolist():
-        gains.append((_kilojoules(craft.solar, case.clock.step), Window.of(slots)))
+    for watts, slots in charging:
+        edges = 2 + np.flatnonzero(np.diff(slots[2:], prepend=False, append=False))
+        if spans := [range(*ends) for ends in edges.reshape(-1, 2).tolist()]:
+            gains.append((_kilojoules(watts, case.clock.step), Window.of(spans)))
     full, initial = (_kilojoules(charge, 3600) for charge in (craft.capacity, craft.initial))
     battery = Store(BATTERY, full, initial, tuple(gains), on)
     if (dry := Supply(full, initial, battery.gains, case.horizon).shortfall({})) is not None:
         cause = f"the battery of {craft.name} runs dry in slot {dry[1]}, with no task scheduled"
-        raise InputError(cause, "Check its resource_model.")
+        remedy = "Raise its initial_battery_wh or sunlit_charge_power_w, or lower idle_power_w."
+        raise craft.record.error("resource_model", cause, remedy)
     return battery
 
 
@@ -130,15 +146,25 @@ def _kilojoules(watts: Decimal, seconds: Decimal | int) -> Decimal:
 
 def _tasks(case: Case, accesses: dict[str, list[Access]]) -> tuple[Task, ...]:
     """Those that have a window. The others still count in the benchmark's share of the weight."""
-    unseen = [task.name for task in case.tasks if not accesses[task.name]]
-    if len(unseen) == len(case.tasks):
-        raise InputError("no task is in view for its whole duration", "Check the case's times.")
-    if unseen:
+    sensors = {craft.sensor for craft in case.satellites}
+    omitted: dict[str, list[str]] = defaultdict(list)
+    for task in case.tasks:
+        if task.sensor not in sensors:
+            omitted[f"for a sensor that no satellite has, {task.sensor}"].append(task.name)
+        elif not accesses[task.name]:
+            omitted["never in view for a whole image"].append(task.name)
+    texts = [
+        f"{len(names):,} of {len(case.tasks):,} tasks {reason}: {some_names(names)}"
+        for reason, names in omitted.items()
+    ]
+    if not any(accesses.values()):
+        remedy = "Check the times, the sensors and max_off_nadir_deg."
+        raise InputError(f"no task has a window ({'; '.join(texts)})", remedy)
+    for text in texts:
+        notify(f"left out {text}")
+    if texts:
         total = plain_number(sum((task.weight for task in case.tasks), Decimal()))
-        notify(
-            f"left out {len(unseen):,} of {len(case.tasks):,} tasks, never in view for long enough "
-            f"(all tasks together weigh {total}): {some_names(unseen)}"
-        )
+        notify(f"the benchmark's score is the value divided by the weight of all tasks, {total}")
     return tuple(
         Task(
             task.name,

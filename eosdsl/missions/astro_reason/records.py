@@ -12,6 +12,7 @@ from eosdsl.formats.files import read_text
 from eosdsl.model.scalars import as_name
 from eosdsl.model.scenario import as_utc
 
+_MERGE = "<<"
 _DEEPEST = 50  # deeper nesting could overflow the stack of the parser, which is in C
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
 
@@ -25,12 +26,30 @@ class Record:
             raise InputError(
                 f"{what} is not a mapping", "Write key: value", file=path, line=self.line
             )
-        self._nodes: dict[str, Any] = {}
+        self._entries: dict[str, tuple[int, Any]] = {}
         for key, value in node.value:
-            if str(key.value) in self._nodes:
-                line = key.start_mark.line + 1
-                raise InputError(f"{key.value} is given twice", "Keep one.", file=path, line=line)
-            self._nodes[str(key.value)] = value
+            name, line = key.value if key.id == "scalar" else "?", key.start_mark.line + 1
+            if name in self._entries:
+                raise InputError(f"{name} is given twice", "Keep one.", file=path, line=line)
+            self._entries[name] = line, value
+        if _MERGE in self._entries:
+            self._merge(self._entries.pop(_MERGE)[1])
+
+    def _merge(self, source: Any) -> None:
+        """Take the keys that are lacking from the mappings after `<<`, the first of which wins."""
+        pending, seen = [source], set()
+        while pending:
+            if id(node := pending.pop()) in seen:
+                continue
+            seen.add(id(node))
+            if node.id == "sequence":
+                pending += node.value[::-1]
+            elif node.id == "mapping":
+                for key, value in (pair for pair in node.value if pair[0].id == "scalar"):
+                    if key.value == _MERGE:
+                        pending.append(value)
+                    else:
+                        self._entries.setdefault(key.value, (key.start_mark.line + 1, value))
 
     @classmethod
     def read(cls, path: Path) -> "Record":
@@ -58,20 +77,20 @@ class Record:
             raise InputError(cause, "Check the indentation.", file=path, line=line) from None
 
     def __contains__(self, key: str) -> bool:
-        return key in self._nodes
+        return key in self._entries
 
     def error(self, key: str, cause: str, remedy: str) -> InputError:
         """An error at the line of this key."""
-        line = self._nodes[key].start_mark.line + 1 if key in self else self.line
+        line = self._entries[key][0] if key in self else self.line
         return InputError(cause, remedy, file=self.path, line=line)
 
     def _node(self, key: str, kind: str) -> Any:
         if key not in self:
             raise self.error(key, f"{key} is missing", "Add it, or check its spelling.")
-        if self._nodes[key].id != kind:
+        if (node := self._entries[key][1]).id != kind:
             wanted = {"scalar": "single value", "sequence": "list"}.get(kind, kind)
             raise self.error(key, f"{key} is not a {wanted}", "Check the indentation.")
-        return self._nodes[key]
+        return node
 
     def record(self, key: str) -> "Record":
         return Record(self._node(key, "mapping"), self.path, key)
@@ -83,9 +102,10 @@ class Record:
         return [Record(node, self.path, f"an entry of {key}") for node in nodes]
 
     def text(self, key: str) -> str:
-        node = self._node(key, "scalar")
-        with errors_at(self.path, node.start_mark.line + 1):
-            return as_name(node.value, key)
+        if not (text := self._node(key, "scalar").value):
+            raise self.error(key, f"{key} is empty", "Give it a value.")
+        with errors_at(self.path, self._entries[key][0]):
+            return as_name(text, key)
 
     def choice(self, key: str, allowed: list[str], complaint: str) -> str:
         """One of some texts. The `complaint` about any other has {} in its place."""
@@ -101,5 +121,5 @@ class Record:
 
     def time(self, key: str) -> datetime:
         text = self.text(key)
-        with errors_at(self.path, self._nodes[key].start_mark.line + 1):
+        with errors_at(self.path, self._entries[key][0]):
             return as_utc(text)
