@@ -229,6 +229,25 @@ def test_sunrise_does_not_repay_what_a_slew_spent_in_the_dark(case, charge, last
     assert eosdsl.solve(instance).value == 3 * lasts
 
 
+@pytest.mark.parametrize(("capacity", "lasts"), [(2.0, False), (4.0, True)])
+def test_the_sun_does_not_repay_what_an_image_spends_after_sunset(case, capacity, lasts):
+    sunlit = ORBIT.track(np.arange(0, SECONDS, 10) + 1).sunlit()
+    sunset = 10 * int(np.flatnonzero(np.diff(sunlit) < 0)[0] + 1)
+    start, image, end = sunset - 100, sunset - 30, sunset + 300
+    craft = satellite(
+        battery_capacity_wh=capacity,
+        initial_battery_wh=capacity,
+        slew_power_w=0.0,
+        imaging_power_w=80.0,
+        sunlit_charge_power_w=2000.0,
+    )
+    tasks = [task("A", below(sunset), 60, image, image + 60)]
+    instance = import_instance(case([craft], tasks, start, end))
+    lowest = lowest_charge(craft["resource_model"], [(image, image + 60, 80)], start, end)
+    assert (lowest >= 0) == lasts
+    assert eosdsl.solve(instance).value == 3 * lasts
+
+
 def test_each_task_goes_to_the_satellites_with_its_sensor(case):
     tasks = [task("A", CITIES["London"]), task("B", CITIES["Paris"], sensor="infrared")]
     instance = import_instance(case([satellite(), satellite("sat_2", "infrared")], tasks))

@@ -90,13 +90,20 @@ def _charging(
     busy = np.zeros(case.horizon + 1, dtype=bool)
     for task, first, last in windows:
         busy[max(first - longest, 0) : last + task.duration + 1] = True
-    sunlit, while_slewing = _sunlit_slots(case, orbit, busy), craft.idle + craft.slewing
-    if craft.solar <= while_slewing:
-        return [(craft.solar, sunlit)]
-    # A slew is paid for at its end, so sunrise must not repay what it has spent in the dark.
-    slots = np.arange(case.horizon + 1, dtype=np.float64)
-    at_sunrise = busy & _any_in(~sunlit, slots - longest, slots)
-    return [(craft.solar, sunlit & ~at_sunrise), (while_slewing, sunlit & at_sunrise)]
+    sunlit, slots = _sunlit_slots(case, orbit, busy), np.arange(case.horizon + 1, dtype=np.float64)
+    longest_image = max((task.duration for task, _, _ in windows), default=0)
+    # A slew is paid for at its end and an image at its start. Sunlight that is stronger than their
+    # load must not repay the part of either that lies in the dark, so near the dark it is cut.
+    cuts = [
+        (craft.idle + craft.slewing, busy & _any_in(~sunlit, slots - longest, slots)),
+        (craft.idle + craft.imaging, busy & _any_in(~sunlit, slots, slots + longest_image)),
+    ]
+    charging = []
+    for watts, is_cut in sorted(cuts, key=lambda cut: cut[0]):
+        if watts < craft.solar:
+            charging.append((watts, sunlit & is_cut))
+            sunlit = sunlit & ~is_cut
+    return [(craft.solar, sunlit), *charging]
 
 
 def _sunlit_slots(case: Case, orbit: Orbit, busy: Bools) -> Bools:
