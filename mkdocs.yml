@@ -23,10 +23,10 @@ nav:
       - Tutorial: tutorial.md
       - Changelog: changelog.md
   - Guides:
-      - Import orbits and reports: import.md
+      - Import orbits, requests and reports: import.md
       - Connect your simulator: simulator.md
       - Keep a journal: journal.md
-      - Use spacecraft physics: spacecraft.md
+      - Describe a spacecraft: spacecraft.md
       - See and explain a schedule: explain.md
       - Choose or add a back end: backends.md
       - Run a benchmark: benchmarking.md
@@ -49,6 +49,7 @@ nav:
       - Speed: speed.md
       - The paper's experiment: paper.md
       - Published problems: published.md
+      - AstroReason: astro_reason.md
   - Contributing:
       - Checks and habits: contributing.md
       - Architecture: architecture.md
