@@ -182,6 +182,8 @@ class _CloudColumns:
         cells = [row.cell(self._cover) for row in body]
         self._mark = decimal_mark(cell.rstrip("% ") for cell in cells)
         heading = header.cell(self._cover)
+        if all(map(is_blank, cells)):
+            raise InputError(f"the column {heading!r} has no values", "Fill it in.")
         self._overcast = _overcast(heading, _COVER.qualifier(heading) or "")
         if self._overcast is None:
             numbers = [row for row in body if "%" not in row.cell(self._cover)]

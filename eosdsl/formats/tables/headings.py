@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 
 from eosdsl.errors import InputError
 
-_BRACKET = re.compile(r"[(\[]")
+_BRACKET = re.compile(r"[(\[（［]")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+")
 _SIGNS = str.maketrans("−–—‐‑º˚", "-----°°")
 # A source's name stops short of any word that could be a direction, a unit or a zone.

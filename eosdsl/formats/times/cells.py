@@ -83,6 +83,9 @@ def split_time(cell: str, what: str, date_order: str | None) -> tuple[datetime, 
     if re.fullmatch(r"\d\d:\d\d[.,]\d", cell):
         cause = f"{what} is {cell!r}: a spreadsheet has cut off its date and hour"
         raise InputError(cause, "Export the file again, and do not save it from a spreadsheet.")
+    if re.fullmatch(r"[3-7]\d{4}([.,]\d+)?", cell, re.ASCII):
+        cause = f"{what} is {cell!r}, not a date with a time: it may be a spreadsheet's day number"
+        raise InputError(cause, "Format the column as a date and time, and save the file again.")
     cause = f"{what} is {repr(cell) if cell else 'empty'}, not a date with a time"
     order = f" Other dates here are read as {date_order}." if date_order else ""
     raise InputError(cause, f"Write it as 2026-05-31T11:11:00Z.{order}")
