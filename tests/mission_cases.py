@@ -1,6 +1,7 @@
 """Instances with durations, worths, quotas, stores, pairs and slews, and results made by hand."""
 
 from contextlib import suppress
+from random import Random
 
 from hypothesis import strategies as st
 
@@ -14,6 +15,9 @@ ORBIT = tuple((EXAMPLES / "pleiades.tle").read_text().splitlines()[1:3])
 START = "2026-05-31T11:11:00Z"
 PROHIBITIONS = ("quota", "store", "store", "lag", "sep", "wild_sep", "cap", "budget")
 AMOUNTS = st.sampled_from([0, 0.1, 0.2, 1, 2])
+RESOURCES = ("battery", "memory")
+KINDS = ("quota", "lag", "together", "store", "slew", "sep", "cap", "budget", "require")
+FEATURES = (*KINDS, "duration", "worth", "using", "draw")
 
 STEREO = eosdsl.parse("""
     horizon 120  start 2026-05-31T11:11:00Z  slot 10  satellite North
@@ -126,3 +130,113 @@ def schedules_of(draw, instance):
         own = [place_at(a.satellite, slot) for a in task.accesses for slot in a.window]
         places[task.name] = draw(st.sampled_from([*own, None]))
     return instance.schedule({name: at for name, at in places.items() if at is not None})
+
+
+def random_mission(seed, tasks=5, horizon=10, longest=3, features=None, thirds=True):
+    """Each feature is in about half of the cases, unless `features` names those to use.
+
+    Without `thirds`, no number has more than eight decimal places.
+    """
+    draw, third = Random(seed), 1 / 3 if thirds else 0.3333
+    if features is None:
+        features = {feature for feature in FEATURES if draw.random() < 0.55}
+    model = Model(horizon, start="2026-05-31T11:14:00Z", slot_seconds=5)
+    count = draw.choice([1, 1, 2, 3])
+    lanes = [model.satellite(f"S{number}", orbit=ORBIT) for number in range(count)]
+    lanes = lanes if count > 1 else [None]
+    durations = draw.choice([[0, 1, 2, 3], [0, 0, 2], [2], [1, 2]])
+    # Ties, thirds and amounts that only just fit are where rounding shows.
+    values = draw.choice([[1], [1, 2, 3, 0.6], [1, 2, 3, 5, 8], [third, 2 * third, 1, 1.000001]])
+    amounts = draw.choice([[0, 1, 2], [0.1, 0.2, 0.5, 1], [0, 0.4999999, 0.5, 1.0000001]])
+
+    def uses():
+        return {resource: draw.choice(amounts) for resource in RESOURCES}
+
+    def window(slots):
+        return access(
+            slots,
+            on=draw.choice(lanes),
+            angle=draw.choice([0, 10, 25]),
+            worth=draw.choice([None, *values]) if "worth" in features else None,
+            uses=uses() if "using" in features and draw.random() < 0.5 else None,
+        )
+
+    # Names are out of order, since neither order may matter.
+    for number in draw.sample(range(tasks), tasks):
+        length = draw.randint(1, longest)
+        first = draw.randint(1, horizon - length + 1)
+        slots, cut = range(first, first + length), draw.randint(1, length)
+        shift = draw.choice([0, draw.randint(0, horizon - slots[-1])])
+        model.task(
+            f"T{number}",
+            draw.choice(values),
+            accesses=[
+                window(own) for own in (slots[:cut], [s + shift for s in slots[cut:]]) if own
+            ],
+            location=(draw.uniform(46, 48), draw.uniform(-1, 1)),
+            uses=uses(),
+            duration=draw.choice(durations) if "duration" in features else 0,
+        )
+    bare = model.build()
+    for kind in sorted(features - {"duration", "worth", "using", "draw"}):
+        many = tasks // 6 + 1 if kind in ("lag", "together", "sep", "quota") else 1
+        for _ in range(draw.randint(1, many + (kind in ("store", "require")))):
+            model.known(random_rule(draw, bare, kind))
+    if "draw" in features:
+        model.known(random_rule(draw, bare, "store", RESOURCES[0]))
+        for resource in RESOURCES[: draw.choice([1, 1, 2])]:
+            model.known(random_rule(draw, bare, "slew", resource))
+    return model.build()
+
+
+def random_rule(draw, instance, kind, resource=None):
+    """A slew draws on the `resource`, if one is given."""
+    horizon, share = instance.horizon, max(len(instance.tasks) // 5, 1)
+    on = draw.choice([(), (), *((lane,) for lane in instance.lanes if lane)])
+    by_time = sorted(instance.tasks, key=lambda task: task.window.first)
+    at = draw.randrange(len(by_time) - 2)
+    first, second, third = draw.sample(by_time[at : at + 3], 3)
+
+    def slots(longest=horizon):
+        low = draw.randint(1, horizon)
+        return span(low, low + draw.randrange(longest))
+
+    match kind:
+        case "quota":
+            return eosdsl.quota(draw.randint(0, 2), slots(horizon // share), on=on)
+        case "lag":
+            first, second = sorted([first, second], key=by_time.index)
+            low = draw.randint(0, 4)
+            return eosdsl.lag(first, second, span(low, draw.choice([low, low + 3, ANY])))
+        case "together":
+            return eosdsl.together(first, second, *[third][: draw.randint(0, 1)])
+        case "require":
+            return eosdsl.require(first)
+        case "cap":
+            return eosdsl.cap(draw.randint(1, 3), draw.randint(2, 5), on=on)
+        case "budget":
+            return eosdsl.budget(draw.choice(RESOURCES), share * draw.choice([1, 2, 2.5]), on=on)
+        case "sep":
+            pairs = [(first, second)] * 2 + [(first, ANY), (ANY, ANY)]
+            angle = draw.choice([None, None, None, 15])
+            pair = draw.choice(pairs) if angle is None else (ANY, ANY)
+            return eosdsl.sep(*pair, draw.randint(1, 3), from_angle=angle, on=on)
+        case "slew":
+            return eosdsl.slew(
+                draw.choice([2, 4, 20]),
+                draw.choice([1, 5]),
+                draw.choice([0, 2.5]),
+                frame=draw.choice(["orbit", "inertial"]),
+                from_nadir=draw.random() < 0.3,
+                uses=resource and {resource: draw.choice([0.01, 0.05, 0.13])},
+                on=on,
+            )
+    while True:
+        full = draw.choice([1, 1.5, 2, 3]) * draw.choice([1, share])
+        rates = [0.05, 0.1, 0.5, 0.3333333, -0.1, -0.02]
+        gains = [(draw.choice(rates), slots()) for _ in range(draw.randint(0, 3))]
+        initial = draw.choice([full, full / 2, 0.3])
+        rule = eosdsl.store(resource or draw.choice(RESOURCES), full, initial, gains, on=on)
+        with suppress(InputError):  # it runs dry by itself
+            rule.check(instance)
+            return rule

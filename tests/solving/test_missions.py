@@ -1,0 +1,316 @@
+"""Durations, worths, quotas, lags, groups, slews and stores, mixed at random.
+
+Small cases are enumerated. Larger ones are compared with a plain model that shares only the
+geometry with OptSol. `SCALE=50 pytest tests/solving/test_missions.py` runs 50 times as many.
+"""
+
+import itertools
+import os
+from collections import defaultdict
+from fractions import Fraction
+from random import Random
+
+import numpy as np
+import pytest
+from ortools.sat.python import cp_model
+
+from eosdsl.model import rules as kinds
+from eosdsl.model.orbits.slews import Slews
+from eosdsl.solving.mip.runner import Runner
+from eosdsl.solving.optimiser import Optimiser
+from eosdsl.solving.options import FORMULATIONS, SolverOptions
+from eosdsl.solving.params import PRESOLVE, PRICES
+from eosdsl.solving.pipeline.part_solver import PartSolver
+from eosdsl.solving.reference import solve
+from mission_cases import FEATURES, KINDS, random_mission, random_rule
+from support import BACKENDS, every_schedule
+
+SCALE = int(os.environ.get("SCALE", "1"))
+WAYS = list(itertools.product(FORMULATIONS, BACKENDS))
+
+
+def seeds(count):
+    return pytest.mark.parametrize("seed", range(count * SCALE))
+
+
+def enumerated(instance, rules):
+    """The best schedule, or None. The rules that need an orbit are asked last."""
+    is_slow = {rule: isinstance(rule, kinds.Slew | kinds.Store) for rule in rules}
+    rules = sorted([*instance.implied, *rules], key=lambda rule: is_slow.get(rule, False))
+    by_value = sorted(every_schedule(instance), key=instance.exact_value, reverse=True)
+    return next((one for one in by_value if instance.obeys(one, rules)), None)
+
+
+def check_true(result, rules, best):
+    """All that a result claims holds, be it proven or not."""
+    instance = result.instance
+    if result.schedule is not None:
+        assert instance.obeys(instance.schedule(result.schedule), [*instance.implied, *rules])
+        assert result.value == instance.value(result.schedule) <= instance.value(best)
+    if best is None:
+        assert result.status in ("infeasible", "unknown")
+    else:
+        assert result.status != "infeasible"
+        assert result.bound >= instance.value(best)
+    if result.status == "optimal":
+        assert instance.exact_value(result.schedule) == instance.exact_value(best)
+        assert result.bound == result.value
+
+
+def check_proven(result, rules, best):
+    check_true(result, rules, best)
+    # CBC alone withholds a proof for priorities of many digits.
+    if (result.backend, result.stopped) != ("pulp", "precision"):
+        assert (result.stopped, result.status) == (
+            "proven",
+            "infeasible" if best is None else "optimal",
+        )
+
+
+def tune(monkeypatch, params, **values):
+    for name, value in values.items():
+        assert name in vars(params)
+        monkeypatch.setitem(vars(params), name, value)
+
+
+def without_heuristics(monkeypatch):
+    for step in ("construct", "_improve"):
+        monkeypatch.setattr(PartSolver, step, lambda *_: None)
+    monkeypatch.setattr(PartSolver, "estimate", lambda *_: None)
+
+
+@pytest.fixture(autouse=True)
+def models_keep_their_contract(monkeypatch):
+    """A back end from another package relies on all of this."""
+    run = Runner.run
+
+    def checked(runner, model, clock):
+        if hasattr(model, "upper"):
+            assert len(model.objective) == len(model.upper) > 0
+            assert model.start is None or model.admits(model.start)
+            for rows in (model.at_most, model.exactly):
+                arrays = rows.columns, rows.weights, rows.limits, model.upper, model.objective
+                assert all(array.dtype == np.int64 for array in arrays)
+                assert all(len(set(own)) == len(own) > 0 for own, _, _ in rows)
+                numbers = np.append(rows.weights, rows.limits)
+                assert (np.abs(numbers) <= runner.precision.row).all()
+        return run(runner, model, clock)
+
+    monkeypatch.setattr(Runner, "run", checked)
+
+
+@seeds(20)
+def test_every_back_end_and_formulation(seed, monkeypatch):
+    instance = random_mission(seed)
+    best = enumerated(instance, instance.known)
+    check_proven(solve(instance, BACKENDS[seed % 4]), instance.known, best)
+    without_heuristics(monkeypatch)
+    for formulation, backend in WAYS[seed % 3 :: 3]:
+        check_proven(solve(instance, backend, formulation=formulation), instance.known, best)
+
+
+@seeds(12)
+def test_a_conflict_is_impossible_and_minimal(seed):
+    instance = random_mission(seed, tasks=4, horizon=5)
+    draw = Random(seed)
+    rules = [*instance.known, *map(kinds.Require, draw.sample([*instance.task_numbers], 3))]
+    formulation, backend = draw.choice(WAYS)
+    result = Optimiser(instance, SolverOptions(backend, formulation)).solve(rules)
+    check_proven(result, rules, enumerated(instance, rules))
+    if result.status == "infeasible":
+        assert enumerated(instance, result.conflict) is None
+        assert not [note for note in result.notes if "minimal" in note]
+        for rule in result.conflict:
+            assert enumerated(instance, set(result.conflict) - {rule}) is not None
+
+
+@seeds(12)
+def test_solving_again_with_rules_added_and_removed(seed):
+    instance, draw = random_mission(seed, tasks=4, horizon=7), Random(seed)
+    optimiser = Optimiser(instance, SolverOptions(BACKENDS[seed % 4]))
+    rules, last = [rule for rule in instance.known if draw.random() < 0.6], None
+    for _ in range(8):
+        start = draw.choice([None, last, draw.choice([*every_schedule(instance)])])
+        best = enumerated(instance, rules)
+        if draw.random() < 0.2:
+            check_true(optimiser.solve(rules, 0, start), rules, best)
+        result = optimiser.solve(rules, None, start)
+        check_proven(result, rules, best)
+        last = result.schedule
+        if rules and draw.random() < 0.5:
+            rules.pop(draw.randrange(len(rules)))
+        if draw.random() < 0.7:
+            new = random_rule(draw, instance, draw.choice(KINDS))
+            rules.append(draw.choice([new, draw.choice([new, *instance.known])]))
+
+
+@seeds(16)
+def test_prices_and_coarse_stores_give_true_results(seed, monkeypatch):
+    draw = Random(seed)
+    features = {"draw", *(feature for feature in FEATURES if draw.random() < 0.3)}
+    instance = random_mission(seed, horizon=14, features=features)
+    # The store may also be asked about without the rule whose slews draw on it.
+    rules = instance.known[: -1 if seed % 5 == 0 else None]
+    best, may_prove = enumerated(instance, rules), seed % 3 > 0
+    tune(monkeypatch, PRICES, few_arcs=0, band=draw.choice([0, 3, 600]))
+    if not may_prove:
+        tune(monkeypatch, PRICES, most_for_proof=0)
+    if draw.random() < 0.5:
+        without_heuristics(monkeypatch)
+    result = Optimiser(instance, SolverOptions(BACKENDS[seed % 4])).solve(rules)
+    (check_proven if may_prove else check_true)(result, rules, best)
+
+
+class PlainModel:
+    """The language's manual, word for word, in CP-SAT's whole numbers."""
+
+    def __init__(self, instance):
+        self.instance, self.model = instance, cp_model.CpModel()
+        self.places = [
+            (task, seen, slot, self.model.new_bool_var(""))
+            for task in instance.tasks
+            for seen in task.accesses
+            for slot in seen.window
+        ]
+        self.taken = {
+            task.name: sum(x for own, _, _, x in self.places if own is task)
+            for task in instance.tasks
+        }
+        for taken in self.taken.values():
+            self.model.add(taken <= 1)
+        for lane in instance.lanes:
+            own = sorted((p for p in self.places if p[1].satellite == lane), key=lambda p: p[2])
+            applies = [r for r in instance.known if lane in (r.satellite_names() or [lane])]
+            if own:
+                self.add_lane(lane, own, applies)
+        for rule in instance.known:
+            self.add_across_lanes(rule)
+
+    def add_across_lanes(self, rule):
+        match rule:
+            case kinds.Require():
+                self.model.add(self.taken[rule.task_names()[0]] == 1)
+            case kinds.Together(names):
+                for name in names[1:]:
+                    self.model.add(self.taken[name] == self.taken[names[0]])
+            case kinds.Lag(first, second, lags):
+                pair = ([p for p in self.places if p[0].name == name] for name in (first, second))
+                for (_, _, s, x), (_, _, t, y) in itertools.product(*pair):
+                    if t - s not in lags:
+                        self.model.add_at_most_one(x, y)
+
+    def slews(self, lane, own, agility):
+        tasks = np.array([self.instance.task_numbers[place[0].name] for place in own])
+        return Slews(self.instance, lane, agility, tasks, np.array([place[2] for place in own]))
+
+    def add_lane(self, lane, own, rules):
+        model, numbers = self.model, np.arange(len(own))
+        too_close = np.zeros((len(own), len(own)), dtype=bool)
+        for rule in rules:
+            match rule:
+                case kinds.Cap(limit, width):
+                    for first in range(1, self.instance.horizon + 1):
+                        model.add(sum(x for _, _, s, x in own if 0 <= s - first < width) <= limit)
+                case kinds.Quota(limit, slots):
+                    model.add(sum(x for _, _, s, x in own if s in slots) <= limit)
+                case kinds.Budget(resource, limit):
+                    used = (whole(task.amount(resource, seen)) * x for task, seen, _, x in own)
+                    model.add(sum(used) <= whole(limit))
+                case kinds.Slew():
+                    slews = self.slews(lane, own, rule.agility)
+                    too_close |= slews.too_close(numbers[:, None], numbers)
+                    for number in np.flatnonzero(slews.too_early):
+                        model.add(own[number][3] == 0)
+        seps = [rule for rule in rules if isinstance(rule, kinds.Sep | kinds.AngleSep)]
+        for i, j in itertools.combinations(range(len(own)), 2):
+            (a, one, s, x), (b, other, t, y) = own[i], own[j]
+            gaps = (
+                rule.gap
+                for rule in seps
+                if set(rule.task_names()) <= {a.name, b.name}
+                and abs(one.angle - other.angle) >= getattr(rule, "angle", 0)
+            )
+            gap = max(gaps, default=0)
+            too_close[i, j] |= not (t >= s + a.duration + gap or s >= t + b.duration + gap)
+            if a is not b and too_close[i, j]:
+                model.add_at_most_one(x, y)
+        for rule in rules:
+            if isinstance(rule, kinds.Store):
+                self.add_store(lane, own, rule, rules, too_close)
+
+    def add_store(self, lane, own, store, rules, too_close):
+        model, drawn = self.model, defaultdict(list)
+        for task, seen, slot, x in own:
+            drawn[slot].append(whole(task.amount(store.resource, seen)) * x)
+        for rule in rules:
+            if isinstance(rule, kinds.Slew) and store.resource in dict(rule.uses):
+                rate = whole(dict(rule.uses)[store.resource] / 1000)
+                slews, circuit = self.slews(lane, own, rule.agility), []
+                for j, (task, _, slot, x) in enumerate(own):
+                    circuit += (j + 1, j + 1, ~x), (j + 1, 0, model.new_bool_var(""))
+                    lengths = slews.milliseconds(np.arange(-1, j), j).tolist()
+                    for i, length in enumerate(lengths, -1):
+                        if i < 0 or not (too_close[i, j] or own[i][0] is task):
+                            circuit.append((i + 1, j + 1, arc := model.new_bool_var("")))
+                            drawn[slot].append(rate * length * arc)
+                model.add_circuit([*circuit, (0, 0, model.new_bool_var(""))])
+        level, full = whole(store.initial), whole(store.full)
+        for slot in range(1, self.instance.horizon + 1):
+            gain = sum(whole(gain) for gain, slots in store.gains if slot in slots)
+            before, level = level, model.new_int_var(0, full, "")
+            model.add(level <= before + gain - sum(drawn[slot]))
+            model.add(level <= full - sum(drawn[slot]))
+
+    def best(self):
+        worths = (whole(repr(task.worth_in(seen))) * x for task, seen, _, x in self.places)
+        self.model.maximize(sum(worths))
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers, solver.parameters.linearization_level = 1, 2
+        solver.parameters.catch_sigint_signal = False
+        solver.parameters.max_deterministic_time = 30
+        status = solver.solve(self.model)
+        if status == cp_model.INFEASIBLE:
+            return None
+        if status != cp_model.OPTIMAL:
+            pytest.skip("the plain model is too hard")
+        places = {
+            task.name: slot if seen.satellite is None else (seen.satellite, slot)
+            for task, seen, slot, x in self.places
+            if solver.value(x)
+        }
+        best = self.instance.schedule(places)
+        assert self.instance.obeys(best, self.instance.sure)
+        return best
+
+
+def whole(number):
+    scaled = Fraction(number) * 10**8
+    assert scaled.denominator == 1
+    return int(scaled)
+
+
+def medium(seed):
+    draw = Random(seed)
+    features = {feature for feature in FEATURES if draw.random() < 0.4}
+    if seed % 4 == 0:  # either keeps windows from being trimmed
+        features -= {"duration", "slew", "draw"}
+    tasks = draw.randint(12, 20) if "draw" in features else draw.randint(20, 60)
+    longest = 5 if "draw" in features else draw.choice([6, 15, 30])
+    horizon = max(tasks * draw.choice([1, 2, 4]), longest)
+    return random_mission(seed, tasks, horizon, longest, features, thirds=False)
+
+
+@seeds(10)
+def test_larger_missions_agree_with_a_plain_model(seed, monkeypatch):
+    instance, draw = medium(seed), Random(seed)
+    best = PlainModel(instance).best()
+    tune(monkeypatch, PRESOLVE, trim_from=0, long_window=0, trim_effort=1000)
+    tune(monkeypatch, PRICES, few_arcs=draw.choice([0, 1500]))
+    formulation, backend = draw.choice(WAYS[:-4])
+    optimiser = Optimiser(instance, SolverOptions(backend, formulation))
+    optimiser.solve([rule for rule in instance.known if draw.random() < 0.7], 1)
+    for limit in (0, 0.02, 0.1):
+        check_true(optimiser.solve(instance.known, limit), instance.known, best)
+    result = optimiser.solve(instance.known, 20)
+    (check_true if result.stopped == "time_limit" else check_proven)(result, instance.known, best)
+    print("STAT", result.status, result.formulation, backend, round(result.time.total, 1))
