@@ -132,12 +132,12 @@ def schedules_of(draw, instance):
     return instance.schedule({name: at for name, at in places.items() if at is not None})
 
 
-def random_mission(seed, tasks=5, horizon=10, longest=3, features=None, thirds=True):
+def random_mission(seed, tasks=5, horizon=10, longest=3, features=None, awkward=True):
     """Each feature is in about half of the cases, unless `features` names those to use.
 
-    Without `thirds`, no number has more than eight decimal places.
+    Unless it is `awkward`, its numbers are modest, with at most eight decimal places.
     """
-    draw, third = Random(seed), 1 / 3 if thirds else 0.3333
+    draw, third = Random(seed), 1 / 3 if awkward else 0.3333
     if features is None:
         features = {feature for feature in FEATURES if draw.random() < 0.55}
     model = Model(horizon, start="2026-05-31T11:14:00Z", slot_seconds=5)
@@ -148,6 +148,9 @@ def random_mission(seed, tasks=5, horizon=10, longest=3, features=None, thirds=T
     # Ties, thirds and amounts that only just fit are where rounding shows.
     values = draw.choice([[1], [1, 2, 3, 0.6], [1, 2, 3, 5, 8], [third, 2 * third, 1, 1.000001]])
     amounts = draw.choice([[0, 1, 2], [0.1, 0.2, 0.5, 1], [0, 0.4999999, 0.5, 1.0000001]])
+
+    if awkward and draw.random() < 0.1:
+        amounts = [1e-12, 0.5, 1, 1e25]
 
     def uses():
         return {resource: draw.choice(amounts) for resource in RESOURCES}
@@ -181,15 +184,15 @@ def random_mission(seed, tasks=5, horizon=10, longest=3, features=None, thirds=T
     for kind in sorted(features - {"duration", "worth", "using", "draw"}):
         many = tasks // 6 + 1 if kind in ("lag", "together", "sep", "quota") else 1
         for _ in range(draw.randint(1, many + (kind in ("store", "require")))):
-            model.known(random_rule(draw, bare, kind))
+            model.known(random_rule(draw, bare, kind, awkward=awkward))
     if "draw" in features:
-        model.known(random_rule(draw, bare, "store", RESOURCES[0]))
+        model.known(random_rule(draw, bare, "store", RESOURCES[0], awkward))
         for resource in RESOURCES[: draw.choice([1, 1, 2])]:
             model.known(random_rule(draw, bare, "slew", resource))
     return model.build()
 
 
-def random_rule(draw, instance, kind, resource=None):
+def random_rule(draw, instance, kind, resource=None, awkward=True):
     """A slew draws on the `resource`, if one is given."""
     horizon, share = instance.horizon, max(len(instance.tasks) // 5, 1)
     on = draw.choice([(), (), *((lane,) for lane in instance.lanes if lane)])
@@ -233,9 +236,10 @@ def random_rule(draw, instance, kind, resource=None):
             )
     while True:
         full = draw.choice([1, 1.5, 2, 3]) * draw.choice([1, share])
-        rates = [0.05, 0.1, 0.5, 0.3333333, -0.1, -0.02]
+        rates = [0.05, 0.1, 0.5, 0.3333333, -0.1, -0.02, 1e17 if awkward else 5]
         gains = [(draw.choice(rates), slots()) for _ in range(draw.randint(0, 3))]
         initial = draw.choice([full, full / 2, 0.3])
+        full = 1e15 if awkward and draw.random() < 0.1 else full
         rule = eosdsl.store(resource or draw.choice(RESOURCES), full, initial, gains, on=on)
         with suppress(InputError):  # it runs dry by itself
             rule.check(instance)

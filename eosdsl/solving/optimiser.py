@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -64,6 +65,7 @@ class Optimiser:
     ) -> Result:
         """The best schedule under these rules and the implied ones, whatever the blocks hold.
 
+        A store that slews draw on brings with it the known slew rules that draw.
         A warm start may break the rules, and is then repaired; one that is optimal is returned
         as it is. After Ctrl-C the result so far is returned, with `stopped` "interrupted".
         """
@@ -71,6 +73,7 @@ class Optimiser:
         runner.interrupted, runner.calls, runner.seconds = False, 0, 0.0
         implied = self.instance.implied
         written = tuple(rule for rule in rules if rule not in implied) if implied else tuple(rules)
+        written += _missing_slews(self.instance, written)
         rules = (*implied, *written)
         incumbent = Incumbent(self.instance, rules, self._priorities.worths)
         conflict, minimal = written, False
@@ -81,9 +84,7 @@ class Optimiser:
                 finish_by(self._backstop, lambda: self._context)
             self._optimise(incumbent, self._placements(warm_start or {}), clock)
             if incumbent.bound == NO_SCHEDULE:
-                conflict, minimal = minimal_conflict(
-                    written, lambda rest: self._is_impossible([*implied, *rest], clock)
-                )
+                conflict, minimal = self._conflict(written, clock)
         except OutOfTime:
             pass
         except KeyboardInterrupt:
@@ -161,6 +162,19 @@ class Optimiser:
                 raise SolverError(f"a schedule that breaks {rule} was found, and withheld")
         return [rule for rule in broken if not rule.has_exact_rows]
 
+    def _conflict(self, written: Sequence[Rule], clock: Clock) -> tuple[tuple[Rule, ...], bool]:
+        """Dropping a slew rule drops what it draws too, which takes another instance."""
+        drawing = frozenset(rule for rule in written if any(rule.draws()))
+        without: dict[frozenset[Rule], Optimiser] = {frozenset(): self}
+
+        def is_impossible(rest: list[Rule]) -> bool | None:
+            if (dropped := drawing.difference(rest)) not in without:
+                other = without[dropped] = Optimiser(_without(self.instance, dropped), self.options)
+                other._runner, other._backstop = self._runner, self._backstop
+            return without[dropped]._is_impossible([*self.instance.implied, *rest], clock)
+
+        return minimal_conflict(written, is_impossible)
+
     def _is_impossible(self, rules: Sequence[Rule], clock: Clock) -> bool | None:
         if self.instance.obeys({}, rules):
             return False
@@ -209,3 +223,17 @@ class Optimiser:
         self.spent = Timing(spent.total + total, spent.build + build, spent.solver + solver)
         self.solver_calls += self._runner.calls
         return Timing(total, build, solver)
+
+
+def _missing_slews(instance: Instance, rules: Sequence[Rule]) -> tuple[Rule, ...]:
+    """Paying for slews takes images that follow one another, which only a slew rule ensures."""
+    if not instance.draws or all(r.survives_drops(instance) for r in rules if r.is_prohibition):
+        return ()
+    return tuple(rule for rule in instance.known if any(rule.draws()) and rule not in rules)
+
+
+def _without(instance: Instance, dropped: frozenset[Rule]) -> Instance:
+    """Less some known rules. It is not checked, since a store that nothing draws on is refused."""
+    other = copy(instance)
+    object.__setattr__(other, "known", tuple(r for r in instance.known if r not in dropped))
+    return other

@@ -7,6 +7,7 @@ geometry with OptSol. `SCALE=50 pytest tests/solving/test_missions.py` runs 50 t
 import itertools
 import os
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
@@ -35,10 +36,17 @@ def seeds(count):
 
 def enumerated(instance, rules):
     """The best schedule, or None. The rules that need an orbit are asked last."""
+    if any(rule.is_prohibition and not rule.survives_drops(instance) for rule in rules):
+        rules = [*rules, *(rule for rule in instance.known if any(rule.draws()))]
     is_slow = {rule: isinstance(rule, kinds.Slew | kinds.Store) for rule in rules}
     rules = sorted([*instance.implied, *rules], key=lambda rule: is_slow.get(rule, False))
     by_value = sorted(every_schedule(instance), key=instance.exact_value, reverse=True)
     return next((one for one in by_value if instance.obeys(one, rules)), None)
+
+
+def is_possible(instance, rules):
+    """As in a file that holds no other rules."""
+    return enumerated(replace(instance, known=rules), rules) is not None
 
 
 def check_true(result, rules, best):
@@ -118,10 +126,10 @@ def test_a_conflict_is_impossible_and_minimal(seed):
     result = Optimiser(instance, SolverOptions(backend, formulation)).solve(rules)
     check_proven(result, rules, enumerated(instance, rules))
     if result.status == "infeasible":
-        assert enumerated(instance, result.conflict) is None
+        assert not is_possible(instance, result.conflict)
         assert not [note for note in result.notes if "minimal" in note]
         for rule in result.conflict:
-            assert enumerated(instance, set(result.conflict) - {rule}) is not None
+            assert is_possible(instance, set(result.conflict) - {rule})
 
 
 @seeds(12)
@@ -145,12 +153,11 @@ def test_solving_again_with_rules_added_and_removed(seed):
 
 
 @seeds(16)
-def test_prices_and_coarse_stores_give_true_results(seed, monkeypatch):
+def test_prices_give_true_results(seed, monkeypatch):
     draw = Random(seed)
     features = {"draw", *(feature for feature in FEATURES if draw.random() < 0.3)}
     instance = random_mission(seed, horizon=14, features=features)
-    # The store may also be asked about without the rule whose slews draw on it.
-    rules = instance.known[: -1 if seed % 5 == 0 else None]
+    rules = instance.known
     best, may_prove = enumerated(instance, rules), seed % 3 > 0
     tune(monkeypatch, PRICES, few_arcs=0, band=draw.choice([0, 3, 600]))
     if not may_prove:
@@ -297,7 +304,7 @@ def medium(seed):
     tasks = draw.randint(12, 20) if "draw" in features else draw.randint(20, 60)
     longest = 5 if "draw" in features else draw.choice([6, 15, 30])
     horizon = max(tasks * draw.choice([1, 2, 4]), longest)
-    return random_mission(seed, tasks, horizon, longest, features, thirds=False)
+    return random_mission(seed, tasks, horizon, longest, features, awkward=False)
 
 
 @seeds(10)

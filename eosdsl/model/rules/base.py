@@ -108,7 +108,7 @@ class Rule(Clause):
     __slots__ = ()
 
     depends_on_time: ClassVar[bool] = True
-    """False if moving a task to another slot of its satellite never changes the verdict."""
+    """False if moving a task to another slot of the same window never changes the verdict."""
 
     has_exact_rows: ClassVar[bool] = True
     """False if the rows admit some schedules that break the rule. It then needs `cuts`."""

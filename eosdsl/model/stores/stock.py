@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -60,8 +61,13 @@ class Stock:
 
     @cached_property
     def gained(self) -> list[Decimal]:
-        """The sum of the gains up to each step."""
-        return [self.supply.gained_by(slot) for slot in self.steps.tolist()]
+        """The sum of the gains up to each step, where no step gains more than a full store.
+
+        That changes no level, and keeps a vast gain from drowning the draws in a sum of floats.
+        """
+        totals = [Decimal(), *map(self.supply.gained_by, self.steps.tolist())]
+        gains = (min(EXACT.subtract(b, a), self.supply.highest) for a, b in pairwise(totals))
+        return list(accumulate(gains, EXACT.add))
 
     @cached_property
     def uses(self) -> Floats:

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal, localcontext
+from functools import cached_property
 from itertools import accumulate
 
 from eosdsl.model.scalars import EXACT
@@ -27,6 +28,11 @@ class Supply:
             self._rates = list(accumulate(changes[slot] for slot in self.turns[:-1]))
             steps = zip(self._rates, self.turns, self.turns[1:], strict=False)
             self._totals = [Decimal(), *accumulate(rate * (b - a) for rate, a, b in steps)]
+
+    @cached_property
+    def highest(self) -> Decimal:
+        """The most that it ever holds. With this in place of `full`, all levels are the same."""
+        return max(level for _, _, level in self.levels({}))
 
     def gained_by(self, slot: int) -> Decimal:
         """The sum of the gains up to and including a slot, with none lost to a full store."""

@@ -20,7 +20,7 @@ class Levels:
         self.stock = stock
         self.chosen: list[int] = []
         self._gained = np.array(stock.gained, dtype=np.float64)
-        self._full, self._initial = float(stock.supply.full), float(stock.supply.initial)
+        self._full, self._initial = float(stock.supply.highest), float(stock.supply.initial)
         self._tolerance = 1e-11 * (self._full + np.abs(self._gained).max())
         self._largest = float(stock.uses.max(initial=0)) + 2 * stock.costliest_slew
         self._sure_room = 0.0  # at every step; while it is ample, nothing need be computed

@@ -97,7 +97,7 @@ def _store_rows(stock: Stock, columns: list[_Variable]) -> Iterator[LinearRow]:
     elif stock.per_millisecond:
         message = (
             f"the slews that draw on {name_text(stock.resource)} are too many for the file, which "
-            "counts only their settling. Its optimum is a bound, and may break the store."
+            "counts the least that each can. Its optimum is a bound, and may break the store."
         )
         warnings.warn(message, EosdslWarning, stacklevel=2)
     StoreModel(builder, stock, stock.placements, arcs, _STORE_UNITS)

@@ -118,7 +118,7 @@ class StoreModel:
     def _add_levels(self, builder: ModelBuilder, units: int) -> None:
         stock, (exact, which) = self.stock, self._amounts
         amounts = list(map(Fraction, exact))
-        full, initial = Fraction(stock.supply.full), Fraction(stock.supply.initial)
+        full, initial = Fraction(stock.supply.highest), Fraction(stock.supply.initial)
         gained = list(map(Fraction, stock.gained))
         unit = _unit(amounts, gained, full, units)
         # Sums of gains are rounded, so that errors do not add up. That loses less than one unit.
@@ -126,13 +126,14 @@ class StoreModel:
         most, first = rounded(full / unit), rounded(initial / unit)
         totals = [0, *(floor(one / unit) for one in gained)]
         gains = np.array([min(after - before, most) for before, after in pairwise(totals)])
-        weights = np.array([min(floor(one / unit), most + 1) for one in amounts])[which]
+        sizes = (min(floor(one / unit), most + 1) for one in amounts)
+        weights = np.fromiter(sizes, np.int64)[which]
         step, steps = stock.step[self._owner], np.arange(len(gains))
         drawn = np.bincount(step, weights * builder.start[self._columns], len(steps))
         levels = builder.columns(_levels(first, most, gains, drawn.astype(np.int64)), most)
         draws = weights > 0
         after = (steps, levels, 1), (step[draws], self._columns[draws], weights[draws])
-        limits = gains + np.where(steps == 0, first, 0)
+        limits = np.minimum(gains + np.where(steps == 0, first, 0), most)
         builder.at_most.append(Rows.of_terms(limits, *after, (steps[1:], levels[:-1], -1)))
         # A level that is cut to the full store comes before the draws, where its bound does not.
         idle = _levels(first, most, gains, np.zeros_like(gains))
