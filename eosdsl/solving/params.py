@@ -58,7 +58,7 @@ class PriceParams:
     few_arcs: int = 1_500  # slews, which a solver takes sooner than prices could thin them out
     most_arcs: int = 40_000  # left by the prices, above which a solver seldom gets anywhere
     most_for_proof: int = 1_500  # placements of a lane, all of whose slews are weighed: 18 MB
-    tolerance: float = 0.01  # of the bound: where a part that cannot be proven stops
+    tolerance: float = 0.01  # of the value: where a part that cannot be proven stops
     band: int = 600  # placements before each whose slews are priced in full; the rest only settle
     store_unit: float = 0.3  # below 1, a store's price moves faster than the tasks' do
     newest: float = 0.5  # the share of the latest paths in the mean that prices follow

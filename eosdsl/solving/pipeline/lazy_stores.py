@@ -39,16 +39,20 @@ class LazyStores:
     def binding(self) -> list[Stock]:
         return self._stocks(True)
 
+    def run_dry(self, chosen: Placements) -> bool:
+        """Whether these empty a store that was left out."""
+        return any(
+            stock.shortfall(np.flatnonzero(np.isin(stock.placements, chosen)))
+            for stock in self._stocks(False)
+        )
+
     def notice(self, chosen: Placements) -> bool:
-        """Whether these empty a store that was left out. It now binds, with any that are close."""
-        waiting = {
-            one: np.flatnonzero(np.isin(one.placements, chosen)) for one in self._stocks(False)
-        }
-        if not any(stock.shortfall(own) for stock, own in waiting.items()):
+        """As `run_dry`. Such a store now binds, with any that are close to it."""
+        if not self.run_dry(chosen):
             return False
         for store in self._stores:
-            for stock in store.keys() & waiting.keys():
-                store[stock] = _spare(stock, chosen) <= PIPELINE.near_dry
+            for stock, binds in store.items():
+                store[stock] = binds or _spare(stock, chosen) <= PIPELINE.near_dry
         return True
 
     def time_for(self, first_schedule: Placements, clock: Clock) -> Clock:

@@ -43,6 +43,7 @@ class SlewSolver(PartSolver):
         self._slewing: dict[int, Stock] = {one.lane: one for one in part.stocks if one.agility}
         self._earlier: Placements = NOTHING
         self._prices: Prices | None = None
+        self._is_priced = False
         self._chosen_arcs: Mapping[int, Arcs] | None = None
 
     def estimate(self, earlier: Placements, clock: Clock) -> None:
@@ -53,12 +54,38 @@ class SlewSolver(PartSolver):
         if sum(len(stock) ** 2 // 2 for stock in self._slewing.values()) <= PRICES.few_arcs:
             yield from super()._stages()
             return
-        yield from (self._improve_if_late, self._save_on_earlier, self._price)
+        if not self._is_priced:
+            # The pass may then find that more stores bind, before time goes into this part.
+            yield from (self._improve_if_late, self._save_on_earlier, self._price)
+            self._is_priced = True
+            return
         self._chosen_arcs = self._likely_arcs()
-        if self._chosen_arcs or self.bound - self.value > self.tolerance:
+        if self._chosen_arcs or (self._has_unpriced_rules and not self._is_close_enough):
             yield from (self._improve, self._solve_whole)
-        if not self._chosen_arcs and not self.proven:
+        if self._chosen_arcs:
+            return
+        while not self._is_close_enough:
+            before = self.value
+            yield self._improve
+            if self.value == before:
+                break
+        if not self.proven:
             self.obstacle = _TOO_MANY
+
+    def offer(self, chosen: Placements) -> bool:
+        return super().offer(chosen) or (self._is_close_enough and not self._may_be_proven)
+
+    @property
+    def _is_close_enough(self) -> bool:
+        return self.best is not None and self.bound - self.value <= self.tolerance
+
+    @property
+    def _has_unpriced_rules(self) -> bool:
+        """If so, a model in which each slew costs its least may give the better bound."""
+        part = self.part
+        has_caps = any(limit > 1 for caps in part.caps.values() for limit, _ in caps)
+        ties = len(part.rows) or part.extensions or part.partners or part.required.any()
+        return bool(has_caps or ties)
 
     def _save_on_earlier(self, clock: Clock) -> None:
         """A schedule that only just empties a store may fit, at no loss, with shorter slews."""
@@ -81,7 +108,7 @@ class SlewSolver(PartSolver):
             order = paths[np.argsort(-prices.gains[paths], kind="stable")]
             self._complete(self.search.fitting(order), clock)
             before, gap = gap, prices.bound - max(self.value, 0) / unit
-            is_enough = not self._may_be_proven and self.bound - self.value <= self.tolerance
+            is_enough = self._is_close_enough and not self._may_be_proven
             if is_enough or gap > (1 - PRICES.progress) * before:
                 return
 

@@ -221,17 +221,20 @@ class SolvePass:
                 need = math.sqrt(len(solver.part))
                 share = min(PIPELINE.largest_share, PIPELINE.leeway * need / later)
                 later -= need
-                self._brief(solver, waiting)
+                self._brief(solver)
                 with suppress(OutOfTime):
                     solver.prove(clock.share(1 if solver is waiting[-1] else share))
                 if solver.bound == NO_SCHEDULE or self.context.runner.interrupted:
                     return
+            if self.stores and self.stores.run_dry(self.chosen):
+                return  # another pass must follow, with those stores in it
 
-    def _brief(self, solver: PartSolver, waiting: list[PartSolver]) -> None:
+    def _brief(self, solver: PartSolver) -> None:
         """Tell a part what the bound on the whole leaves it, and its share of the tolerance."""
         if self._known_bound < self._ceiling and self.is_complete:
             others = self.context.worths.total(self.chosen) - solver.value
             solver.limit(self._known_bound - others)
         if solver.part.stocks:
-            bound, sizes = min(self.bound, self._known_bound), sum(len(one.part) for one in waiting)
-            solver.tolerance = int(bound * Fraction(PRICES.tolerance * len(solver.part) / sizes))
+            value = self.context.worths.total(self.chosen)
+            sizes = sum(len(one.part) for one in self.solvers if one is solver or not one.proven)
+            solver.tolerance = int(value * Fraction(PRICES.tolerance * len(solver.part) / sizes))
