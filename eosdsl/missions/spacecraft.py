@@ -201,7 +201,8 @@ def _stations(value: object, folder: Path) -> Iterator[Station]:
         table = {"file": entry} if isinstance(entry, str) else entry
         settings = _checked(table, _STATION_KEYS, "[[stations]]")
         file, name = settings.pop("file", None), settings.pop("name", number)
-        place = {key: _amount(key, value) for key, value in settings.items()}
+        owner = f" of station {name!r}"
+        place = {key: _amount(key, value, owner) for key, value in settings.items()}
         elevation = place.pop("min_elevation_deg", _STATION_ELEVATION)
         if file is not None and not place:
             for each in read_targets(folder / str(file)):
@@ -255,11 +256,12 @@ def _setting(key: str, value: object) -> float | bool | str:
     return _amount(key, value)
 
 
-def _amount(key: str, value: object) -> float:
+def _amount(key: str, value: object, owner: str = "") -> float:
     """The setting as a float, if it is a number in its range."""
     low, high = _BOUNDS.get(key, (0, _LARGEST))
     number = value if isinstance(value, int | float) and not isinstance(value, bool) else math.nan
     if not low <= number <= high:
-        remedy = f"Give a number {'above 0' if low > 0 else f'from {low}'}, up to {high:g}."
-        raise InputError(f"{key} is {value!r}", remedy, subject=key)
+        kind = "a number with no quotes or unit," if isinstance(value, str) else "a number"
+        remedy = f"Give {kind} {'above 0' if low > 0 else f'from {low}'}, up to {high:g}."
+        raise InputError(f"{key}{owner} is {value!r}", remedy, subject=key)
     return float(number)

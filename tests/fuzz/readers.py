@@ -1,6 +1,7 @@
 """Each reader of users' files, and sound inputs for a fuzzer to start from."""
 
 import runpy
+import tempfile
 from pathlib import Path
 
 from eosdsl.formats.elements.reader import find_elements
@@ -13,6 +14,7 @@ from eosdsl.formats.places.clouds import read_clouds
 from eosdsl.formats.places.reader import read_targets
 from eosdsl.formats.places.requests import RequestHeadings
 from eosdsl.formats.schedule_files import load_schedule
+from eosdsl.missions.astro_reason.case import FILES
 from eosdsl.missions.importing import import_instance
 from eosdsl.missions.spacecraft import read_spacecraft
 from support import EXAMPLES
@@ -53,6 +55,28 @@ ZONED = [
 ]
 ORBITPY = """Epoch [JDUT1] is 2459292.5\nStep size [s] is 1.0
 time index,GP index,lat [deg],lon [deg]\n14,3390,-6.0,45.25\n"""
+SOLUTION = """{"actions": [{"type": "observation", "satellite_id": "S", "task_id": "A",
+"start_time": "2026-05-31T11:11:05Z", "end_time": "2026-05-31T11:11:05Z"}]}"""
+CASE = """\
+mission: {horizon_start: 2026-05-31T11:11:00Z, horizon_end: '2026-05-31T11:21:00Z',
+  action_time_step_s: 5, resource_sample_step_s: 10, propagation: {model: sgp4}}
+---
+satellites:
+- satellite_id: S
+  tle_line1: 1 38012U 11076F   26150.65072994  .00000680  00000+0  15617-3 0  9991
+  tle_line2: 2 38012  98.1983 225.9882 0001421 106.1744  52.0652 14.58559424769437
+  sensor: {sensor_type: visible}
+  attitude_model: {max_slew_velocity_deg_per_s: 1.8, max_slew_acceleration_deg_per_s2: 0.4,
+    settling_time_s: 2, max_off_nadir_deg: 30}
+  resource_model: {battery_capacity_wh: 90, initial_battery_wh: 9, idle_power_w: 20,
+    imaging_power_w: 40, slew_power_w: 30, sunlit_charge_power_w: 85}
+---
+tasks:
+- &a {task_id: A, latitude_deg: 51.5, longitude_deg: -0.1, altitude_m: 0, weight: 2.5,
+  release_time: 2026-05-31T11:11:00Z, due_time: 2026-05-31T11:20:00Z,
+  required_duration_s: 15, required_sensor_type: visible}
+- {<<: *a, task_id: B}
+"""
 SPOT5 = "2\n0 1 2 1 0 2 0\n1 2 1 13 451.15\n2\n2 0 1 1 13\n90000\n"
 
 
@@ -75,6 +99,14 @@ def instance_json(path):
 def elements(path):
     if find_elements(read_text(path), None):
         import_instance(path, targets=EXAMPLES / "cities.csv", start="2026-05-31T11:11", hours=0.05)
+
+
+def case(path):
+    """The three files of an AstroReason case, with a line of dashes between them."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in zip(FILES, Path(path).read_bytes().split(b"\n---\n"), strict=False):
+            Path(folder, name).write_bytes(content)
+        to_eos(import_instance(folder))
 
 
 def schedule(path):
@@ -105,10 +137,11 @@ READERS = {
     "clouds": (read_clouds, CLOUDS),
     "maps": (targets, [GEOJSON, GEOMETRIES, KML, zipped({"doc.kml": KML})]),
     "reports": (import_instance, [*samples("test_reports.py", *REPORTS), ORBITPY, SPOT5]),
+    "case": (case, [CASE]),
     "zones": (import_instance, ZONED),
     "schedule": (
         schedule,
-        ["task,satellite,slot (1..20)\nA,S,2\n", '{"A": {"satellite": "S", "slot": 2}}'],
+        ["task,satellite,slot (1..20)\nA,S,2\n", '{"A": {"satellite": "S", "slot": 2}}', SOLUTION],
     ),
     "spacecraft": (
         lambda path: read_spacecraft(path, ["A"]),

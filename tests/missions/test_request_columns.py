@@ -160,6 +160,11 @@ def test_ranges_that_end_before_they_begin_are_refused(write):
         requests(path, min_interval="c", max_interval="d")
 
 
+def test_full_width_brackets_hold_a_unit(write):
+    path = write("t.csv", "name,lat,lon,duration\uff08min\uff09\nA,1,2,1.5\n")
+    assert requests(path, duration="duration")[0].duration == 90
+
+
 def test_a_column_that_no_flag_names_is_told(write):
     with pytest.warns(EosdslWarning, match="'Deadline': to use it, name it with --latest"):
         assert requests(write("t.csv", "name,lat,lon,Deadline\nA,1,2,soon\n")) == [Request()]
@@ -227,7 +232,8 @@ def test_cloud_cover_is_read_on_its_scale(write, heading, cell):
         ("name,cloud free (%)\nA,35", "says 'free'"),
         ("name,cloud (%)\nA,35\na,40", "line 3: line 2 gives another"),
         ("name,date,hour,cloud (%)\nA,2026-05-31,9,35", "unclear what period"),
-        ("name,start,stop,cloud (%)\nA,46173,46174,35", "not a date"),
+        ("name,start,stop,cloud (%)\nA,46173,46174,35", "a spreadsheet's day number"),
+        ("name,cloud (%)\nA,\nB,n/a", r"line 1: the column 'cloud \(%\)' has no values"),
         ("name,from,to,cloud (%)\nA,2026-05-31 9:00,2026-05-31 8:00,3", "ends before it begins"),
         ("time,cloud (%)\n2026-05-31 9:00,3", "no row names"),
     ],
