@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from eosdsl.errors import InputError, suggest
 from eosdsl.formats.files import PathLike, read_text
-from eosdsl.formats.places.reader import read_targets
+from eosdsl.formats.places.stations import read_stations
 from eosdsl.model.agility import FRAMES, Agility
 from eosdsl.model.task import HIGHEST, LOWEST
 
@@ -205,8 +205,9 @@ def _stations(value: object, folder: Path) -> Iterator[Station]:
         place = {key: _amount(key, value, owner) for key, value in settings.items()}
         elevation = place.pop("min_elevation_deg", _STATION_ELEVATION)
         if file is not None and not place:
-            for each in read_targets(folder / str(file)):
-                yield Station(each.latitude, each.longitude, each.altitude, elevation)
+            for each, own in read_stations(folder / str(file)):
+                least = elevation if own is None else own
+                yield Station(each.latitude, each.longitude, each.altitude, least)
         elif file is None and {"latitude", "longitude"} <= place.keys():
             yield Station(
                 place["latitude"], place["longitude"], place.get("altitude_m", 0), elevation

@@ -13,6 +13,7 @@ from eosdsl.formats.json_documents import json_text, read_json
 from eosdsl.formats.places.clouds import read_clouds
 from eosdsl.formats.places.reader import read_targets
 from eosdsl.formats.places.requests import RequestHeadings
+from eosdsl.formats.places.stations import read_stations
 from eosdsl.formats.schedule_files import load_schedule
 from eosdsl.missions.astro_reason.case import FILES
 from eosdsl.missions.importing import import_instance
@@ -135,6 +136,7 @@ READERS = {
     "targets": (targets, TARGETS),
     "requests": (requests, [REQUESTS]),
     "clouds": (read_clouds, CLOUDS),
+    "stations": (read_stations, ["name,lat,lon,mask (deg)\nA,1,2,7.5\nB,3,4,\n", *TARGETS]),
     "maps": (targets, [GEOJSON, GEOMETRIES, KML, zipped({"doc.kml": KML})]),
     "reports": (import_instance, [*samples("test_reports.py", *REPORTS), ORBITPY, SPOT5]),
     "case": (case, [CASE]),

@@ -293,6 +293,7 @@ def test_anchors_and_merge_keys_are_followed(case):
         ("satellites", "time_s: 2.0", "time_s: [2]", 11, "is not a single value"),
         ("satellites", "wh: 800.0", "wh: 1400", 15, "initial_battery_wh is 1400"),
         ("satellites", "idle_power_w: 20.0", "idle_power_w: 900", 13, "sat_1 runs dry in slot"),
+        ("satellites", "visible", "Visible", 7, "the sensor 'Visible' is unknown"),
         ("satellites", "98.1983", "98.1984", 5, "line 2 of the elements has checksum"),
         ("satellites", "norad_catalog_id", "satellite_id", 3, "satellite_id is given twice"),
         ("tasks", "task_id: Paris", "task_id: London", 12, "'London' is given twice"),

@@ -165,6 +165,11 @@ def test_full_width_brackets_hold_a_unit(write):
     assert requests(path, duration="duration")[0].duration == 90
 
 
+def test_a_row_of_units_may_have_none_for_the_coordinates(write):
+    path = write("t.csv", "duration,name,lat,lon\nmin,,-,-\n1.5,A,1,2\n")
+    assert requests(path, duration="duration")[0].duration == 90
+
+
 def test_a_column_that_no_flag_names_is_told(write):
     with pytest.warns(EosdslWarning, match="'Deadline': to use it, name it with --latest"):
         assert requests(write("t.csv", "name,lat,lon,Deadline\nA,1,2,soon\n")) == [Request()]

@@ -108,7 +108,8 @@ def test_a_plan_with_no_contact_is_told(build):
         ("sensors = [1]", "line 1: sensors is"),
         (f"[memory]\n{KIRUNA}", "line 2: there are stations, but no rate"),
         (f'{DOWNLINK}[[stations]]\nname = "X"\nlatitude = 1', "line 4: station 'X' has no"),
-        (DOWNLINK + KIRUNA.replace("67", "97"), "line 5: latitude is 97.86"),
+        (DOWNLINK + KIRUNA.replace("67", "97"), "line 5: latitude of station 'Kiruna' is 97.86"),
+        ('[slew]\nsettle_s = "2.5"', "line 2: .* no quotes"),
         ("# nothing", "the file states nothing"),
     ],
 )
@@ -117,9 +118,26 @@ def test_a_bad_file_names_the_place_and_the_cause(build, settings, message):
         build(settings)
 
 
-def test_a_fault_in_a_list_of_stations_names_that_list(write):
-    write("s.csv", "name,lat,lon\nX,99,0\n")
-    with pytest.raises(InputError, match=r"s\.csv, line 2: the latitude"):
+@pytest.mark.parametrize("heading", ["min_elevation_deg", "Elevation mask", "MinEl", "el (°)"])
+def test_a_list_of_stations_may_give_each_its_least_elevation(write, heading):
+    write("s.csv", f"name;lat;lon;{heading}\nA;1;2;7,5°\nB;3;4;0\nC;5;6;\n")
+    path = write("c.toml", f'{DOWNLINK}[[stations]]\nfile = "s.csv"\nmin_elevation_deg = 12')
+    stations = read_spacecraft(path, ["A"])["A"].stations
+    assert stations == ((1, 2, 0, 7.5), (3, 4, 0, 0), (5, 6, 0, 12))
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("name,lat,lon\nX,99,0", "line 2: the latitude"),
+        ("name,lat,lon,mask\nX,9,0,95", "line 2: the least elevation of X in row 2 is 95"),
+        ("name,lat,lon,mask (rad)\nX,9,0,0.1", "line 1: .* says 'rad'"),
+        ("name,lat,lon,mask,min elevation\nX,9,0,5,6", "line 1: two columns"),
+    ],
+)
+def test_a_fault_in_a_list_of_stations_names_that_list(write, table, message):
+    write("s.csv", table)
+    with pytest.raises(InputError, match=rf"s\.csv, {message}"):
         read_spacecraft(write("c.toml", f'stations = "s.csv"\n{DOWNLINK}'), ["A"])
 
 

@@ -1,4 +1,4 @@
-"""Lists of targets: tables, GeoJSON and KML. Also the clouds over them.
+"""Lists of targets: tables, GeoJSON and KML. Also ground stations, and cloud cover.
 
 In reading order:
     target         Target and Request, which every list is read into
@@ -12,6 +12,7 @@ In reading order:
     crs            the reference systems that count as WGS 84
     features       targets from the features of a map
     geojson, kml   the two kinds of map
+    stations       ground stations, with the least elevation of each
     clouds         a table of cloud cover by place and time
 
 It imports `formats.tables`, `formats.times`, the modules of `formats`, `model` and `errors`.

@@ -29,6 +29,7 @@ from eosdsl.formats.tables.rows import (
     note_text,
     quantity_column,
 )
+from eosdsl.formats.times.lengths import is_unit_of_time
 
 _AXES = {"NS": LATITUDE, "EW": LONGITUDE}
 _PARTS = ({"m", "min", "mins", "minute", "minutes"}, {"s", "sec", "secs", "second", "seconds"})
@@ -71,7 +72,8 @@ def is_units_row(header: TableRow, row: TableRow) -> bool:
     if not (all(cells.values()) or (any(cells.values()) and not row.cells[0])):
         return False
     if set(cells.values()) == {"-"}:  # no unit, or else a place that lacks its coordinates
-        return row.cells[0] in ("", "-") and not re.search(r"\d", "".join(row.cells))
+        is_nameless = row.cells[0] in ("", "-") or is_unit_of_time(row.cells[0])
+        return is_nameless and not re.search(r"\d", "".join(row.cells))
     return all(_AXES[axis].understands(c) and not _is_angle(c, axis) for axis, c in cells.items())
 
 

@@ -65,12 +65,12 @@ def read_table(
     content: Content, priority: str | None, headings: RequestHeadings | None
 ) -> list[Target]:
     """A target for each row. `priority` names the column of priorities; without it all are 1."""
-    found = find_best_rows(content, _is_header)
+    found = find_best_rows(content, is_header)
     if found is None:
         cause = "no row names a column of latitudes and one of longitudes"
         raise InputError(cause, "Start the table with a header, such as: name,latitude,longitude")
     rows, fit = found
-    header, body = split_at_header(rows, partial(_is_header, fit))
+    header, body = split_at_header(rows, partial(is_header, fit))
     if body and is_units_row(header, body[0]):
         header = with_units(header, body.pop(0))
     while len(body) > 1 and _is_summary(body[-1], body[:-1], header):
@@ -91,7 +91,8 @@ def read_table(
     return targets
 
 
-def _is_header(fit: Fit, row: TableRow) -> bool:
+def is_header(fit: Fit, row: TableRow) -> bool:
+    """Whether a row names a column of latitudes and one of longitudes."""
     return have_columns(row.cells, (LATITUDE, LONGITUDE), fit)
 
 

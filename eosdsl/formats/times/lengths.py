@@ -34,6 +34,11 @@ _ISO = re.compile(r"p((?:[\d.,]+[wd])*)(?:t((?:[\d.,]+[hms])+))?", re.ASCII)
 _NAME_THE_UNIT = "Put the unit in the heading, as in (s), (min), (h) or (days)."
 
 
+def is_unit_of_time(cell: str) -> bool:
+    """Such as `s` or `Minutes`."""
+    return cell.lower() in _SECONDS
+
+
 class LengthColumn:
     """A column of lengths of time. `headings` are all those of its table.
 

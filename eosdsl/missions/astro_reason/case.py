@@ -13,7 +13,7 @@ from eosdsl.model.orbits.tle import check_tle
 from eosdsl.model.task import HIGHEST, LOWEST
 
 FILES = ("mission.yaml", "satellites.yaml", "tasks.yaml")
-_SENSORS = {"visible", "infrared"}  # a valid case may ask for one that its satellites lack
+_SENSORS = ["infrared", "visible"]  # a valid case may ask for one that its satellites lack
 _TINY = 1e-6
 
 
@@ -87,8 +87,7 @@ def read_case(folder: Path) -> Case:
     mission, satellites, tasks = (Record.read(folder / name) for name in FILES)
     clock, horizon = _clock(mission.record("mission"))
     fleet = list(map(_satellite, _distinct(satellites, "satellite", MAX_SATELLITES)))
-    sensors = sorted(_SENSORS | {satellite.sensor for satellite in fleet})
-    requests = [_task(one, clock, horizon, sensors) for one in _distinct(tasks, "task", MAX_TASKS)]
+    requests = [_task(one, clock, horizon) for one in _distinct(tasks, "task", MAX_TASKS)]
     return Case(clock, horizon, fleet, requests)
 
 
@@ -131,7 +130,7 @@ def _satellite(record: Record) -> CaseSatellite:
         record,
         record.text("satellite_id"),
         orbit,
-        record.record("sensor").text("sensor_type"),
+        record.record("sensor").choice("sensor_type", _SENSORS, "the sensor {} is unknown"),
         attitude.number("max_slew_velocity_deg_per_s", _TINY, 1e6),
         attitude.number("max_slew_acceleration_deg_per_s2", _TINY, 1e6),
         attitude.number("settling_time_s", 0, 1e6),
@@ -142,7 +141,7 @@ def _satellite(record: Record) -> CaseSatellite:
     )
 
 
-def _task(record: Record, clock: CaseClock, horizon: int, sensors: list[str]) -> CaseTask:
+def _task(record: Record, clock: CaseClock, horizon: int) -> CaseTask:
     key = "required_duration_s"
     duration = clock.slots(record, key, record.number(key, _TINY))
     release, due = clock.slot(record, "release_time"), clock.slot(record, "due_time")
@@ -155,7 +154,7 @@ def _task(record: Record, clock: CaseClock, horizon: int, sensors: list[str]) ->
         record.text("task_id"),
         record.number("weight", _TINY, 1e15) if "weight" in record else Decimal(1),
         (latitude, longitude, float(record.number("altitude_m", LOWEST, HIGHEST))),
-        record.choice("required_sensor_type", sensors, "no satellite has the sensor {}"),
+        record.choice("required_sensor_type", _SENSORS, "no satellite has the sensor {}"),
         duration,
         max(release, 1),
         min(due, horizon) - duration,
