@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from eosdsl.errors import InputError
-from eosdsl.missions.visibility import Stretches
+from eosdsl.missions.visibility import SeenStretches
 from eosdsl.model.arrays import Floats, ranges
 from eosdsl.model.orbits.geometry import Orbit, degrees_between, unit
 from eosdsl.model.task import MAX_PITCH, Access
@@ -17,7 +17,7 @@ _SLOTS_AT_ONCE = 200_000  # bounds the memory of a fit
 
 
 def rolled_accesses(
-    orbit: Orbit, sites: Floats, stretches: Stretches, satellite: str | None
+    orbit: Orbit, sites: Floats, stretches: SeenStretches, satellite: str | None
 ) -> Iterator[tuple[int, Access]]:
     """Each stretch's target and access, with the roll at its middle slot: positive to the right."""
     middles = (stretches.first + stretches.last + 1) // 2
@@ -27,7 +27,7 @@ def rolled_accesses(
 
 
 def pitched_accesses(
-    orbit: Orbit, sites: Floats, stretches: Stretches, satellite: str | None
+    orbit: Orbit, sites: Floats, stretches: SeenStretches, satellite: str | None
 ) -> Iterator[tuple[int, Access]]:
     """As `rolled_accesses`, with a roll and a pitch fitted to the true direction at each slot.
 
@@ -36,7 +36,7 @@ def pitched_accesses(
     """
     batches = np.cumsum(stretches.last - stretches.first + 1) // _SLOTS_AT_ONCE
     for batch in np.unique(batches):
-        pending = Stretches(*(values[batches == batch] for values in stretches))
+        pending = SeenStretches(*(values[batches == batch] for values in stretches))
         while len(pending.target):
             angles, errors = _fit(orbit, sites, pending)
             fits = (errors <= PITCH_TOLERANCE) | (pending.first == pending.last)
@@ -44,10 +44,10 @@ def pitched_accesses(
             for target, first, last, fitted in done:
                 roll, early, late = map(_hundredths, fitted)
                 yield target, Access(Window(((first, last),)), satellite, roll, (early, late))
-            pending = _halved(Stretches(*(values[~fits] for values in pending)))
+            pending = _halved(SeenStretches(*(values[~fits] for values in pending)))
 
 
-def _fit(orbit: Orbit, sites: Floats, stretches: Stretches) -> tuple[Floats, Floats]:
+def _fit(orbit: Orbit, sites: Floats, stretches: SeenStretches) -> tuple[Floats, Floats]:
     """Each stretch's roll, first pitch and last pitch as written, and their largest error."""
     owner, slots = ranges(stretches.first, stretches.last + 1)
     starts = np.searchsorted(owner, np.arange(len(stretches.first)))
@@ -75,11 +75,11 @@ def _fit(orbit: Orbit, sites: Floats, stretches: Stretches) -> tuple[Floats, Flo
     return angles.T, np.maximum.reduceat(degrees_between(written, looks), starts)
 
 
-def _halved(stretches: Stretches) -> Stretches:
+def _halved(stretches: SeenStretches) -> SeenStretches:
     """Each stretch cut in two at its middle."""
     target, first, last = stretches
     middle = (first + last) // 2
-    return Stretches(np.tile(target, 2), np.append(first, middle + 1), np.append(middle, last))
+    return SeenStretches(np.tile(target, 2), np.append(first, middle + 1), np.append(middle, last))
 
 
 def _hundredths(degrees: float) -> Decimal:

@@ -24,7 +24,7 @@ from eosdsl.missions.rotation import Ut1Orbit
 from eosdsl.missions.selection import DESIGN, select
 from eosdsl.missions.slewing import slew_rules
 from eosdsl.missions.spacecraft import Spacecraft, errors_in_spacecraft, read_spacecraft
-from eosdsl.missions.visibility import Stretches, find_stretches
+from eosdsl.missions.visibility import SeenStretches, find_stretches
 from eosdsl.model.arrays import Floats
 from eosdsl.model.instance import Instance
 from eosdsl.model.limits import MAX_PLACEMENTS, MAX_SATELLITES, check_limit
@@ -203,7 +203,7 @@ def _accesses(
     accesses: list[list[Access]] = [[] for _ in series.images]
     for lane, (name, orbit) in enumerate(orbits.items()):
         own = series.starts.where(series.starts.lane == lane)
-        rows = Stretches(np.arange(len(own.owner)), own.first, own.last)
+        rows = SeenStretches(np.arange(len(own.owner)), own.first, own.last)
         owners, shares = own.owner.tolist(), own.share.tolist()
         for row, access in aim(
             orbit, image_sites[own.owner], rows, name if len(orbits) > 1 else None

@@ -35,7 +35,7 @@ class _CoarseTestParams:
 _COARSE = _CoarseTestParams()
 
 
-class Stretches(NamedTuple):
+class SeenStretches(NamedTuple):
     """Target number `target[i]` is seen from slot `first[i]` to `last[i]`. Sorted in that order."""
 
     target: Ints
@@ -45,14 +45,14 @@ class Stretches(NamedTuple):
 
 def find_stretches(
     orbit: Orbit, sites: Floats, ups: Floats, horizon: int, options: ImportOptions
-) -> Stretches:
+) -> SeenStretches:
     """When each site is seen within the options' limits. `ups` are the sites' verticals."""
     pieces, count = [], 0
     for targets, slots in _sightings(orbit, sites, ups, horizon, options):
         count += len(slots)
         check_limit("the number of slots in all windows", count, MAX_PLACEMENTS)
-        pieces.append(_joined(Stretches(targets, slots, slots)))
-    return _joined(Stretches(*map(np.concatenate, zip(*pieces, strict=True))))
+        pieces.append(_joined(SeenStretches(targets, slots, slots)))
+    return _joined(SeenStretches(*map(np.concatenate, zip(*pieces, strict=True))))
 
 
 def _sightings(
@@ -110,10 +110,10 @@ def _seen(
     return np.asarray(seen)
 
 
-def _joined(pieces: Stretches) -> Stretches:
+def _joined(pieces: SeenStretches) -> SeenStretches:
     """Sorted, with the pieces that follow one another made one."""
     order = np.lexsort((pieces.first, pieces.target))
     target, first, last = (values[order] for values in pieces)
     opens = np.ones(len(order), dtype=bool)
     opens[1:] = (target[1:] != target[:-1]) | (first[1:] > last[:-1] + 1)
-    return Stretches(target[opens], first[opens], last[np.roll(opens, -1)])
+    return SeenStretches(target[opens], first[opens], last[np.roll(opens, -1)])
