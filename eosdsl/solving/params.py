@@ -60,8 +60,8 @@ class PriceParams:
     most_for_proof: int = 1_500  # placements of a lane, all of whose slews are weighed: 18 MB
     tolerance: float = 0.01  # of the value: where a part that cannot be proven stops
     band: int = 600  # placements before each whose slews are priced in full; the rest only settle
-    store_unit: float = 0.3  # below 1, a store's price moves faster than the tasks' do
-    newest: float = 0.5  # the share of the latest paths in the mean that prices follow
+    store_unit: float = 1  # with less, the stores' prices swing and those of tasks hardly move
+    newest: float = 0.35  # the share of the latest paths in the mean that prices follow
     first_step: float = 0.3  # as a share of the gap
     largest_step: float = 2  # beyond which such steps do not converge
     growth: float = 1.15  # of the step, after a better bound

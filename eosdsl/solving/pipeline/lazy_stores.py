@@ -24,6 +24,7 @@ class LazyStores:
     ) -> None:
         self.other_rules: list[Rule] = []
         self._stores: list[dict[Stock, bool]] = []
+        self._share = Clock(None)
         for rule in rules:
             if type(rule).stocks is Rule.stocks:
                 self.other_rules.append(rule)
@@ -47,20 +48,25 @@ class LazyStores:
         )
 
     def notice(self, chosen: Placements) -> bool:
-        """As `run_dry`. Such a store now binds, with any that are close to it."""
-        if not self.run_dry(chosen):
+        """As `run_dry`. Such a store now binds, with any that are close to it.
+
+        Those bind too after a pass that ran out of the time that they left it.
+        """
+        is_dry = self.run_dry(chosen)
+        if not is_dry and not self._share.expired:
             return False
         for store in self._stores:
             for stock, binds in store.items():
                 store[stock] = binds or _spare(stock, chosen) <= PIPELINE.near_dry
-        return True
+        return is_dry
 
     def time_for(self, first_schedule: Placements, clock: Clock) -> Clock:
         """For a pass that leaves stores out: the less, the likelier that another must follow."""
         spare = min((_spare(stock, first_schedule) for stock in self._stocks(False)), default=1)
-        if spare < -PIPELINE.far_dry:
-            return Clock(0)
-        return clock.share(0.5) if spare < PIPELINE.near_dry else clock
+        if spare >= PIPELINE.near_dry:
+            return clock
+        self._share = Clock(0) if spare < -PIPELINE.far_dry else clock.share(0.5)
+        return self._share
 
 
 def _spare(stock: Stock, chosen: Placements) -> float:
