@@ -52,9 +52,11 @@ def draw_ground(axes: "Axes", result: Result) -> None:
     _frame(axes, latitudes, longitudes)
     tracked = _draw_tracks(axes, result.instance, west)
     if len(located) <= _MOST_NAMES:
+        names: dict[tuple[float, float], list[str]] = {}  # a stereo pair has one place
         for task, x, y in zip(located, longitudes, latitudes, strict=True):
-            name = plain_label(task.name, 20)
-            axes.annotate(name, (x, y), (4, 3), textcoords="offset points", fontsize=7)
+            names.setdefault((x, y), []).append(plain_label(task.name, 20))
+        for point, own in names.items():
+            axes.annotate("\n".join(own), point, (4, 3), textcoords="offset points", fontsize=7)
     axes.set_title("Targets along the ground track" if tracked else "Targets", size=10, loc="left")
     axes.legend(
         fontsize=8, markerscale=5.5 / size, frameon=False, loc="upper left", bbox_to_anchor=(1, 1)

@@ -109,7 +109,7 @@ def learn(
     )
     scripts = filter(os.path.isfile, oracle.words if isinstance(oracle, ProgramOracle) else ())
     outputs = Outputs(as_json, certificate, save_rules, csv, solution, plot)
-    outputs.check(method, [file, prior, physics, *scripts], journal)
+    outputs.check(method, [file, prior, *_physics_files(physics), *scripts], journal)
     if flip and not noise:
         warn("answers are flipped but taken as sure, so a proof may be false. See --noise.")
     failure, time_limit = None, limit.left()
@@ -149,6 +149,14 @@ def learn(
     if status == INTERRUPTED and journal is not None:
         say(how_to_resume(result, journal, noise > 0), stderr=True)
     raise typer.Exit(status if failure is None else FAILED)
+
+
+def _physics_files(physics: Path | None) -> list[Path]:
+    if physics is None:
+        return []
+    from eosdsl.missions.spacecraft import station_files
+
+    return [physics, *station_files(physics)]
 
 
 def _oracle(
