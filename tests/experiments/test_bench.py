@@ -18,6 +18,7 @@ from eosdsl.experiments.rows import usable_cores
 from eosdsl.experiments.runner import bench
 from eosdsl.model.schedule import Schedule
 from eosdsl.solving.reference import solve
+from mission_cases import FEATURES, random_mission
 from support import BACKENDS, EXAMPLES, ROOT, brute_force, run
 
 SMALL = EXAMPLES / "three_targets.eos"
@@ -34,6 +35,18 @@ def test_without_flags_every_back_end_solves(tmp_path):
     for row in rows:
         assert (row.run.method, row.status, row.value) == ("solve", "optimal", OPTIMUM)
         assert row.solver_version and row.machine.eosdsl and 1e7 < row.peak_memory < 2e9
+
+
+def test_missions_are_solved_alike_in_other_processes_and_can_be_recorded(tmp_path):
+    instance = random_mission(4, features=set(FEATURES) - {"require"})
+    optimum = brute_force(instance, instance.sure)
+    rows = bench({"mission": instance}, tmp_path, backends=["scip", "cpsat"]).rows
+    assert [(row.status, row.value, row.bound) for row in rows] == [
+        ("optimal", optimum, optimum)
+    ] * 2
+    assert optimum > 0
+    problems = [Problem(instance.sure, None, solve(instance).schedule)]
+    assert read_recording(recording_text(problems)) == problems
 
 
 def test_only_what_is_missing_or_changed_is_run(tmp_path):

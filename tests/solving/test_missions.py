@@ -15,15 +15,22 @@ import numpy as np
 import pytest
 from ortools.sat.python import cp_model
 
+from eosdsl import Model, parse, require, slew, store
 from eosdsl.model import rules as kinds
+from eosdsl.model.arrays import NOTHING
 from eosdsl.model.orbits.slews import Slews
+from eosdsl.solving.clock import Clock
+from eosdsl.solving.mip.builder import ModelBuilder
+from eosdsl.solving.mip.exact import maximise
 from eosdsl.solving.mip.runner import Runner
+from eosdsl.solving.mip.stores import StoreModel
 from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import FORMULATIONS, SolverOptions
 from eosdsl.solving.params import PRESOLVE, PRICES
 from eosdsl.solving.pipeline.part_solver import PartSolver
 from eosdsl.solving.reference import solve
-from mission_cases import FEATURES, KINDS, random_mission, random_rule
+from mission_cases import FEATURES, KINDS, ORBIT, random_mission, random_rule
+from outside_kinds import After, AtLeast, Both, Sessions
 from support import BACKENDS, every_schedule
 
 SCALE = int(os.environ.get("SCALE", "1"))
@@ -121,7 +128,7 @@ def test_every_back_end_and_formulation(seed, monkeypatch):
 def test_a_conflict_is_impossible_and_minimal(seed):
     instance = random_mission(seed, tasks=4, horizon=5)
     draw = Random(seed)
-    rules = [*instance.known, *map(kinds.Require, draw.sample([*instance.task_numbers], 3))]
+    rules = [*instance.known, *map(require, draw.sample([*instance.task_numbers], 3))]
     formulation, backend = draw.choice(WAYS)
     result = Optimiser(instance, SolverOptions(backend, formulation)).solve(rules)
     check_proven(result, rules, enumerated(instance, rules))
@@ -150,6 +157,17 @@ def test_solving_again_with_rules_added_and_removed(seed):
         if draw.random() < 0.7:
             new = random_rule(draw, instance, draw.choice(KINDS))
             rules.append(draw.choice([new, draw.choice([new, *instance.known])]))
+
+
+@seeds(6)
+def test_kinds_from_other_packages_mix_with_them(seed):
+    instance, draw = random_mission(seed), Random(seed)
+    pairs = [draw.sample([*instance.task_numbers], 2) for _ in range(2)]
+    others = [Both(*pairs[0]), After(*pairs[1]), Sessions(2), AtLeast(2)]
+    rules = [*instance.known, *draw.sample(others, 2)]
+    formulation, backend = draw.choice(WAYS)
+    result = Optimiser(instance, SolverOptions(backend, formulation)).solve(rules)
+    check_proven(result, rules, enumerated(instance, rules))
 
 
 @seeds(16)
@@ -297,27 +315,86 @@ def whole(number):
 
 
 def medium(seed):
+    """In turn: windows that can be trimmed, dominance, stores, and slews that draw on them."""
     draw = Random(seed)
-    features = {feature for feature in FEATURES if draw.random() < 0.4}
-    if seed % 4 == 0:  # either keeps windows from being trimmed
-        features -= {"duration", "slew", "draw"}
-    tasks = draw.randint(12, 20) if "draw" in features else draw.randint(20, 60)
-    longest = 5 if "draw" in features else draw.choice([6, 15, 30])
-    horizon = max(tasks * draw.choice([1, 2, 4]), longest)
+    features = {feature for feature in FEATURES if draw.random() < 0.4} - {"draw"}
+    tasks, longest, room = draw.randint(20, 60), draw.choice([5, 12]), draw.choice([0.5, 1, 2])
+    if seed % 4 == 0:
+        features, tasks, longest = features - {"duration", "slew"} | {"sep", "cap"}, 20, 30
+    elif seed % 4 == 1:
+        features = features - {"cap"} | {"duration"}
+    elif seed % 4 == 2:
+        features.add("store")
+    else:
+        features, tasks, longest = features | {"draw"}, draw.randint(12, 20), 5
+    horizon = max(int(tasks * room), longest)
     return random_mission(seed, tasks, horizon, longest, features, awkward=False)
 
 
-@seeds(10)
+@seeds(8)
 def test_larger_missions_agree_with_a_plain_model(seed, monkeypatch):
     instance, draw = medium(seed), Random(seed)
-    best = PlainModel(instance).best()
+    rules, best = instance.known, PlainModel(instance).best()
     tune(monkeypatch, PRESOLVE, trim_from=0, long_window=0, trim_effort=1000)
     tune(monkeypatch, PRICES, few_arcs=draw.choice([0, 1500]))
     formulation, backend = draw.choice(WAYS[:-4])
     optimiser = Optimiser(instance, SolverOptions(backend, formulation))
-    optimiser.solve([rule for rule in instance.known if draw.random() < 0.7], 1)
-    for limit in (0, 0.02, 0.1):
-        check_true(optimiser.solve(instance.known, limit), instance.known, best)
-    result = optimiser.solve(instance.known, 20)
-    (check_true if result.stopped == "time_limit" else check_proven)(result, instance.known, best)
-    print("STAT", result.status, result.formulation, backend, round(result.time.total, 1))
+    optimiser.solve([rule for rule in rules if draw.random() < 0.7], 1)
+    for limit in (0, 0.01, 0.05):
+        check_true(optimiser.solve(rules, limit), rules, best)
+    for result in (optimiser.solve(rules, 20), solve(instance, draw.choice(BACKENDS), 20)):
+        (check_true if result.stopped == "time_limit" else check_proven)(result, rules, best)
+
+
+def over_paris(tasks, *rules):
+    """Each task is a name, a priority, a window and a longitude, and uses 1 of the battery."""
+    model = Model(40, start="2026-05-31T11:14:00Z", slot_seconds=5)
+    model.satellite("S", orbit=ORBIT)
+    for name, priority, window, longitude in tasks:
+        model.task(name, priority, window, location=(48, longitude), uses={"battery": 1})
+    model.known(*rules)
+    return model.build()
+
+
+@pytest.mark.parametrize("formulation", ["auto", "textbook"])
+@pytest.mark.parametrize(("full", "is_slew_to_blame"), [(2.1, True), (1.9, False)])
+def test_a_conflict_names_the_slew_rule_if_its_draws_matter(formulation, full, is_slew_to_blame):
+    rules = [require("A"), require("B"), store("battery", full)]
+    turn = slew(2, 1, uses={"battery": 0.1})
+    instance = over_paris([("A", 1, 1, 0), ("B", 1, 30, 2)], turn, *rules)
+    conflict = solve(instance, formulation=formulation).conflict
+    assert set(conflict) == {*rules, *[turn] * is_slew_to_blame}
+
+
+@pytest.mark.parametrize("formulation", ["auto", "textbook"])
+def test_a_store_that_slews_draw_on_brings_their_rule(formulation):
+    rules = [store("battery", 9), slew(2, 1, uses={"battery": 0.1})]
+    instance = over_paris([("A", 1, 3, 0), ("B", 2, 3, 0)], *rules)
+    optimiser = Optimiser(instance, SolverOptions(formulation=formulation))
+    check_proven(optimiser.solve(rules[:1]), rules, {"B": 3})
+    check_proven(optimiser.solve([]), [], {"A": 3, "B": 3})
+
+
+@pytest.mark.parametrize("gain", [3, 1e17])
+def test_prices_bound_a_store_that_refills_at_once(gain, monkeypatch):
+    tune(monkeypatch, PRICES, few_arcs=0, most_for_proof=0)
+    tasks = [(f"T{n}", 1 + n % 3, 4 * n + 1, n % 2) for n in range(10)]
+    battery = store("battery", 3, 0, [(gain, 1), (gain, 20)])
+    instance = over_paris(tasks, battery, slew(4, 2, uses={"battery": 0.05}))
+    result = solve(instance)
+    check_true(result, instance.known, enumerated(instance, instance.known))
+    assert result.bound <= 13  # of 19 with no store
+
+
+def test_a_store_binds_however_small_the_draw_that_empties_it():
+    text = "horizon 2  task A window 1 uses b 1e-9  task B window 2"
+    instance = parse(text + "  known { store(b, 1000) gains -500 in 1..2 }")
+    check_proven(solve(instance), instance.known, {"B": 2})
+
+
+def test_a_satellite_may_be_left_no_slew_to_choose():
+    instance = over_paris([("A", 1, 3, 0)], store("battery", 9), slew(2, 1, uses={"battery": 1}))
+    (stock,), builder = instance.known[0].stocks(instance.table), ModelBuilder()
+    StoreModel(builder, stock, builder.columns(np.array([0]), task=0), (NOTHING, NOTHING))
+    (found,) = maximise(builder, [1], Runner(SolverOptions("cpsat")), Clock(None))
+    assert found.bound == 0

@@ -56,7 +56,7 @@ class Levels:
             net = self._gained - np.cumsum(drawn)
             # What is lost to a full store is as if the first level had been lower.
             first = np.minimum(np.minimum.accumulate(self._full - net - drawn), self._initial)
-            self._room = first + np.minimum.accumulate(net[::-1])[::-1] + self._tolerance
+            self._room = first + np.minimum.accumulate(net[::-1])[::-1]
         return self._room
 
     def extra(self, candidates: Ints) -> Floats:
@@ -73,7 +73,7 @@ class Levels:
         return np.asarray(stock.uses[candidates] + costs[0] + (costs[1] - costs[2]) * (after >= 0))
 
     def fit(self, candidates: Ints) -> Bools:
-        return self.extra(candidates) <= self.room[self.stock.step[candidates]]
+        return self.extra(candidates) <= self.room[self.stock.step[candidates]] + self._tolerance
 
 
 class StoreLevels:
