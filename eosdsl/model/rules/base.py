@@ -13,7 +13,7 @@ from eosdsl.model.agility import Agility, SlewDraw
 from eosdsl.model.arrays import NOTHING, Ints, Placements
 from eosdsl.model.orbits.slews import Slews
 from eosdsl.model.placements import PlacementTable
-from eosdsl.model.rules.forms import Form, LinearRow
+from eosdsl.model.rules.forms import Delay, Form, LinearRow
 from eosdsl.model.scenario import Scenario
 from eosdsl.model.schedule import Place, satellite_of, slot_of
 from eosdsl.model.stores.stock import Stock
@@ -157,6 +157,10 @@ class Rule(Clause):
 
     def stocks(self, table: PlacementTable) -> tuple[Stock, ...] | None:
         """For a store, which gives neither forms nor rows: its level on each satellite."""
+        return None
+
+    def delay(self) -> Delay | None:
+        """For a lag: all that its rows say, in a size that does not grow with the windows."""
         return None
 
     def cuts(self, table: PlacementTable, chosen: Placements) -> Iterable[LinearRow]:

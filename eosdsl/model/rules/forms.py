@@ -130,6 +130,18 @@ class Group(NamedTuple):
             yield LinearRow(np.append(own, other), 0, np.repeat([1, -1], [len(own), len(other)]))
 
 
+class Delay(NamedTuple):
+    """If both are scheduled, `second` starts from `least` to `most` slots after `first` does.
+
+    It is no form: a rule gives it beside its rows. A `most` of None has no end.
+    """
+
+    first: str
+    second: str
+    least: int
+    most: int | None
+
+
 Form = Gap | AngleGap | SlewGap | Capacity | Required | Group
 
 

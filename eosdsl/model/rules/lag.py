@@ -9,7 +9,7 @@ from eosdsl.errors import InputError
 from eosdsl.model.placements import PlacementTable
 from eosdsl.model.rules.arguments import TaskLike, as_range, range_text
 from eosdsl.model.rules.base import Layout, Rule
-from eosdsl.model.rules.forms import LinearRow
+from eosdsl.model.rules.forms import Delay, LinearRow
 from eosdsl.model.rules.syntax import Syntax, register
 from eosdsl.model.scalars import name_text
 from eosdsl.model.task import as_task_name
@@ -46,6 +46,9 @@ class Lag(Rule):
             return None
         lag = layout.start_of(self.second) - layout.start_of(self.first)
         return None if lag in self.slots else (self.first, self.second)
+
+    def delay(self) -> Delay:
+        return Delay(self.first, self.second, self.slots.low, self.slots.high)
 
     def rows(self, table: PlacementTable) -> Iterator[LinearRow]:
         """One for each range of slots that the first task leaves the second.

@@ -73,7 +73,8 @@ class Levels:
         return np.asarray(stock.uses[candidates] + costs[0] + (costs[1] - costs[2]) * (after >= 0))
 
     def fit(self, candidates: Ints) -> Bools:
-        return self.extra(candidates) <= self.room[self.stock.step[candidates]] + self._tolerance
+        room = self.room[self.stock.step[candidates]]
+        return np.asarray(self.extra(candidates) <= room + self._tolerance)
 
 
 class StoreLevels:

@@ -3,6 +3,7 @@
     builder        a linear model being written
     formulations   the textbook, clique and interval models
     cliques, triples   conflicts merged into strong rows
+    lags           lags, over whether a task has started
     stores         a store's levels and slews
     runner         one call to the back end
     exact          solve, check in whole numbers, cut, and solve again

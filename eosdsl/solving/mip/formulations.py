@@ -8,6 +8,7 @@ from eosdsl.solving.intervals import IntervalModel
 from eosdsl.solving.linear import ENTRIES_PER_COLUMN, Rows, check_entries
 from eosdsl.solving.mip.builder import ModelBuilder
 from eosdsl.solving.mip.cliques import clique_rows, strong_rows
+from eosdsl.solving.mip.lags import add_lags
 from eosdsl.solving.params import MODEL
 from eosdsl.solving.presolve.compiled_rules import Caps
 from eosdsl.solving.presolve.conflicts import Conflicts
@@ -36,6 +37,8 @@ def cliques(conflicts: Conflicts, start: Placements, clock: Clock) -> ModelBuild
     builder.task[taken[varies]] = -1
     link_tasks(builder, part.task, columns, taken)
     builder.at_most.append(strong_rows(conflicts, clock) if conflicts.has_edges else conflicts.rows)
+    if part.lags:
+        add_lags(builder, part)
     for lane, first, stop in part.on_lanes():
         caps = tuple(cap for cap in part.caps[lane] if cap[0] > 1 or not conflicts.has_edges)
         if caps:

@@ -3,6 +3,7 @@
     presolver        reads each rule's forms or rows
     compiled_rules   what it makes of them
     separations      all gaps, as tables
+    lags             the lags that can bind, and the placements that each excludes
     extensions       what a rule with no forms compiles to
     worths           what each placement is worth
     trimming         slots that no best schedule needs

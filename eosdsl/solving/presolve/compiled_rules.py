@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eosdsl.model.arrays import Bools, Tasks
+from eosdsl.model.arrays import Bools, Ints, Tasks
 from eosdsl.model.placements import PlacementTable
 from eosdsl.model.rules import Rule
 from eosdsl.model.stores.stock import Stock
@@ -21,7 +21,7 @@ class CompiledRules:
     """`caps` holds (limit, width) by lane. `required` marks tasks, and `usable` placements.
 
     Tasks of one `group` are scheduled together. `others` are the rules behind the groups, and those
-    with no forms, which stand in `rows`, `extensions` and `stocks`.
+    with no forms, which stand in `rows`, `extensions`, `stocks` and `delays`.
     """
 
     table: PlacementTable
@@ -34,6 +34,7 @@ class CompiledRules:
     rows: Rows
     extensions: tuple[Extension, ...]
     stocks: tuple[Stock, ...]
+    delays: Ints
 
     def restricted(self, allowed: Bools) -> "CompiledRules":
         """With just these placements usable, and without the rows that can then no longer bind."""

@@ -12,7 +12,10 @@ from eosdsl.solving.presolve.part import Part
 
 
 class Conflicts:
-    """Edges come from separations and from rows on two placements; `rows` holds the other rows."""
+    """Edges come from separations and from rows on two placements; `rows` holds the other rows.
+
+    Lags count in `neighbours` alone.
+    """
 
     def __init__(self, part: Part) -> None:
         self.part = part
@@ -64,6 +67,8 @@ class Conflicts:
             first, stop = self._one.searchsorted([placement, placement + 1])
             linked = self._other[first:stop]
             found = np.union1d(found, linked) if len(found) else linked
+        if self.part.lags and (lagging := list(self.part.lags.excluded_by(placement))):
+            found = np.unique(np.concatenate([found, *lagging]))
         return found
 
     def bitsets(self, among: Placements, clock: Clock) -> tuple[list[int], list[int]]:

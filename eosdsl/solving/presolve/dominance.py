@@ -48,12 +48,13 @@ def undominated(part: Part, wanted: Placements, clock: Clock) -> tuple[Bools, In
 
 
 def _read_by_other_rules(conflicts: Conflicts) -> list[Placements]:
-    """The placements of each row, stock and group."""
+    """The placements of each row, stock, lag and group."""
     part, rows = conflicts.part, conflicts.rows
     groups = (own for task, own in part.partners.items() if task == own[0])
     return [
         *(rows.row(number).columns for number in range(len(rows))),
         *part.stocks.values(),
+        *(np.append(part.by_task[a], part.by_task[b]) for a, b in part.lags.delays[:, :2].tolist()),
         *(np.concatenate([part.by_task[task] for task in own]) for own in groups),
     ]
 

@@ -13,6 +13,7 @@ from eosdsl.solving.linear import Rows
 from eosdsl.solving.params import PRESOLVE
 from eosdsl.solving.presolve.compiled_rules import Caps, CompiledRules, spacing_of, strongest
 from eosdsl.solving.presolve.extensions import Extension
+from eosdsl.solving.presolve.lags import Lags
 from eosdsl.solving.presolve.worths import Worths
 
 
@@ -50,6 +51,7 @@ class Part:
         self.rows = rows.renumbered(self.local(rows.columns)) if len(rows) else rows
         self.extensions = tuple(extensions)
         self.stocks = {stock: self.local(stock.placements) for stock in stocks if len(stock)}
+        self.lags = Lags(rules.delays, tasks, self.task, table.slot[placements])
         self._given_caps = {
             lane: tuple(cap for cap in rules.caps.get(lane, ()) if cap[0] < len(tasks))
             for lane in self.lanes
@@ -66,6 +68,7 @@ class Part:
             self.placements,
             self.required,
             self.group,
+            self.lags.delays,
             rows.starts,
             rows.columns,
             rows.weights,
@@ -171,7 +174,7 @@ class Part:
 
     @cached_property
     def reach(self) -> int:
-        """Two placements this far apart are in conflict only through a row."""
+        """Two placements this far apart are in conflict only through a row or a lag."""
         gaps = [int(self.separations.gaps.max(initial=0)), *map(self.separations.reach, self.lanes)]
         longest = min(max(gaps) + int(self._durations.max()), self.table.scenario.horizon)
         return max([longest, *map(self.spacing, self.lanes)])
@@ -195,7 +198,7 @@ class Part:
     @property
     def has_rows(self) -> bool:
         """Whether any rule here is more than gaps, caps and required tasks."""
-        return bool(len(self.rows) or self.extensions or self.stocks or self.partners)
+        return bool(len(self.rows) or self.extensions or self.stocks or self.partners or self.lags)
 
     def completes(self, chosen: Placements) -> bool:
         """Whether placements that keep the gaps and caps obey all else but the extensions."""
@@ -205,7 +208,7 @@ class Part:
             taken = np.isin(np.arange(len(self.tasks)), self.task[chosen])
             if (taken != taken[self.group]).any():
                 return False
-        if self._dry_tasks(chosen) is not None:
+        if (self.lags and not self.lags.admit(chosen)) or self._dry_tasks(chosen) is not None:
             return False
         rows = self.rows
         return not len(rows) or bool((rows.at(self.mask(chosen)) <= rows.limits).all())

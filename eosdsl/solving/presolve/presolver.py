@@ -24,6 +24,7 @@ from eosdsl.solving.clock import Clock
 from eosdsl.solving.linear import Rows
 from eosdsl.solving.presolve.compiled_rules import CompiledRules, spacing_of, strongest
 from eosdsl.solving.presolve.extensions import Compiled, collect, rows_of
+from eosdsl.solving.presolve.lags import binding_delays
 from eosdsl.solving.presolve.separations import EVERY_LANE, GapTable, Separations
 from eosdsl.solving.presolve.splitting import components
 
@@ -50,8 +51,10 @@ class Presolver:
         self._rows = {
             rule: self._rows.get(rule) or list(rows_of(table, [rule], clock))
             for rule in forms.others
+            if rule.delay() is None
         }
-        rows, extensions, stocks = collect(chain(*self._rows.values(), extras))
+        delays = binding_delays(table, filter(None, (rule.delay() for rule in forms.others)))
+        formless = rows, _, _ = collect(chain(*self._rows.values(), extras))
         everyone = self._between_everyone(forms)
         caps = {
             lane: strongest((limit, min(width, horizon)) for limit, width in caps)
@@ -80,7 +83,7 @@ class Presolver:
             unplaceable = np.bincount(table.task[usable], minlength=len(group)) == 0
             usable &= ~np.isin(group, group[unplaceable])[table.task]
         return CompiledRules(
-            table, separations, caps, required, group, usable, others, rows, extensions, stocks
+            table, separations, caps, required, group, usable, others, *formless, delays
         ).restricted(usable)
 
     def _between_everyone(self, forms: "_SortedForms") -> dict[int, int]:

@@ -61,6 +61,7 @@ class Split:
     def _links(self, owners: Ints) -> Iterator[tuple[Ints, Ints]]:
         rules, table = self.rules, self.rules.table
         yield np.arange(len(rules.group)), rules.group
+        yield rules.delays[:, 0], rules.delays[:, 1]
         for steps in rules.separations.pairs.values():
             yield np.divmod(steps.keys, len(rules.required))
         members = table.task[rules.rows.columns]

@@ -49,6 +49,7 @@ def _openings(rules: CompiledRules) -> Bools:
         opens[1:] |= np.diff(table.pointings.rolls) != 0
     if table.scenario.has_worths or table.scenario.has_own_uses:
         opens[1:] |= np.diff(table.access) != 0
+    opens |= np.isin(table.task, rules.delays[:, :2])
     # A row can stop the move if the earlier placement weighs more in it than this one.
     followed = (np.diff(rows.columns, append=-1) == 1) & (np.diff(rows.owners, append=-1) == 0)
     followed &= np.diff(rows.weights, append=0) == 0
