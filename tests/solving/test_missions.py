@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 from ortools.sat.python import cp_model
 
-from eosdsl import Model, parse, require, slew, store
+from eosdsl import Model, lag, parse, require, slew, span, store, together
 from eosdsl.model import rules as kinds
 from eosdsl.model.arrays import NOTHING
 from eosdsl.model.orbits.slews import Slews
@@ -28,6 +28,7 @@ from eosdsl.solving.optimiser import Optimiser
 from eosdsl.solving.options import FORMULATIONS, SolverOptions
 from eosdsl.solving.params import PRESOLVE, PRICES
 from eosdsl.solving.pipeline.part_solver import PartSolver
+from eosdsl.solving.presolve import lags
 from eosdsl.solving.reference import solve
 from mission_cases import FEATURES, KINDS, ORBIT, random_mission, random_rule
 from outside_kinds import After, AtLeast, Both, Sessions
@@ -92,6 +93,16 @@ def without_heuristics(monkeypatch):
     for step in ("construct", "_improve"):
         monkeypatch.setattr(PartSolver, step, lambda *_: None)
     monkeypatch.setattr(PartSolver, "estimate", lambda *_: None)
+
+
+@pytest.fixture(autouse=True)
+def lags_as_if_long(request, monkeypatch):
+    """In half of the seeded cases."""
+    if (
+        "seed" in request.fixturenames
+        and Random(str(request.getfixturevalue("seed"))).random() < 0.5
+    ):
+        monkeypatch.setattr(lags, "MOST_PAIRS", 0)
 
 
 @pytest.fixture(autouse=True)
@@ -344,6 +355,28 @@ def test_larger_missions_agree_with_a_plain_model(seed, monkeypatch):
         check_true(optimiser.solve(rules, limit), rules, best)
     for result in (optimiser.solve(rules, 20), solve(instance, draw.choice(BACKENDS), 20)):
         (check_true if result.stopped == "time_limit" else check_proven)(result, rules, best)
+
+
+@seeds(8)
+def test_many_lags_between_windows_of_several_slots(seed, monkeypatch):
+    draw = Random(seed)
+    instance = random_mission(seed, 9, 16, 9, {"duration", "together", "worth"}, awkward=False)
+    more = [random_rule(draw, instance, "lag") for _ in range(9)]
+    instance = replace(instance, known=[*instance.known, *more])
+    best = PlainModel(instance).best()
+    monkeypatch.setattr(lags, "MOST_PAIRS", 0)
+    check_proven(solve(instance, BACKENDS[seed % 4]), instance.known, best)
+    without_heuristics(monkeypatch)
+    check_proven(solve(instance, draw.choice(BACKENDS)), instance.known, best)
+
+
+def test_a_lag_between_long_windows_needs_no_row_for_each_pair():
+    model = Model(30_000)
+    pair = [model.task(name, 1, span(1, 30_000), duration=10) for name in "AB"]
+    model.known(together(*pair), lag(*pair, span(15, 40)))
+    result = solve(model)
+    assert (result.status, result.value) == ("optimal", 2)
+    assert 15 <= result.schedule["B"] - result.schedule["A"] <= 40
 
 
 def over_paris(tasks, *rules):

@@ -11,14 +11,14 @@ from eosdsl.solving.presolve.part import Part
 def add_lags(builder: ModelBuilder, part: Part) -> None:
     """If the first task starts in a run of slots, the second is absent or within reach of that run.
 
-    Single slots would say it all. The runs from the first slot and to the last tighten the bound.
+    Runs from its first slot keep the second from being late, and runs to its last from being early.
     """
     started = {task: _started(builder, part, own) for task, own in part.lags.by_task.items()}
     for first, second, least, most in part.lags.delays.tolist():
         (slots, by), (others, others_by) = started[first], started[second]
         each = np.arange(len(slots))
-        lows = np.concatenate([each, 0 * each, each])
-        highs = np.concatenate([each, each, 0 * each + each[-1]])
+        lows = np.concatenate([0 * each, each])
+        highs = np.concatenate([each, 0 * each + each[-1]])
         starts = others.searchsorted(slots[lows] + least)
         stops = others.searchsorted(slots[highs] + most, "right")
         runs = np.stack([lows, highs + 1, starts, stops], axis=1)

@@ -24,7 +24,7 @@ from eosdsl.solving.clock import Clock
 from eosdsl.solving.linear import Rows
 from eosdsl.solving.presolve.compiled_rules import CompiledRules, spacing_of, strongest
 from eosdsl.solving.presolve.extensions import Compiled, collect, rows_of
-from eosdsl.solving.presolve.lags import binding_delays
+from eosdsl.solving.presolve.lags import binding_delays, long_lags
 from eosdsl.solving.presolve.separations import EVERY_LANE, GapTable, Separations
 from eosdsl.solving.presolve.splitting import components
 
@@ -48,12 +48,13 @@ class Presolver:
         """`extras` are cuts, and the stocks of stores that are not among the rules."""
         table, horizon = self.table, self.table.scenario.horizon
         forms = _SortedForms(table, rules)
+        lags = long_lags(table, forms.others)
         self._rows = {
             rule: self._rows.get(rule) or list(rows_of(table, [rule], clock))
             for rule in forms.others
-            if rule.delay() is None
+            if rule not in lags
         }
-        delays = binding_delays(table, filter(None, (rule.delay() for rule in forms.others)))
+        delays = binding_delays(table, lags.values())
         formless = rows, _, _ = collect(chain(*self._rows.values(), extras))
         everyone = self._between_everyone(forms)
         caps = {
