@@ -24,6 +24,7 @@ from eosdsl.solving.clock import Clock
 from eosdsl.solving.linear import Rows
 from eosdsl.solving.presolve.compiled_rules import CompiledRules, spacing_of, strongest
 from eosdsl.solving.presolve.extensions import Compiled, collect, rows_of
+from eosdsl.solving.presolve.lags import binding_delays, long_lags
 from eosdsl.solving.presolve.separations import EVERY_LANE, GapTable, Separations
 from eosdsl.solving.presolve.splitting import components
 
@@ -47,11 +48,14 @@ class Presolver:
         """`extras` are cuts, and the stocks of stores that are not among the rules."""
         table, horizon = self.table, self.table.scenario.horizon
         forms = _SortedForms(table, rules)
+        lags = long_lags(table, forms.others)
         self._rows = {
             rule: self._rows.get(rule) or list(rows_of(table, [rule], clock))
             for rule in forms.others
+            if rule not in lags
         }
-        rows, extensions, stocks = collect(chain(*self._rows.values(), extras))
+        delays = binding_delays(table, lags.values())
+        formless = rows, _, _ = collect(chain(*self._rows.values(), extras))
         everyone = self._between_everyone(forms)
         caps = {
             lane: strongest((limit, min(width, horizon)) for limit, width in caps)
@@ -80,7 +84,7 @@ class Presolver:
             unplaceable = np.bincount(table.task[usable], minlength=len(group)) == 0
             usable &= ~np.isin(group, group[unplaceable])[table.task]
         return CompiledRules(
-            table, separations, caps, required, group, usable, others, rows, extensions, stocks
+            table, separations, caps, required, group, usable, others, *formless, delays
         ).restricted(usable)
 
     def _between_everyone(self, forms: "_SortedForms") -> dict[int, int]:
