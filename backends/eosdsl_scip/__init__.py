@@ -41,12 +41,18 @@ class Scip:
         columns = _translate(scip, model, job)
         if model.start is not None:
             _add_warm_start(scip, columns, model.start.tolist())
-        job.stop = scip.interruptSolve
+        job.stop = lambda: _interrupt(scip)
         job.clock.check()
         scip.setParam("limits/time", min(max(job.clock.left, 0), _NO_LIMIT))
         scip.optimizeNogil()
         job.stop = lambda: None
         return _outcome(scip, columns)
+
+
+def _interrupt(scip: Any) -> None:
+    # Between presolving and solving, SCIP refuses and prints an error.
+    if scip.getStage() != pyscipopt.SCIP_STAGE.INITSOLVE:
+        scip.interruptSolve()
 
 
 def _configured_solver(model: LinearModel, job: Job) -> Any:

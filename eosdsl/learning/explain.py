@@ -13,7 +13,7 @@ from eosdsl.learning.groups import groups_of
 from eosdsl.learning.result import LearnResult
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Require, Rule, Slew, Store, Together
+from eosdsl.model.rules import Require, Rule, Together
 from eosdsl.model.scalars import EXACT, name_text, plain_number
 from eosdsl.model.schedule import Place, Schedule, satellite_of, slot_of
 from eosdsl.solving.optimiser import Optimiser
@@ -210,11 +210,11 @@ class _ObstacleSearch:
 
     def _broken(self, added: dict[str, Place], rules: list[Rule]) -> dict[Rule, tuple[str, ...]]:
         lanes = set(map(satellite_of, added.values()))
-        # These two are slow to judge, and a fleet has one of each for every satellite.
+        # Slews and stores are slow to judge, and a fleet has one of each for every satellite.
         affected = (
             rule
             for rule in rules
-            if not isinstance(rule, Slew | Store) or lanes & set(rule.satellites or lanes)
+            if not rule.judges_each_satellite or lanes & set(rule.satellite_names() or lanes)
         )
         return self._instance.broken({**self._schedule, **added}, affected)
 

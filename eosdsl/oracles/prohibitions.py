@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Rule
-from eosdsl.model.schedule import Place
+from eosdsl.model.schedule import Place, satellite_of
 
 
 class Prohibitions:
@@ -25,4 +25,13 @@ class Prohibitions:
     def allow_adding(self, schedule: Mapping[str, Place], name: str, place: Place) -> bool:
         """Whether a schedule that they allow stays allowed with one more task."""
         rules = [*self._by_task.get(None, ()), *self._by_task.get(name, ())]
-        return not rules or self._instance.obeys({**schedule, name: place}, rules)
+        if not rules:
+            return True
+        obeys, grown = self._instance.obeys, {**schedule, name: place}
+        if len(self._instance.lanes) == 1:
+            return obeys(grown, rules)
+        # Slews and stores are slow to judge, and only one satellite has changed.
+        lane = {one: at for one, at in grown.items() if satellite_of(at) == satellite_of(place)}
+        return obeys(lane, (rule for rule in rules if rule.judges_each_satellite)) and obeys(
+            grown, (rule for rule in rules if not rule.judges_each_satellite)
+        )

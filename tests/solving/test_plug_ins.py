@@ -13,7 +13,7 @@ from eosdsl.solving.options import SolverOptions
 from support import BACKENDS, EXAMPLES
 
 PLUG_IN = """
-import itertools
+import itertools, time
 import numpy as np
 from eosdsl.solving.backends import Outcome
 
@@ -34,6 +34,17 @@ class Shrug(Enumerate):
     def solve(self, model, job):
         return Outcome(bound=0)
 
+class Stubborn(Enumerate):
+    def solve(self, model, job):
+        refusals = [1, 2]
+        def stop():
+            if refusals.pop():
+                raise RuntimeError("not in this stage")
+        job.stop = stop
+        while refusals:
+            time.sleep(0.01)
+        return Outcome()
+
 class Crash(Enumerate):
     def solve(self, model, job):
         raise RuntimeError("no licence")
@@ -42,6 +53,7 @@ ENTRY_POINTS = """[eosdsl.backends]
 enumerate = theirs:Enumerate
 cheat = theirs:Cheat
 shrug = theirs:Shrug
+stubborn = theirs:Stubborn
 crash = theirs:Crash
 missing = not_installed:Solver
 """
@@ -74,6 +86,10 @@ def python(tmp_path):
 
 def test_a_third_party_back_end_solves_and_its_values_are_rounded(python):
     assert python(SOLVE, "enumerate") == ["optimal", 5, 5, "proven"]
+
+
+def test_a_solver_that_refuses_to_stop_loses_no_result(python):
+    assert python(SOLVE.replace("None", "1"), "stubborn") == ["feasible", 0, 7, "time_limit"]
 
 
 def test_no_answer_gives_a_valid_schedule_and_no_false_bound(python):

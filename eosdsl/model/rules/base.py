@@ -110,6 +110,9 @@ class Rule(Clause):
     depends_on_time: ClassVar[bool] = True
     """False if moving a task to another slot of the same window never changes the verdict."""
 
+    judges_each_satellite: ClassVar[bool] = False
+    """True if it holds just when it holds for the tasks of each satellite alone."""
+
     has_exact_rows: ClassVar[bool] = True
     """False if the rows admit some schedules that break the rule. It then needs `cuts`."""
 

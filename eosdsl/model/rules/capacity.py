@@ -25,6 +25,7 @@ class Cap(Rule):
     satellites: tuple[str, ...] = ()
 
     is_prohibition = True
+    judges_each_satellite = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "limit", as_whole(self.limit, "a cap's limit"))

@@ -23,6 +23,7 @@ class Quota(Rule):
     slots: Span
     satellites: tuple[str, ...] = ()
     is_prohibition = True
+    judges_each_satellite = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "limit", as_whole(self.limit, "a quota's limit", least=0))

@@ -48,6 +48,7 @@ class Sep(Rule):
     satellites: tuple[str, ...] = ()
 
     is_prohibition = True
+    judges_each_satellite = True
 
     def __post_init__(self) -> None:
         first, second = _as_pair(self.first, self.second)
@@ -95,6 +96,7 @@ class NoOverlap(Rule):
     """A satellite takes one image at a time. It holds wherever tasks have durations, unwritten."""
 
     is_prohibition = True
+    judges_each_satellite = True
 
     def __str__(self) -> str:
         return "no_overlap()"
@@ -115,6 +117,7 @@ class AngleSep(Rule):
     satellites: tuple[str, ...] = ()
 
     is_prohibition = True
+    judges_each_satellite = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gap", as_whole(self.gap, "a separation"))

@@ -44,6 +44,7 @@ class Slew(Rule):
     uses: Amounts = ()
     satellites: tuple[str, ...] = ()
     is_prohibition = True
+    judges_each_satellite = True
 
     def __post_init__(self) -> None:
         for name, (what, least) in _NUMBERS.items():

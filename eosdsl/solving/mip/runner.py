@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -76,7 +77,8 @@ class Runner:
         grace = Clock(DEADLINE.solver_grace)
         while not solver.done and not grace.expired:
             try:
-                job.stop()
+                with suppress(Exception):  # a solver may refuse in some stage, and is told again
+                    job.stop()
                 solver.wait(Clock(POLL))
             except KeyboardInterrupt:
                 self.interrupted = True

@@ -40,6 +40,7 @@ class Store(Rule):
         default_factory=dict, init=False, compare=False, repr=False
     )
     is_prohibition = True
+    judges_each_satellite = True
     has_exact_rows = False
 
     def __post_init__(self) -> None:
