@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt.scip import PY_SCIP_PARAMSETTING
+from pyscipopt.scip import PY_SCIP_PARAMSETTING, PY_SCIP_STAGE
 
 from eosdsl.errors import SolverError
 from eosdsl.solving.backends import Job, Outcome
@@ -51,7 +51,7 @@ class Scip:
 
 def _interrupt(scip: Any) -> None:
     # Between presolving and solving, SCIP refuses and prints an error.
-    if scip.getStage() != pyscipopt.SCIP_STAGE.INITSOLVE:
+    if scip.getStage() != PY_SCIP_STAGE.INITSOLVE:
         scip.interruptSolve()
 
 
