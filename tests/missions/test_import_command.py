@@ -87,3 +87,20 @@ def test_a_list_of_stations_is_never_overwritten(write, stations):
     done = run("import", *PASS, "--spacecraft", craft, "-o", sites)
     assert done.returncode == 2 and "overwrite an input" in done.stderr
     assert sites.read_text().startswith("name,")
+
+
+def test_physics_asks_for_pitch_only_where_slews_are_unknown(imported, tmp_path):
+    craft, known = EXAMPLES / "imager.toml", tmp_path / "known.eos"
+    assert run("import", *PASS, "--spacecraft", craft, "-o", known).returncode == 0
+    runs = (
+        run("learn", one, "--physics", craft, "--max-queries", "1") for one in (imported, known)
+    )
+    assert ["--pitch" in done.stderr for done in runs] == [True, False]
+
+
+def test_learning_never_overwrites_a_list_of_stations(imported, write):
+    sites = write("sites.csv", "name,lat,lon\nKiruna,67.9,21.1\n")
+    craft = write("craft.toml", 'stations = ["sites.csv"]\n[memory]\ndownlink_gb_per_hour = 100\n')
+    done = run("learn", imported, "--physics", craft, "--csv", sites)
+    assert done.returncode == 2 and "overwrite an input" in done.stderr
+    assert sites.read_text().startswith("name,")
