@@ -25,9 +25,8 @@ class Apart(Rule):
 
     def breach(self, layout):
         for lane in layout.lanes(()):
-            own = [(slot, task) for slot, task in lane if task in self.tasks]
-            for (slot, task), (later, other) in combinations(own, 2):
-                if later - slot < self.gap:
+            for task, other in combinations([name for _, name in lane if name in self.tasks], 2):
+                if layout.clearance(task, other) < self.gap:
                     return task, other
         return None
 

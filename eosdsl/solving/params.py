@@ -16,6 +16,7 @@ class PresolveParams:
     trim_effort: int = 2  # steps for each placement, after which too few will go
     largest_gap_matrix: int = 1_000  # tasks, or 8 MB
     most_pairs: int = 20_000_000  # tested for conflicts to find dominated placements: 2 s or so
+    most_lag_pairs: int = 500_000  # of placements, up to which the lags' own rows solve sooner
     block: int = 64  # placements whose conflicts are found at once, with little wasted
     cached_neighbours: int = 20_000_000  # or 160 MB
 

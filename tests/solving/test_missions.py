@@ -102,7 +102,7 @@ def lags_as_if_long(request, monkeypatch):
         "seed" in request.fixturenames
         and Random(str(request.getfixturevalue("seed"))).random() < 0.5
     ):
-        monkeypatch.setattr(lags, "MOST_PAIRS", 0)
+        monkeypatch.setattr(lags, "PRESOLVE", replace(lags.PRESOLVE, most_lag_pairs=0))
 
 
 @pytest.fixture(autouse=True)
@@ -364,7 +364,7 @@ def test_many_lags_between_windows_of_several_slots(seed, monkeypatch):
     more = [random_rule(draw, instance, "lag") for _ in range(9)]
     instance = replace(instance, known=[*instance.known, *more])
     best = PlainModel(instance).best()
-    monkeypatch.setattr(lags, "MOST_PAIRS", 0)
+    monkeypatch.setattr(lags, "PRESOLVE", replace(lags.PRESOLVE, most_lag_pairs=0))
     check_proven(solve(instance, BACKENDS[seed % 4]), instance.known, best)
     without_heuristics(monkeypatch)
     check_proven(solve(instance, draw.choice(BACKENDS)), instance.known, best)

@@ -42,10 +42,7 @@ class LazyStores:
 
     def run_dry(self, chosen: Placements) -> bool:
         """Whether these empty a store that was left out."""
-        return any(
-            stock.shortfall(np.flatnonzero(np.isin(stock.placements, chosen)))
-            for stock in self._stocks(False)
-        )
+        return any(_is_dry(stock, chosen) for stock in self._stocks(False))
 
     def notice(self, chosen: Placements) -> bool:
         """As `run_dry`. Such a store now binds, with any that are close to it.
@@ -57,7 +54,9 @@ class LazyStores:
             return False
         for store in self._stores:
             for stock, binds in store.items():
-                store[stock] = binds or _spare(stock, chosen) <= PIPELINE.near_dry
+                if not binds:
+                    is_close = _spare(stock, chosen) <= PIPELINE.near_dry
+                    store[stock] = is_close or _is_dry(stock, chosen)
         return is_dry
 
     def time_for(self, first_schedule: Placements, clock: Clock) -> Clock:
@@ -67,6 +66,10 @@ class LazyStores:
             return clock
         self._share = Clock(0) if spare < -PIPELINE.far_dry else clock.share(0.5)
         return self._share
+
+
+def _is_dry(stock: Stock, chosen: Placements) -> bool:
+    return stock.shortfall(np.flatnonzero(np.isin(stock.placements, chosen))) is not None
 
 
 def _spare(stock: Stock, chosen: Placements) -> float:

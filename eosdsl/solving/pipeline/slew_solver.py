@@ -84,8 +84,8 @@ class SlewSolver(PartSolver):
         """If so, a model in which each slew costs its least may give the better bound."""
         part = self.part
         has_caps = any(limit > 1 for caps in part.caps.values() for limit, _ in caps)
-        ties = len(part.rows) or part.extensions or part.partners or part.required.any()
-        return bool(has_caps or ties)
+        has_ties = len(part.rows) or part.extensions or part.partners or part.lags
+        return bool(has_caps or has_ties or part.required.any())
 
     def _save_on_earlier(self, clock: Clock) -> None:
         """A schedule that only just empties a store may fit, at no loss, with shorter slews."""

@@ -9,16 +9,14 @@ from eosdsl.model.arrays import Ints, Placements, Slots, Tasks
 from eosdsl.model.placements import PlacementTable
 from eosdsl.model.rules import Rule
 from eosdsl.model.rules.forms import Delay
-
-# Pairs of placements in all lags. Up to so many their own rows are small, and solve sooner.
-MOST_PAIRS = 500_000
+from eosdsl.solving.params import PRESOLVE
 
 
 def long_lags(table: PlacementTable, rules: Iterable[Rule]) -> dict[Rule, Delay]:
     """The lags among these rules, or none if their rows are small enough to serve."""
     delays = {rule: delay for rule in rules if (delay := rule.delay())}
     sizes = (len(table.of_task(d.first)) * len(table.of_task(d.second)) for d in delays.values())
-    return delays if sum(sizes) > MOST_PAIRS else {}
+    return delays if sum(sizes) > PRESOLVE.most_lag_pairs else {}
 
 
 def binding_delays(table: PlacementTable, delays: Iterable[Delay]) -> Ints:

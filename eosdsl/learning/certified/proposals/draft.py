@@ -23,11 +23,14 @@ class Risks(Protocol):
 
 
 class _Cost(NamedTuple):
-    """What one position puts on those `near` it, with facts that are slow to read from arrays."""
+    """What one position puts on those `near` it, with facts that are slow to read from arrays.
+
+    Wherever they are, it has `barred` its task's other positions and those that a lag excludes.
+    """
 
     near: slice
     loads: Floats
-    siblings: Positions
+    barred: Positions
     task: int
     time: int
     worth: float
@@ -66,28 +69,30 @@ class Draft:
             if self._risks.reach:
                 loads += self._risks.near(position, near, np.maximum(gaps, 0))
             loads[gaps >= self._reach] = 0  # only one of such a pair may be near the other
-            if len(self._costs) * len(loads) > RISK_SEARCH.cached_costs:
-                self._costs.clear()
             task, time = int(index.task[position]), int(index.time[position])
             worth = float(self.worth[position])
-            self._costs[position] = _Cost(near, loads, index.of_task(task), task, time, worth)
+            lagged = (own for lags in self._rules.lags for own in lags.excluded_by(position))
+            barred = np.concatenate([index.of_task(task), *lagged])
+            if len(self._costs) * (len(loads) + len(barred)) > RISK_SEARCH.cached_costs:
+                self._costs.clear()
+            self._costs[position] = _Cost(near, loads, barred, task, time, worth)
         return self._costs[position]
 
     def add(self, position: int) -> None:
-        near, loads, siblings, task, time, worth = self.cost(position)
+        near, loads, barred, task, time, worth = self.cost(position)
         self.value += worth
         self.risk += float(self.load[position])
         self.load[near] += loads
-        self.load[siblings] += CONFLICT
+        self.load[barred] += CONFLICT
         insort(self.chosen, position)
         insort(self._times, time)
         self.placed[task] = position
         self._count(position, 1)
 
     def remove(self, position: int) -> None:
-        near, loads, siblings, task, _, worth = self.cost(position)
+        near, loads, barred, task, _, worth = self.cost(position)
         self.load[near] -= loads
-        self.load[siblings] -= CONFLICT
+        self.load[barred] -= CONFLICT
         self.value -= worth
         self.risk -= float(self.load[position])
         at = bisect_left(self.chosen, position)

@@ -139,7 +139,7 @@ class RiskSearch:
         )
         first = chosen[index]
         if random.random() < 0.5:
-            siblings = draft.cost(first).siblings
+            siblings = self._index.of_task(draft.cost(first).task)
             rival = chosen[
                 min(bisect_left(chosen, siblings[random.randrange(len(siblings))]), len(chosen) - 1)
             ]

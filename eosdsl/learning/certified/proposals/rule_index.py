@@ -14,12 +14,13 @@ from eosdsl.model.orbits.slews import Slews
 from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, LinearRow, Rule, SlewGap
 from eosdsl.model.rules.compiling import checked_rows
 from eosdsl.model.stores.stock import Stock
+from eosdsl.solving.presolve.lags import Lags, binding_delays
 
 _PairGaps = dict[tuple[int, int], dict[int, int]]  # by lane and task, and then by the other task
 
 
 class RuleIndex:
-    """Prohibitions, by their forms, their stocks or else their rows.
+    """Prohibitions, by their forms, stocks or delays, or else their rows.
 
     A rule with columns of its own is left out, so the caller checks what a search finds.
     """
@@ -33,6 +34,7 @@ class RuleIndex:
         self._angles: list[tuple[tuple[int, int], ...]] = [() for _ in lanes]
         self._caps: list[tuple[tuple[int, int], ...]] = [() for _ in lanes]
         self._slews: list[tuple[Slews, ...]] = [() for _ in lanes]
+        self.lags: tuple[Lags, ...] = ()
         self.stocks: dict[Stock, Positions] = {}
         self.limits: list[int] = []
         self.rows_at: dict[int, list[tuple[int, int]]] = {}  # each row's number and its weight
@@ -52,18 +54,24 @@ class RuleIndex:
         """What is indexed already may be shared with a copy, so it is replaced and not changed."""
         table, rows = self.index.table, list[LinearRow]()
         pair_gaps: _PairGaps = defaultdict(dict)
+        delays = []
         for rule in rules:
             if forms := rule.forms():
                 for form in forms:
                     rows += self._add_form(form, pair_gaps)
             elif (stocks := rule.stocks(table)) is not None:
                 self.stocks |= {one: self.index.positions[one.placements] for one in stocks if one}
+            elif delay := rule.delay():
+                delays.append(delay)
             else:
                 if rule not in self._compiled:
                     own = () if len(rule.columns(table)) else rule.rows(table)
                     self._compiled[rule] = list(checked_rows(rule, table, own))
                 rows += self._compiled[rule]
         self._add_rows(rows)
+        if delays:
+            tasks, slots = np.arange(len(table.scenario.tasks)), table.slot[self.index.placements]
+            self.lags += (Lags(binding_delays(table, delays), tasks, self.index.task, slots),)
         for key, gaps in pair_gaps.items():
             old = self._pair_gaps.get(key, {})
             self._pair_gaps[key] = old | {t: max(gap, old.get(t, 0)) for t, gap in gaps.items()}
