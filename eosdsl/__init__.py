@@ -58,7 +58,7 @@ from eosdsl.model.rules.quota import quota
 from eosdsl.model.rules.require import require
 from eosdsl.model.rules.resources.budget import budget
 from eosdsl.model.rules.resources.store import store
-from eosdsl.model.rules.separation import sep
+from eosdsl.model.rules.sep_syntax import sep
 from eosdsl.model.rules.slew import slew
 from eosdsl.model.rules.together import together
 from eosdsl.model.scalars import ANY

@@ -8,7 +8,7 @@ from eosdsl.model.builder import Model
 from eosdsl.model.instance import Instance
 from eosdsl.model.limits import MAX_RULES, check_limit
 from eosdsl.model.rules.capacity import cap
-from eosdsl.model.rules.separation import sep
+from eosdsl.model.rules.sep_syntax import sep
 from eosdsl.model.scalars import ANY, as_whole
 from eosdsl.model.window import span
 

@@ -9,14 +9,31 @@ from eosdsl.formats.json_documents import as_list, check_keys, check_stamp, read
 from eosdsl.model.builder import access, assemble
 from eosdsl.model.instance import Instance
 from eosdsl.model.limits import MAX_RULES, MAX_TASKS, check_limit
-from eosdsl.model.rules import Lag, NoOverlap, Quota, Slew, Store, Together
+from eosdsl.model.rules import (
+    Clause,
+    ForbidTemplate,
+    Lag,
+    NoOverlap,
+    QualifiedSep,
+    Quota,
+    QuotaTemplate,
+    Refusal,
+    RefusalTemplate,
+    SepTemplate,
+    Slew,
+    Store,
+    Together,
+)
 from eosdsl.model.scalars import plain_number
 from eosdsl.model.scenario import as_utc, utc_text
 from eosdsl.model.task import GRAVITIES, Access, Amounts, Satellite, Task
 from eosdsl.model.window import Span
 
 VERSION = 2
-_KINDS_OF_VERSION_2 = Lag | NoOverlap | Quota | Slew | Store | Together
+_KINDS_OF_VERSION_2 = (
+    *(Lag, NoOverlap, QualifiedSep, Quota, Refusal, Slew, Store, Together),
+    *(ForbidTemplate, QuotaTemplate, RefusalTemplate),
+)
 _BLOCKS = ("known", "language", "hidden")
 _KEYS = ("format", "version", "horizon", "start", "slot_seconds", "satellites", "tasks", *_BLOCKS)
 _TASK_KEYS = ("name", "priority", "duration", "location", "altitude", "uses", "accesses")
@@ -31,7 +48,7 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
         satellites=list(map(_satellite_to_json, instance.satellites)) or None,
         tasks=[_task_to_json(task) for task in instance.tasks],
         known=list(map(str, instance.known)),
-        language=list(map(str, instance.language)),
+        language=list(map(str, instance.language)) if instance.states_language else None,
         hidden=None if instance.hidden is None else list(map(str, instance.hidden)),
     )
 
@@ -65,9 +82,15 @@ def _oldest_version(instance: Instance) -> int:
         or any(satellite.gravity != GRAVITIES[0] for satellite in instance.satellites)
         or instance.has_worths
         or instance.has_own_uses
-        or any(isinstance(r, _KINDS_OF_VERSION_2) for r in instance.known + (instance.hidden or ()))
+        or any(map(is_new_kind, (*instance.known, *(instance.hidden or ()), *instance.language)))
     )
     return 2 if is_newer else 1
+
+
+def is_new_kind(clause: Clause) -> bool:
+    """Whether release 1.0 cannot read it."""
+    is_inexact = isinstance(clause, SepTemplate) and not clause.is_exact
+    return is_inexact or isinstance(clause, _KINDS_OF_VERSION_2)
 
 
 def _present(**values: Any) -> dict[str, Any]:

@@ -34,4 +34,6 @@ def save(instance: Model | Instance, path: PathLike, *, comment: str = "") -> No
 
 def fingerprint(instance: Instance) -> str:
     """A hash of what the instance means, whatever its file's layout and comments."""
+    if not instance.states_language:  # stored results know it by the paper's templates
+        instance = instance.with_language(instance.language)
     return hashlib.sha256(json_text(instance_to_json(instance)).encode()).hexdigest()

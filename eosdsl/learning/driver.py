@@ -169,6 +169,7 @@ class Driver:
             certified=status == "optimal",
             queries=Queries(**self._counts),
             lessons=found.lessons,
+            language=found.language,
             best_query=None if found.best is None else self._first_posed.get(found.best),
             frac=share_learned(self._instance.hidden, found.lessons),
             confidence=found.confidence,

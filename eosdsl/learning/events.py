@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeVar
 
 from eosdsl.learning.options import LearnOptions
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Rule
+from eosdsl.model.rules import Rule, Template
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 from eosdsl.solving.optimiser import Optimiser
@@ -43,9 +43,13 @@ class Lesson:
 
 @dataclass(frozen=True)
 class Learned:
-    """Everything that the method now holds as learned. It replaces earlier news of this kind."""
+    """Everything that the method now holds as learned. It replaces earlier news of this kind.
+
+    `language` is what its proofs assume, if that is not the instance's own.
+    """
 
     lessons: tuple[Lesson, ...]
+    language: tuple[Template, ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from eosdsl.learning.events import (
     Note,
 )
 from eosdsl.learning.proofs.checker import follows
+from eosdsl.learning.widening import may_assume
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Gap, Rule
 from eosdsl.model.schedule import Schedule
@@ -41,6 +42,7 @@ class Findings:
         self.value: int | float | None = None
         self.confidence: float | None = None
         self.lessons: tuple[Lesson, ...] = ()
+        self.language = tuple(instance.language)
         self.contradictions: list[tuple[Answer, ...]] = []
         self.drift: Drift | None = None
         self.notes: list[str] = []
@@ -68,8 +70,9 @@ class Findings:
 
     def hear(self, news: News) -> None:
         match news:
-            case Learned(lessons):
+            case Learned(lessons, language):
                 self.lessons = lessons
+                self.language = self.language if language is None else language
             case Bound(value):
                 self._claimed_bound, self._claimed_conflict = value, None
             case Infeasible(conflict):
@@ -112,13 +115,16 @@ class Findings:
     def check_proof(self) -> None:
         """Have the independent checker derive each rule again before anything rests on it."""
         evidence = {answer for lesson in self.lessons for answer in lesson.evidence}
+        instance = self._instance.with_language(self.language)
         try:
+            if not may_assume(self._instance, self.language):
+                raise CertificateError("The method assumed a narrower language")
             for schedule, _ in evidence:
                 # Otherwise the known rule could be the cause of a rejection.
                 if not self._instance.obeys(schedule, self._instance.prohibitions):
                     raise CertificateError(f"The query {schedule} breaks a known rule")
             for lesson in self.lessons:
-                if not follows(self._instance, lesson.rule, lesson.evidence):
+                if not follows(instance, lesson.rule, lesson.evidence):
                     raise CertificateError(f"The checker cannot derive {lesson.rule}")
         except CertificateError as error:
             self._claimed_bound = self._claimed_conflict = None

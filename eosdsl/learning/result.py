@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from eosdsl.learning.events import Drift, Lesson
-from eosdsl.model.rules import Rule
+from eosdsl.model.rules import Rule, Template
 from eosdsl.oracles.answer import Answer
 from eosdsl.solving.result import Result
 
@@ -47,7 +47,8 @@ class LearnResult(Result):
     """The best schedule that the oracle accepted, and what was learned on the way.
 
     `best_query` is the paper's q*, and `frac` the share of hidden rules learned exactly.
-    `contradictions` holds groups of answers that the language cannot explain together.
+    `contradictions` holds groups of answers that a language could not explain together, and
+    `language` the templates that the bound and the proven lessons assume.
     `confidence` stands in for a proof when the oracle is noisy.
     """
 
@@ -55,6 +56,7 @@ class LearnResult(Result):
     certified: bool
     queries: Queries
     lessons: tuple[Lesson, ...] = field(default=(), repr=False)
+    language: tuple[Template, ...] = field(default=(), repr=False)
     best_query: int | None = None
     frac: float | None = None
     confidence: float | None = None

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, get_args
 
 from eosdsl.errors import InputError, suggest
-from eosdsl.formats.eos.reader import parse_rule
+from eosdsl.formats.eos.reader import parse_clause, parse_rule
 from eosdsl.formats.files import PathLike, write_text
 from eosdsl.formats.instances import fingerprint
 from eosdsl.formats.json_documents import as_list, check_stamp, json_text, read_json, reading, stamp
@@ -23,6 +23,7 @@ from eosdsl.learning.result import LearnResult, Point, Queries, TraceRow
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Rule
+from eosdsl.model.rules.base import as_template
 from eosdsl.model.schedule import Schedule
 from eosdsl.model.validation import check_clause
 from eosdsl.oracles.answer import Answer
@@ -109,7 +110,7 @@ def _learning_to_json(result: LearnResult) -> dict[str, Any]:
     return {
         **{name: getattr(result, name) for name in _PLAIN_LEARNING},
         "queries": asdict(result.queries),
-        "language": _texts(result.instance.language),
+        "language": _texts(result.language),
         "learned": _texts(result.learned),
         "drift": drift
         and {"tightened": _texts(drift.tightened), "loosened": _texts(drift.loosened)},
@@ -145,6 +146,9 @@ def _learning_from_json(document: Any, instance: Instance) -> dict[str, Any]:
     drift = document["drift"]
     return {
         **_plain(document, _PLAIN_LEARNING),
+        "language": tuple(
+            as_template(parse_clause(text)) for text in as_list(document["language"], "'language'")
+        ),
         "queries": Queries(**document["queries"]),
         "drift": drift
         and Drift(_rules(drift["tightened"], instance), _rules(drift["loosened"], instance)),

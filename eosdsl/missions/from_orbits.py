@@ -25,19 +25,18 @@ from eosdsl.missions.selection import DESIGN, select
 from eosdsl.missions.slewing import slew_rules
 from eosdsl.missions.spacecraft import Spacecraft, errors_in_spacecraft, read_spacecraft
 from eosdsl.missions.visibility import SeenStretches, find_stretches
+from eosdsl.model.agility import FRAMES
 from eosdsl.model.arrays import Floats
-from eosdsl.model.instance import Instance
+from eosdsl.model.instance import ANY_LIMITS, USUAL_TOLERANCE, Instance
 from eosdsl.model.limits import MAX_PLACEMENTS, MAX_SATELLITES, check_limit
 from eosdsl.model.orbits.geometry import Orbit, ground_sites
-from eosdsl.model.rules import CapTemplate, Rule, SepTemplate
+from eosdsl.model.pointing import PITCH, ROLL
+from eosdsl.model.rules import Rule, SepTemplate
 from eosdsl.model.rules.arguments import EVERY_VALUE
 from eosdsl.model.scalars import ANY
 from eosdsl.model.task import Access, Satellite, Task
 
 STALE_DAYS = 14  # by then drag can have moved a low orbit's passes by a slot or more
-
-_BY_ANGLE = SepTemplate(ANY, ANY, EVERY_VALUE, by_angle=True)
-_ANY_CAP = CapTemplate(EVERY_VALUE, EVERY_VALUE)
 
 
 def instance_from_orbits(sets: list[ElementSet], options: ImportOptions) -> Instance:
@@ -73,11 +72,16 @@ def instance_from_orbits(sets: list[ElementSet], options: ImportOptions) -> Inst
         horizon,
         tasks,
         known=(*slew_rules(options, slot_seconds, horizon, _widest_angle(tasks)), *limits, *links),
-        language=(_ANY_CAP,) if knows_slews else (_BY_ANGLE, _ANY_CAP),
+        language=ANY_LIMITS if knows_slews else (_by_angle(options), *ANY_LIMITS),
         satellites=satellites,
         start=options.start,
         slot_seconds=slot_seconds,
     )
+
+
+def _by_angle(options: ImportOptions) -> SepTemplate:
+    measures = (ROLL, *[PITCH] * options.pitch, *FRAMES)
+    return SepTemplate(ANY, ANY, EVERY_VALUE, True, within=USUAL_TOLERANCE, measures=measures)
 
 
 def _crafts(names: list[str], options: ImportOptions) -> dict[str, Spacecraft]:

@@ -73,7 +73,7 @@ class Model:
         self._blocks.setdefault("known", []).extend(rules)
 
     def language(self, *templates: Clause) -> None:
-        """Add templates. Until this is called the language is `sep(*, *, *)` and `cap(*, *)`."""
+        """Add templates. Until this is called, `certified` assumes its wide language."""
         self._blocks.setdefault("language", []).extend(templates)
 
     def hidden(self, *rules: Clause) -> None:

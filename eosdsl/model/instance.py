@@ -11,7 +11,17 @@ from typing import Any
 from eosdsl.model.agility import SlewDraw
 from eosdsl.model.display import VIEWS
 from eosdsl.model.placements import PlacementTable
-from eosdsl.model.rules import CapTemplate, Layout, NoOverlap, Required, Rule, SepTemplate, Template
+from eosdsl.model.rules import (
+    CapTemplate,
+    Layout,
+    NoOverlap,
+    QuotaTemplate,
+    RefusalTemplate,
+    Required,
+    Rule,
+    SepTemplate,
+    Template,
+)
 from eosdsl.model.rules.arguments import EVERY_VALUE
 from eosdsl.model.rules.base import as_template
 from eosdsl.model.scalars import ANY, as_decimal, as_whole
@@ -19,11 +29,20 @@ from eosdsl.model.scenario import Scenario, as_utc
 from eosdsl.model.schedule import Place, Schedule
 from eosdsl.model.task import Satellite, Task, as_place
 from eosdsl.model.validation import validate
+from eosdsl.model.window import Span
 
-DEFAULT_LANGUAGE: tuple[Template, ...] = (
-    SepTemplate(ANY, ANY, EVERY_VALUE),
-    CapTemplate(EVERY_VALUE, EVERY_VALUE),
+
+class _Unstated(tuple[Template, ...]):
+    """The language of an instance that states none. It equals the plain tuple."""
+
+
+DEFAULT_LANGUAGE: tuple[Template, ...] = _Unstated(
+    [SepTemplate(ANY, ANY, EVERY_VALUE), CapTemplate(EVERY_VALUE, EVERY_VALUE)]
 )
+# Degrees. Two models of one orbit, with their own Earth and frames, agree to within this.
+USUAL_TOLERANCE = Decimal("0.2")
+# What stores, blackouts and refused tasks can do. Every cap is a set of such quotas.
+ANY_LIMITS: tuple[Template, ...] = (QuotaTemplate(Span(0, None), EVERY_VALUE), RefusalTemplate(ANY))
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,7 +65,8 @@ class Instance(Scenario):
         object.__setattr__(self, "horizon", as_whole(self.horizon, "the horizon"))
         for name in ("tasks", "known", "satellites"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
-        object.__setattr__(self, "language", tuple(map(as_template, self.language)))
+        if self.states_language:
+            object.__setattr__(self, "language", tuple(map(as_template, self.language)))
         if self.hidden is not None:
             object.__setattr__(self, "hidden", tuple(self.hidden))
         if self.start is not None:
@@ -63,6 +83,22 @@ class Instance(Scenario):
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
+    def states_language(self) -> bool:
+        """Without a language block, `language` holds the paper's `sep` and `cap`."""
+        return not isinstance(self.language, _Unstated)
+
+    @property
+    def assumed_language(self) -> tuple[Template, ...]:
+        """What a proof may assume. A planner who states no language has assumed no caps."""
+        return self.language if self.states_language else (self.language[0], *ANY_LIMITS)
+
+    def with_language(self, language: Iterable[Template]) -> "Instance":
+        """Under other templates, which are not checked. It shares what was worked out for this."""
+        other, templates = copy(self), tuple(language)
+        vars(other).update(vars(self), language=templates)
+        return other
 
     @cached_property
     def table(self) -> PlacementTable:

@@ -8,7 +8,7 @@ import numpy as np
 from eosdsl.model.agility import Agility
 from eosdsl.model.arrays import Ints, Placements, Tasks, Times, ranges
 from eosdsl.model.orbits.slews import Slews
-from eosdsl.model.pointing import Pointings
+from eosdsl.model.pointing import PITCH, ROLL, Angles, ExactPointings, Pointings
 from eosdsl.model.scenario import Scenario
 from eosdsl.model.schedule import Place, Schedule, place_at, satellite_of, slot_of
 
@@ -40,6 +40,7 @@ class PlacementTable:
         self.time: Times = self.lane * self.stride + self.slot
         self.starts: Placements = np.searchsorted(self.task, np.arange(len(scenario.tasks) + 1))
         self._slews: dict[tuple[int, Agility], Slews] = {}
+        self._exact: dict[str, ExactPointings] = {}
 
     def __len__(self) -> int:
         return len(self.task)
@@ -47,6 +48,15 @@ class PlacementTable:
     @cached_property
     def pointings(self) -> Pointings:
         return Pointings.of([access for _, access in self.accesses], self.access, self.slot)
+
+    def angles(self, measure: str) -> Angles:
+        """Between placements of one lane, by this measure."""
+        if measure in (ROLL, PITCH):
+            return self.pointings if measure == PITCH else Pointings(self.pointings.rolls, None)
+        if measure not in self._exact:
+            where = self.lane, self.task, self.slot
+            self._exact[measure] = ExactPointings.of(self.scenario, measure, *where)
+        return self._exact[measure]
 
     @cached_property
     def by_time(self) -> Placements:

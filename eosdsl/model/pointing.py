@@ -6,9 +6,24 @@ from decimal import Decimal
 
 import numpy as np
 
+from eosdsl.errors import InputError, suggest
+from eosdsl.model.agility import FRAMES
 from eosdsl.model.angles import UNITS_PER_DEGREE, to_units
-from eosdsl.model.arrays import Floats, Ints, Placements, Slots
+from eosdsl.model.arrays import Floats, Ints, Placements, Slots, Tasks
+from eosdsl.model.orbits.sightlines import sightlines
+from eosdsl.model.scenario import Scenario
+from eosdsl.model.schedule import place_at
 from eosdsl.model.task import Access
+
+# The measures of an angle: the windows' rolls, those with any pitch, and the orbit's geometry.
+ROLL, PITCH = "roll", "pitch"
+MEASURES = (ROLL, PITCH, *FRAMES)
+
+
+def as_measure(name: object) -> str:
+    if not isinstance(name, str) or name.lower() not in MEASURES:
+        raise InputError(f"there is no measure of angle {name!r}", suggest(str(name), MEASURES))
+    return name.lower()
 
 
 @dataclass(frozen=True)
@@ -38,7 +53,57 @@ class Pointings:
         """The angles between placements, in units. With a pitch they are rounded to 0.01°."""
         if self.directions is None:
             return np.asarray(np.abs(self.rolls[these] - self.rolls[those]))
-        chords = np.linalg.norm(self.directions[these] - self.directions[those], axis=-1)
-        # The odd offset keeps round inputs off the boundaries, where the last bit would decide.
-        hundredths = np.floor(np.degrees(2 * np.arcsin(chords / 2)) * 100 + 0.5000123)
-        return np.asarray(hundredths.astype(np.int64) * (UNITS_PER_DEGREE // 100))
+        return _rounded_angles(self.directions[these] - self.directions[those])
+
+
+@dataclass(frozen=True)
+class ExactPointings:
+    """From the orbit: the lines of sight as each of several placements starts and ends."""
+
+    first: Floats
+    last: Floats
+    middles: Ints  # twice the middle of each image, which puts any two in order
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, frame: str, lanes: Ints, tasks: Tasks, slots: Slots
+    ) -> "ExactPointings":
+        """On a satellite with no orbit, or for a task with no location, they are 0."""
+        first, last = np.zeros((2, len(tasks), 3))
+        is_located = ~np.isnan(scenario.locations[tasks, 0])
+        for lane in np.unique(lanes).tolist():
+            if scenario.satellites[lane].orbit is not None:
+                own = (lanes == lane) & is_located
+                seen = sightlines(scenario, scenario.lanes[lane], frame, tasks[own], slots[own])
+                first[own], last[own] = seen.first, seen.last
+        return cls(first, last, 2 * slots + scenario.durations[tasks])
+
+    def between(self, these: Placements | int, those: Placements | int) -> Ints:
+        """From the end of the earlier image to the start of the later, rounded to 0.01°."""
+        in_order = self.middles[these] < self.middles[those]
+        earlier, later = np.where(in_order, these, those), np.where(in_order, those, these)
+        return _rounded_angles(self.last[earlier] - self.first[later])
+
+
+Angles = Pointings | ExactPointings
+
+
+def angles_of(
+    scenario: Scenario, measure: str, satellite: str | None, images: Sequence[tuple[int, str]]
+) -> Angles:
+    """Between some images of one satellite, each given as a slot and a task's name."""
+    slots = np.array([slot for slot, _ in images], dtype=np.int64)
+    if measure in FRAMES:
+        tasks = np.array([scenario.task_numbers[name] for _, name in images], dtype=np.int64)
+        lanes = np.full(len(tasks), scenario.lanes.index(satellite))
+        return ExactPointings.of(scenario, measure, lanes, tasks, slots)
+    accesses = [scenario.access(name, place_at(satellite, slot)) for slot, name in images]
+    stored = Pointings.of(accesses, np.arange(len(images)), slots)
+    return Pointings(stored.rolls, None) if measure == ROLL else stored
+
+
+def _rounded_angles(differences: Floats) -> Ints:
+    chords = np.linalg.norm(differences, axis=-1)
+    # The odd offset keeps round inputs off the boundaries, where the last bit would decide.
+    hundredths = np.floor(np.degrees(2 * np.arcsin(np.minimum(chords / 2, 1))) * 100 + 0.5000123)
+    return np.asarray(hundredths.astype(np.int64) * (UNITS_PER_DEGREE // 100))

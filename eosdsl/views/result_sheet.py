@@ -55,7 +55,7 @@ def answer_text(answer: Answer) -> str:
 
 def language_text(instance: Instance) -> str:
     """The templates on one line, cut short if there are many."""
-    return "; ".join(first_few(instance.language, _MOST_LINES)) or "no templates"
+    return "; ".join(first_few(instance.assumed_language, _MOST_LINES)) or "no templates"
 
 
 def _facts(result: Result) -> dict[str, object]:
@@ -132,7 +132,7 @@ def _learning_remarks(result: LearnResult) -> Iterator[Remark]:
         claim = "bound" if result.status in ("feasible", "unknown") else "proof"
         yield Remark(
             f"The {claim} is conditional on the language. It assumes that the oracle's rules fit:",
-            first_few(result.instance.language, _MOST_LINES) or ["no templates"],
+            first_few(result.language, _MOST_LINES) or ["no templates"],
         )
     for answers in result.contradictions[:_MOST_CONTRADICTIONS]:
         yield Remark(

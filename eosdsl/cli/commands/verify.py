@@ -43,7 +43,7 @@ def verify(
     problem = None if instance is None else load(instance)
     with progress(f"checking {file}"):
         proof = verification.verify(file, backend, time_limit, instance=problem, journal=journal)
-    language = [str(template) for template in proof.instance.language]
+    language = [str(template) for template in proof.instance.assumed_language]
     on_trust = journal is None and (problem is None or problem.hidden is None)
     if as_json:
         counts = {"rules": len(proof.lessons), "answers": len(proof.answers)}

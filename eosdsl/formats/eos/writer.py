@@ -21,7 +21,7 @@ def to_eos(instance: Instance, comment: str = "") -> str:
         "\n".join(map(_satellite_text, instance.satellites)),
         "\n".join(map(_task_text, instance.tasks)),
         block_text("known", instance.known) if instance.known else "",
-        block_text("language", instance.language),
+        block_text("language", instance.language) if instance.states_language else "",
         "" if instance.hidden is None else block_text("hidden", instance.hidden),
     ]
     return "\n\n".join(filter(None, sections)) + "\n"

@@ -10,12 +10,13 @@ from eosdsl.learning.certified.proposals.local_proposer import LocalProposer, Pr
 from eosdsl.learning.certified.proposals.opening import opening
 from eosdsl.learning.certified.proposals.proposer import Proposer
 from eosdsl.learning.certified.queries.cap_search import cap_question
+from eosdsl.learning.certified.queries.cleared import Cleared
 from eosdsl.learning.certified.queries.probes import probe
+from eosdsl.learning.certified.queries.proving import proof_question
 from eosdsl.learning.certified.query_log import QueryLog, TooNoisyError, proof_of
 from eosdsl.learning.certified.robustness.audit import audit_question
-from eosdsl.learning.certified.robustness.contradictions import Contradictions, rolls_mislead
+from eosdsl.learning.certified.robustness.contradictions import Contradictions
 from eosdsl.learning.certified.robustness.drift import drift, earlier_space, repeat_proof
-from eosdsl.learning.certified.robustness.slew_search import SlewSearch
 from eosdsl.learning.certified.stopping import reason_to_stop
 from eosdsl.learning.events import CERTIFIED, Belief, Bound, Infeasible, Note, Setting, Steps
 from eosdsl.model.scalars import plain_number
@@ -42,7 +43,6 @@ class _Learner:
         self.local = LocalProposer(self.log)
         self.proposer = Proposer(self.log, self.local, self.bounds)
         self.contradictions = Contradictions(self.log)
-        self.slew_search = SlewSearch(self.log, self.local)
         self.hints: VersionSpace | None = None
 
     def run(self) -> Steps[str]:
@@ -54,7 +54,9 @@ class _Learner:
         while stopped is None:
             if earlier:
                 yield drift(log.space, earlier)
-            if not (yield from self.contradictions.trace()):
+            if (yield from self.contradictions.trace()):
+                yield from self.bounds.start()
+            else:
                 stopped = (yield from reason_to_stop(log, self.bounds)) or (yield from self._step())
             if stopped != CERTIFIED and log.pace.is_time_to_insert:
                 # The step was cut short, so its reason to stop does not count.
@@ -65,9 +67,7 @@ class _Learner:
     def _step(self) -> Steps[str | None]:
         if not (yield from self.log.confirm_shared_rules()):
             return None
-        if rolls_mislead(self.log.space):
-            return None if (yield from self.slew_search.step()) else "outside_language"
-        posterior = Posterior(self.log.space, self.hints)
+        posterior = Posterior(self.log.guesses, self._hints())
         if self.bounds.is_reached:
             return (yield from self._conclude(posterior))
         if proposals := (yield from self.proposer.proposals(posterior)):
@@ -81,6 +81,8 @@ class _Learner:
     def _examine(self, proposals: list[Proposal], posterior: Posterior) -> Steps[None]:
         """Ask about the caps, else the first proposal if it is likely, else a part of it."""
         log, first = self.log, proposals[0]
+        if log.space.language.is_wide:
+            return (yield from self._examine_widely(first, posterior))
         question = cap_question(self.proposer.testing_caps(proposals), posterior, self.local)
         if question is None:
             least = LOOP.least_chance_at_end if self.proposer.is_last_call() else LOOP.least_chance
@@ -93,6 +95,31 @@ class _Learner:
             yield from log.ask(question, "main", posterior.chance(question))
         else:
             yield from log.ask(question, "partial", posterior.chance(question))
+
+    def _examine_widely(self, first: Proposal, posterior: Posterior) -> Steps[None]:
+        log, chosen = self.log, first.chosen
+        least = LOOP.least_chance_at_end if self.proposer.is_last_call() else LOOP.least_chance
+        prediction = log.space.predict(chosen)
+        if prediction or (prediction is None and first.chance >= least):
+            yield from log.ask(chosen, "main", first.chance)
+            return
+        cleared = Cleared(log, posterior, self.local)
+        question = proof_question(chosen, cleared)
+        if question is None:
+            question = probe(chosen, posterior, self.local)
+            question = question if question is not None and cleared.is_open(question) else None
+        if question is not None:
+            yield from log.ask(question, "partial", posterior.chance(question))
+        elif prediction is None:
+            yield from log.ask(chosen, "main", first.chance)
+        else:
+            yield from log.rule_out(chosen)
+
+    def _hints(self) -> VersionSpace | None:
+        language = self.log.guesses.language
+        if self.hints and self.hints.language is not language:
+            self.hints = VersionSpace(language, self.hints.answers)
+        return self.hints
 
     def _conclude(self, posterior: Posterior) -> Steps[str | None]:
         """No proposal is left: make sure of the answers, audit the rules, and stop."""

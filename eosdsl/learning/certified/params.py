@@ -3,7 +3,8 @@
 benchmarks/ablation.py measures what each heuristic saves.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,6 @@ class LoopParams:
     least_chance_at_end: float = 0.01  # the last calls have no later use, so long shots pay
     last_calls: int = 2  # one for the deferred schedule, and one for a long shot
     patience: int = 60  # calls with no gain, after which a run outside the language gives up
-    conflicts_traced: int = 2  # where rolls mislead there is no end to them
     bound_seconds: float = 0.5  # a bound on the way only shows progress
     last_bound_seconds: float = 10.0  # the last one is the user's result
     bound_growth: float = 2.0  # calls between bounds grow so, which keeps their cost small
@@ -67,6 +67,52 @@ class PriorParams:
     pair_tail: float = 0.01  # weight beyond a law's largest gap, so that none is ruled out
     usual_gap: float = 6.0  # longer separations are ever rarer
     exact_gaps: int = 24  # beyond this, neighbouring gaps differ too little to hold apart
+
+
+@dataclass(frozen=True)
+class GuessParams:
+    """The narrower language to guess in, and what is expected of it. Stores count in images."""
+
+    gains: int = 80  # neighbours then differ by less than half an image over a pass
+    fastest_gain: float = 1.0  # a slot; slews leave a faster store nothing to limit
+    range_of_gains: float = 100.0  # a slower gain is as good as none
+    shares_by_duration: tuple[float, ...] = (0.0, 0.5, 1.0)  # of a draw; the rest is fixed
+    cuts: int = 24  # stretches grow with the square
+    # How many of each are expected to bind: a battery and a memory, and seldom anything else.
+    stores: float = 1.5
+    caps: float = 0.5
+    stretches: float = 0.3
+    refusals: float = 0.3
+    blackouts: float = 0.5
+    from_an_end: float = 0.5  # the share of stretches that begin or end with the plan
+    next_to_blackout: float = 0.75  # the chance that a blackout goes on for one more slot
+    # In nats. Most spacecraft turn in the orbit frame, and only a toy goes by rolls alone.
+    measure_weights: Mapping[str, float] = field(
+        default_factory=lambda: {"orbit": 0.3, "inertial": 0.2, "pitch": 0.1, "roll": 0.0}
+    )
+    slight_miss: float = (
+        0.05  # degrees by which a rejected pair may be narrower than one that passed
+    )
+    worlds: int = 4  # drawn for the most cautious search, which keeps to the limits of all
+
+
+@dataclass(frozen=True)
+class ProofParams:
+    """Choosing a question in a wide language, where a rule needs a test of its own."""
+
+    likely: float = 0.3  # a cause with this chance is worth a test
+    odds: float = 0.55  # of rejection, to aim for; only a rejection proves a rule
+    possible: float = 0.1  # a test with a smaller chance of the wanted answer is not asked
+    doomed: float = 0.7  # a test that holds for a few slots alone must be this sure to fail
+    safe: float = 0.45  # a question that is to refute candidates must be this sure to pass
+    caution: float = 0.06  # the chance of holding that a test tolerates in any other rule
+    rounds: int = 25  # of the search for one test, which need not be the best
+    seeds: int = 4  # acceptances to build a test from; each costs a search
+    weight: float = 30.0  # of worth against the chance of passing, in that search
+    causes: int = 4  # of one proposal to try tests for; each costs a pass over many pairs
+    clearing_cost: float = 0.15  # in odds: what a test loses if a call must prepare it
+    worth_finishing: float = 0.3  # the chance that a rejected run passes without an end
+    wider_gaps: int = 3  # tried around a pair, since one test there speaks for all inside
 
 
 @dataclass(frozen=True)
@@ -142,36 +188,15 @@ class QueryParams:
 
 @dataclass(frozen=True)
 class RobustnessParams:
-    """The audit, drift, and the search under a soft model of slews."""
+    """The audit, and drift."""
 
     audit_searches: int = 12  # each loosens one rule, and ever further
     audit_rounds: int = 30  # any better schedule will do, so the search is short
     audit_insertions: int = 50  # single tasks to try where no search succeeds
     degrees_per_slot: float = 3.0  # roughly the pitch that one slot of skew adds
     most_surprises: int = 5  # old rejections that pass now; more means a shared rule has moved
-    slew_rounds: int = 60  # for the first search, and that many more for each that fails
-    slew_searches: int = 5  # after which the run ends
-    slew_caps: int = 3  # guessed beside the slews; more would fit noise
-    convincing: float = 6.0  # nats of surprise that a cap must explain to be believed
-
-
-@dataclass(frozen=True)
-class SlewParams:
-    """The soft model of slews, which is fitted by Metropolis chains."""
-
-    chains: int = 32
-    consulted: int = 6  # by a search, which pays for each
-    moves: int = 12  # after each answer, and ten times as many at first
-    steps: tuple[float, ...] = (0.02, 0.08, 0.3)  # of the prior's spread; the scale is not known
-    implausible: float = 8.0  # nats behind the best chain, at which one is replaced
-    neighbours: int = 3  # a slew to a later task has time enough
-    unexplained: float = 0.02  # the chance of a rejection for some other cause
-    # The gap needed is base + rate * hypot(roll, pitch * skew) ** power, give or take blur.
-    # The prior is normal in the logarithms of these five.
-    typical: tuple[float, ...] = (0.8, 0.1, 5.0, 0.85, 0.2)
-    spread: tuple[float, ...] = (1.0, 1.2, 1.2, 0.15, 0.7)
 
 
 LOOP, NOISE, PACE, PRIOR = LoopParams(), NoiseParams(), PaceParams(), PriorParams()
 POSTERIOR, PROPOSAL, RISK_SEARCH = PosteriorParams(), ProposalParams(), RiskSearchParams()
-QUERY, ROBUSTNESS, SLEW = QueryParams(), RobustnessParams(), SlewParams()
+GUESS, QUERY, PROOF, ROBUSTNESS = GuessParams(), QueryParams(), ProofParams(), RobustnessParams()

@@ -11,6 +11,7 @@ from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.pace import Pace
 from eosdsl.learning.certified.params import NOISE
+from eosdsl.learning.certified.probability.guesses import guess_space
 from eosdsl.learning.certified.votes import Votes
 from eosdsl.learning.events import Belief, Bound, Learned, Query, Setting, Steps
 from eosdsl.model.arrays import NOTHING, Floats, Placements
@@ -29,6 +30,7 @@ class QueryLog:
 
     `best` is the accepted schedule of the highest `rank`. It obeys the `couplings`, the known
     rules that are neither prohibitions nor required tasks, unless it is empty.
+    `guesses` is the space that estimates read: in a wide language, that of a narrower one.
     """
 
     def __init__(self, setting: Setting) -> None:
@@ -42,7 +44,7 @@ class QueryLog:
         self.calls = len(setting.answers)
         self.best: Placements = NOTHING
         answers = self.votes.believed() if self.noise else setting.answers
-        self.space = VersionSpace(Language(setting.instance), answers)
+        self.space = self.guesses = VersionSpace(Language(setting.instance), answers)
         self._update()
 
     def ask(
@@ -92,6 +94,13 @@ class QueryLog:
         self._update()
         yield from self.news()
 
+    def assume(self, space: VersionSpace) -> Steps[None]:
+        """Go on in another language, whose space holds the same answers."""
+        self.space = space
+        space.audits_passed = 0
+        self._update()
+        yield from self.news()
+
     def rule_out(self, chosen: Placements) -> Steps[None]:
         """Learn, with no call, that placements which are sure to fail are forbidden."""
         self.space.rule_out(chosen)
@@ -128,6 +137,7 @@ class QueryLog:
             self.lessons = tuple(replace(lesson, proven=False) for lesson in self.lessons)
         self.rules: list[Rule] = [lesson.rule for lesson in self.lessons]
         self.best = self.best_of(self.space)
+        self.guesses = guess_space(self.space, self.instance, self.guesses)
 
     def best_of(self, space: VersionSpace) -> Placements:
         """The highest-ranked schedule that was accepted, never rejected, and may be flown."""
@@ -160,7 +170,7 @@ class QueryLog:
 
     def news(self) -> Steps[None]:
         """Tell the driver what is now learned."""
-        yield Learned(self.lessons)
+        yield Learned(self.lessons, tuple(self.space.language.instance.assumed_language))
         if self.space.unexplained():
             yield Bound(None)
         if self.noise:

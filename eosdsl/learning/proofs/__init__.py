@@ -1,6 +1,7 @@
 """Certificates, and a checker that shares no code with the learner.
 
     checker        whether a rule follows from answers, straight from the definitions
+    implication    whether one rule implies another
     certificate    the file
     verification   `verify`: a certificate's answers, rules and bound
 

@@ -54,7 +54,9 @@ def save_certificate(result: LearnResult, path: PathLike) -> None:
             for lesson in result.lessons
         ],
         "answers": answers_to_json(numbers),
-        "instance": instance_to_json(result.instance.without_hidden()),
+        "instance": instance_to_json(
+            result.instance.without_hidden().with_language(result.language)
+        ),
     }
     write_text(path, json_text(document, indent=1) + "\n")
 

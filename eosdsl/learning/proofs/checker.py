@@ -6,58 +6,115 @@ whatever each of them implies is true.
 """
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from eosdsl.errors import CertificateError
-from eosdsl.model.angles import to_degrees
+from eosdsl.learning.proofs.implication import implies
+from eosdsl.model.angles import to_degrees, to_units
+from eosdsl.model.arrays import Ints
 from eosdsl.model.instance import Instance
-from eosdsl.model.pointing import Pointings
-from eosdsl.model.rules import AngleSep, Cap, CapTemplate, Forbid, Rule, Sep, SepTemplate
+from eosdsl.model.pointing import angles_of
+from eosdsl.model.rules import (
+    Cap,
+    CapTemplate,
+    Forbid,
+    ForbidTemplate,
+    QualifiedSep,
+    Quota,
+    QuotaTemplate,
+    Refusal,
+    RefusalTemplate,
+    Rule,
+    Sep,
+    SepTemplate,
+)
+from eosdsl.model.scalars import ANY
 from eosdsl.model.schedule import Schedule, satellite_of, slot_of
 from eosdsl.model.window import Span
 from eosdsl.oracles.answer import Answer
 
 
+class Cause(NamedTuple):
+    """What could explain a rejection. If it does, all its `rules` are true.
+
+    A slew is the cause only if the oracle goes by its `measure`, in the `choice` that a template
+    leaves to a design.
+    """
+
+    rules: tuple[Rule, ...]
+    choice: tuple[tuple[str, ...], SepTemplate] | None = None
+    measure: str = ""
+
+
 def follows(instance: Instance, rule: Rule, evidence: Iterable[Answer]) -> bool:
     """Whether these answers and the instance's language imply the rule."""
-    answers = list(evidence)
+    return any(
+        left and all(any(implies(instance, own, rule) for own in one.rules) for one in left)
+        for left in explanations(instance, evidence).values()
+    )
+
+
+def explanations(instance: Instance, answers: Iterable[Answer]) -> dict[Schedule, list[Cause]]:
+    """What could explain each rejection. If one has nothing, the language is wrong."""
+    answers = list(answers)
     accepted = [answer.schedule for answer in answers if answer.accepted]
-    for rejected in (answer.schedule for answer in answers if not answer.accepted):
-        left = explanations(instance, rejected, accepted)
-        if left and all(_implies(instance, cause, rule) for cause in left):
-            return True
-    return False
+    rejected = [answer.schedule for answer in answers if not answer.accepted]
+    left = {schedule: list(_causes(instance, schedule, accepted)) for schedule in rejected}
+    while (fewer := _without_false_measures(left)) != left:
+        left = fewer
+    return left
 
 
-def explanations(
-    instance: Instance, rejected: Schedule, accepted: Iterable[Schedule]
-) -> list[Rule]:
-    """The rules that could explain a rejection. With none, the language is wrong."""
-    rules = list(dict.fromkeys(_weakest_broken(instance, rejected)))
-    for schedule in accepted:
-        disproved = instance.broken(schedule, rules)
-        rules = [rule for rule in rules if rule not in disproved]
-    return rules
+def _without_false_measures(left: dict[Schedule, list[Cause]]) -> dict[Schedule, list[Cause]]:
+    """Where only a design's slews explain a rejection, it goes by a measure in which they do."""
+    possible: dict[object, set[str]] = {}
+    for causes in left.values():
+        choices, measures = {one.choice for one in causes}, {one.measure for one in causes}
+        if len(choices) == 1 and (choice := choices.pop()):
+            possible[choice] = possible.get(choice, measures) & measures
+    return {
+        schedule: [one for one in causes if one.measure in possible.get(one.choice, [one.measure])]
+        for schedule, causes in left.items()
+    }
 
 
-def _weakest_broken(instance: Instance, schedule: Schedule) -> Iterator[Rule]:
+def _causes(instance: Instance, schedule: Schedule, accepted: list[Schedule]) -> Iterator[Cause]:
+    """The weakest rules that the schedule breaks, and that no accepted one breaks."""
+    rules: list[Rule] = []
     for satellite in instance.lanes:
-        names = [name for name, place in schedule.items() if satellite_of(place) == satellite]
+        names = _names_on(schedule, satellite)
         slots = [slot_of(schedule[name]) for name in names]
         on = _alike(instance, satellite)
-        for template in instance.language:
+        for template in instance.assumed_language if names else ():
             if not any(map(template.applies_on, on or instance.lanes)):
                 continue
-            if isinstance(template, CapTemplate):
-                yield from _caps(template, slots, on)
-            elif isinstance(template, SepTemplate) and template.by_angle:
-                yield from _angles(instance, template, schedule.only(names), on)
-            elif isinstance(template, SepTemplate):
-                yield from _pairs(instance, template, names, slots, on)
-            else:
-                # Its rules could explain any rejection, so nothing can be derived.
-                raise CertificateError(f"The checker does not know the template {template}")
+            match template:
+                case CapTemplate():
+                    rules += _caps(template, slots, on)
+                case SepTemplate(by_angle=False):
+                    rules += _pairs(instance, template, names, slots, on)
+                case SepTemplate():
+                    yield from _slews(instance, template, satellite, schedule, accepted)
+                case QuotaTemplate():
+                    yield from _quotas(instance, template, satellite, schedule, accepted)
+                case RefusalTemplate(task):
+                    rules += (Refusal(name, on) for name in names if task in (ANY, name))
+                case ForbidTemplate():
+                    rules.append(Forbid(schedule))
+                case _:
+                    # Its rules could explain any rejection, so nothing can be derived.
+                    raise CertificateError(f"The checker does not know the template {template}")
+    rules = list(dict.fromkeys(rules))
+    for other in accepted:
+        disproved = instance.broken(other, rules)
+        rules = [rule for rule in rules if rule not in disproved]
+    yield from (Cause((rule,)) for rule in rules)
+
+
+def _names_on(schedule: Schedule, satellite: str | None) -> list[str]:
+    return [name for name, place in schedule.items() if satellite_of(place) == satellite]
 
 
 def _alike(instance: Instance, name: str | None) -> tuple[str, ...]:
@@ -99,38 +156,88 @@ def _pairs(
                 yield Sep(names[first], names[second], gap, on)
 
 
-def _angles(
-    instance: Instance, template: SepTemplate, lane: Schedule, on: tuple[str, ...]
-) -> Iterator[Rule]:
-    slots = np.array([slot_of(place) for place in lane.values()], dtype=np.int64)
-    accesses = [instance.access(name, place) for name, place in lane.items()]
-    first, second = np.triu_indices(len(lane), 1)
-    angles = Pointings.of(accesses, np.arange(len(lane)), slots).between(first, second)
-    ends = slots + np.array([instance.task(name).duration for name in lane], dtype=np.int64)
-    distances = np.maximum(slots[second] - ends[first], 0)
-    # A pair that is both closer and wider than another breaks every rule that the other does.
-    widest = -1
-    for distance, angle in sorted(zip(distances, -angles, strict=True)):
-        if -angle > widest and (gap := _least_above(template.gaps, int(distance))):
-            widest = -int(angle)
-            yield AngleSep(gap, to_degrees(widest), on)
+def _turns(
+    instance: Instance, schedule: Schedule, satellite: str | None, measure: str
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """For each pair of a satellite's tasks: both their numbers there, the gap and the angle."""
+    images = [(slot_of(schedule[name]), name) for name in _names_on(schedule, satellite)]
+    slots = np.array([slot for slot, _ in images], dtype=np.int64)
+    ends = slots + np.array([instance.task(name).duration for _, name in images], dtype=np.int64)
+    first, second = np.triu_indices(len(images), 1)
+    gaps = np.maximum(slots[second] - ends[first], 0)
+    if not len(gaps):
+        return first, second, gaps, gaps
+    return (
+        first,
+        second,
+        gaps,
+        angles_of(instance, measure, satellite, images).between(first, second),
+    )
 
 
-def _implies(instance: Instance, cause: Rule, rule: Rule) -> bool:
-    if isinstance(rule, Forbid):
-        return not instance.obeys(rule.places, [cause])
-    covered = set(cause.satellite_names() or instance.lanes)
-    if not covered >= set(rule.satellite_names() or instance.lanes):
-        return False
-    match cause, rule:
-        case Cap(limit, width), Cap():
-            return limit <= rule.limit and width >= rule.width
-        case Cap(1, width), Sep() | AngleSep():
-            # The cap keeps starts apart, and the image that comes first takes up some of that.
-            tasks = [instance.task(name) for name in rule.scope() or ()] or instance.tasks
-            return width - max(task.duration for task in tasks) >= rule.gap
-        case Sep(first, second, gap), Sep():
-            return {first, second} == {rule.first, rule.second} and gap >= rule.gap
-        case AngleSep(gap, angle), AngleSep():
-            return gap >= rule.gap and angle <= rule.angle
-    return False
+def _slews(
+    instance: Instance,
+    template: SepTemplate,
+    satellite: str | None,
+    schedule: Schedule,
+    accepted: list[Schedule],
+) -> Iterator[Cause]:
+    """If one pair's slew is too wide, so is any other that is no slower and surely as wide."""
+    names, on = _names_on(schedule, satellite), _alike(instance, satellite)
+    for measure in template.measures:
+        first, second, gaps, angles = _turns(instance, schedule, satellite, measure)
+        needed = np.maximum(gaps + 1, template.gaps.low)
+        surely_as_wide = angles + 2 * to_units(template.within)
+        is_open = needed <= (template.gaps.high or needed)
+        for other in accepted:
+            is_there = np.array([other.get(name) == schedule[name] for name in names])
+            is_open &= ~(is_there[first] & is_there[second])
+            for lane in on or instance.lanes:
+                *_, gaps, angles = _turns(instance, other, lane, measure)
+                order = np.argsort(gaps)
+                widest = np.append(-1, np.maximum.accumulate(angles[order]))
+                is_open &= widest[gaps[order].searchsorted(needed)] < surely_as_wide
+        for pair in np.flatnonzero(is_open).tolist():
+            least = ((measure, to_degrees(int(surely_as_wide[pair]))),)
+            wider = QualifiedSep(ANY, ANY, int(needed[pair]), least, None, on)
+            itself = Forbid(schedule.only([names[first[pair]], names[second[pair]]]))
+            yield Cause((wider, itself), (on, template), measure)
+
+
+def _quotas(
+    instance: Instance,
+    template: QuotaTemplate,
+    satellite: str | None,
+    schedule: Schedule,
+    accepted: list[Schedule],
+) -> Iterator[Cause]:
+    """For each stretch from one start to another, a quota that its images only just break."""
+
+    def images(of: Schedule) -> Ints:
+        own = [
+            (slot_of(of[name]), instance.task(name).duration) for name in _names_on(of, satellite)
+        ]
+        return np.array(own, dtype=np.int64).reshape(-1, 2).T
+
+    def counts(of: Schedule) -> Ints:
+        """For each duration and each stretch, the images in it that last so long or longer."""
+        slots, durations = images(of)
+        lasting = (slots[durations >= least] for least in lengths)
+        return np.array(
+            [own.searchsorted(last, "right") - own.searchsorted(first) for own in lasting]
+        )
+
+    slots, durations = images(schedule)
+    ends = np.array(
+        [slot for slot in np.unique(slots).tolist() if slot in template.slots], np.int64
+    )
+    first, last = (ends[side] for side in np.triu_indices(len(ends)))
+    lengths, most = np.unique(durations), template.limits.up_to(len(slots)).stop
+    too_many = np.minimum(counts(schedule), most)
+    is_open = too_many[0] > template.limits.low
+    for other in accepted:
+        is_open &= (counts(other) < too_many).any(axis=0)
+    on = () if satellite is None else (satellite,)
+    for a, b in zip(first[is_open].tolist(), last[is_open].tolist(), strict=True):
+        lasting = sorted(durations[(a <= slots) & (slots <= b)].tolist(), reverse=True)[:most]
+        yield Cause((Quota(len(lasting) - 1, Span(a, b), on, tuple(lasting)),))

@@ -8,6 +8,7 @@ from eosdsl.errors import CertificateError, EosdslWarning, InputError
 from eosdsl.formats.files import PathLike
 from eosdsl.learning.proofs.certificate import Certificate, load_certificate
 from eosdsl.learning.proofs.checker import explanations, follows
+from eosdsl.learning.widening import may_assume
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
 from eosdsl.oracles.answer import Answer
@@ -60,7 +61,12 @@ def _require(condition: object, complaint: str) -> None:
 
 
 def _check_instance(certificate: Certificate, instance: Instance) -> None:
-    _require(instance.without_hidden() == certificate.instance, "it is about another instance")
+    language = certificate.instance.assumed_language
+    is_same = may_assume(instance, language) and (
+        instance.without_hidden().with_language(language)
+        == certificate.instance.with_language(language)
+    )
+    _require(is_same, "it is about another instance")
     for number, (schedule, accepted) in enumerate(certificate.answers, 1):
         if instance.hidden is not None:
             truth = instance.obeys(instance.schedule(schedule), instance.hidden)
@@ -87,28 +93,21 @@ def _check_journal(certificate: Certificate, recorded: set[Answer]) -> None:
     instance, rules = certificate.instance, [lesson.rule for lesson in certificate.lessons]
     for number, answer in enumerate(certificate.answers, 1):
         _require(answer in recorded, f"answer {number} is not in the journal")
-    accepted = [answer.schedule for answer in recorded if answer.accepted]
-    for schedule, passed in recorded:
-        if passed:
-            _require(
-                instance.obeys(schedule, rules),
-                f"the journal accepts {schedule}, which its rules forbid",
-            )
-        else:
-            explained = explanations(instance, schedule, accepted)
-            _require(
-                explained, f"the journal rejects {schedule}, which the language cannot explain"
-            )
+    for schedule in (answer.schedule for answer in recorded if answer.accepted):
+        is_allowed = instance.obeys(schedule, rules)
+        _require(is_allowed, f"the journal accepts {schedule}, which its rules forbid")
+    for schedule, causes in explanations(instance, recorded).items():
+        _require(causes, f"the journal rejects {schedule}, which the language cannot explain")
 
 
 def _check_rules(certificate: Certificate) -> None:
     instance = certificate.instance
-    accepted = [answer.schedule for answer in certificate.answers if answer.accepted]
     for lesson in certificate.lessons:
         proven = follows(instance, lesson.rule, lesson.evidence)
         _require(proven, f"{lesson.rule} does not follow from its evidence")
+    causes = explanations(instance, certificate.answers)
     for number, answer in enumerate(certificate.answers, 1):
-        explained = answer.accepted or explanations(instance, answer.schedule, accepted)
+        explained = answer.accepted or causes[answer.schedule]
         _require(explained, f"no rule of the language explains answer {number}")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from eosdsl.model.agility import Agility
 from eosdsl.model.arrays import Bools, Floats, Ints, Slots, Tasks
-from eosdsl.model.orbits.geometry import Orbit, Track, degrees_between, ground_sites, unit
+from eosdsl.model.orbits.sightlines import sightlines
 from eosdsl.model.scenario import Scenario
 
 _ROUNDING = 1e-9  # seconds, so that a settling time which just fits does so in floats too
@@ -27,16 +27,9 @@ class Slews:
     ) -> None:
         self.agility, self._horizon = agility, scenario.horizon
         self._starts, self._ends = slots, slots + scenario.durations[tasks]
-        orbit = Orbit.of(scenario, satellite)
-        self._slot_seconds = orbit.slot_seconds
-        instants, which = np.unique(np.append(self._starts, self._ends), return_inverse=True)
-        track = orbit.track(instants)
-        track = Track(*(values[which] for values in vars(track).values()))
-        sites = np.tile(ground_sites(*scenario.locations[tasks].T)[0], (2, 1))
-        looks, down = unit(sites - track.position), -unit(track.position)
-        self._off_nadir = degrees_between(looks, down)
-        looks = track.looks(sites) if agility.frame == "orbit" else track.inertial(looks)
-        self._first, self._last = np.hsplit(looks.T.copy(), 2)
+        first, last, self._off_nadir = sightlines(scenario, satellite, agility.frame, tasks, slots)
+        self._first, self._last = first.T.copy(), last.T.copy()
+        self._slot_seconds = float(scenario.slot_seconds or 0)
 
     @cached_property
     def reach(self) -> int:

@@ -6,7 +6,8 @@ In reading order:
     syntax      the registry that lets files hold a kind
     compiling   checks on what a kind from another package compiles to
     arguments   checks and spellings that kinds share
-    require, together, quota, lag, forbid, capacity, slew, separation   kinds, the shortest first
+    require, together, lag, capacity, slew, forbid, quota, separation   kinds, the shortest first
+    sep_syntax  the spellings of separations
     resources/  the kinds that limit what tasks use
 
 It imports the rest of `model`, but not `instance` or what builds on that.
@@ -15,7 +16,7 @@ It imports the rest of `model`, but not `instance` or what builds on that.
 from eosdsl.model.rules.arguments import on_text
 from eosdsl.model.rules.base import Clause, Layout, Rule, Template
 from eosdsl.model.rules.capacity import Cap, CapTemplate
-from eosdsl.model.rules.forbid import Forbid
+from eosdsl.model.rules.forbid import Forbid, ForbidTemplate, Refusal, RefusalTemplate
 from eosdsl.model.rules.forms import (
     AngleGap,
     Capacity,
@@ -23,15 +24,17 @@ from eosdsl.model.rules.forms import (
     Gap,
     Group,
     LinearRow,
+    QualifiedGap,
     Required,
     SlewGap,
 )
 from eosdsl.model.rules.lag import Lag
-from eosdsl.model.rules.quota import Quota
+from eosdsl.model.rules.quota import Quota, QuotaTemplate
 from eosdsl.model.rules.require import Require
 from eosdsl.model.rules.resources.budget import Budget
 from eosdsl.model.rules.resources.store import Store
-from eosdsl.model.rules.separation import AngleSep, NoOverlap, Sep, SepTemplate
+from eosdsl.model.rules.sep_syntax import sep
+from eosdsl.model.rules.separation import AngleSep, NoOverlap, QualifiedSep, Sep, SepTemplate
 from eosdsl.model.rules.slew import Slew
 from eosdsl.model.rules.syntax import Syntax, register
 from eosdsl.model.rules.together import Together
@@ -47,6 +50,7 @@ __all__ = [
     "Capacity",
     "Clause",
     "Forbid",
+    "ForbidTemplate",
     "Form",
     "Gap",
     "Group",
@@ -54,7 +58,12 @@ __all__ = [
     "Layout",
     "LinearRow",
     "NoOverlap",
+    "QualifiedGap",
+    "QualifiedSep",
     "Quota",
+    "QuotaTemplate",
+    "Refusal",
+    "RefusalTemplate",
     "Require",
     "Required",
     "Rule",
@@ -70,5 +79,6 @@ __all__ = [
     "on_text",
     "register",
     "satellite_of",
+    "sep",
     "slot_of",
 ]

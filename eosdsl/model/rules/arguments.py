@@ -54,6 +54,16 @@ def as_range(values: object, what: str) -> Span:
     return Span(*[as_whole(values, what, least=0)] * 2)
 
 
+def as_slots(values: object, owner: str) -> Span:
+    """A range of slots, with both its ends."""
+    slots = as_range(values, f"{owner}'s range of slots")
+    if slots.high is None:
+        raise InputError(f"{owner} has no last slot", "Give one, as in 60..70.")
+    if slots.low < 1:
+        raise InputError(f"{owner} holds slot 0", "Slots count from 1.")
+    return slots
+
+
 def range_text(values: Span) -> str:
     """Unlike a template's, it never is a bare `*`."""
     return f"{values.low}..*" if values.high is None else str(values)

@@ -13,6 +13,7 @@ from eosdsl.model.agility import Agility, SlewDraw
 from eosdsl.model.arrays import NOTHING, Ints, Placements
 from eosdsl.model.orbits.slews import Slews
 from eosdsl.model.placements import PlacementTable
+from eosdsl.model.pointing import Angles, angles_of
 from eosdsl.model.rules.forms import Delay, Form, LinearRow
 from eosdsl.model.scenario import Scenario
 from eosdsl.model.schedule import Place, satellite_of, slot_of
@@ -26,6 +27,7 @@ class Layout:
         self.scenario = scenario
         self.places = dict(schedule)
         self._slews: dict[tuple[str | None, Agility], Slews] = {}
+        self._angles: dict[tuple[str | None, str], Angles] = {}
 
     @cached_property
     def _lanes(self) -> dict[str | None, list[tuple[int, str]]]:
@@ -47,6 +49,13 @@ class Layout:
             tasks = np.array([self.scenario.task_numbers[name] for _, name in lane])
             self._slews[key] = Slews(self.scenario, *key, tasks, np.array([s for s, _ in lane]))
         return self._slews[key]
+
+    def angles(self, lane: list[tuple[int, str]], measure: str) -> Angles:
+        """Between the tasks of one of the `lanes`, by this measure."""
+        key = satellite_of(self.places[lane[0][1]]), measure
+        if key not in self._angles:
+            self._angles[key] = angles_of(self.scenario, measure, key[0], lane)
+        return self._angles[key]
 
     def start_of(self, name: str) -> int:
         return slot_of(self.places[name])
@@ -181,6 +190,10 @@ class Template(Clause):
     def admits(self, form: Form) -> bool:
         """Whether a rule of this form fits, whatever satellites it is on."""
 
+    def admits_rule(self, rule: Rule, scenario: Scenario) -> bool:
+        """As `admits`, for a rule that has no forms."""
+        return False
+
     def applies_on(self, satellite: str | None) -> bool:
         return not self.satellites or satellite in self.satellites
 
@@ -192,6 +205,6 @@ def as_template(clause: Clause) -> Template:
     """The clause itself, or the template that admits just this rule."""
     template = clause.as_template() if isinstance(clause, Clause) else None
     if template is None:
-        remedy = "The language holds sep and cap templates; put a sure rule in the known block."
+        remedy = "Its templates are sep, cap, quota and forbid. Put a sure rule in the known block."
         raise InputError(f"{clause} is not a template", remedy, subject=clause)
     return template

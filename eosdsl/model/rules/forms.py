@@ -4,7 +4,9 @@ A rule can give linear rows. One that is no more than some of the other forms gi
 for which there are far better models, bounds and searches.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -81,6 +83,36 @@ class AngleGap(NamedTuple):
             yield from _pair_rows(table, table.on_lane(lane), self.slots, too_close)
 
 
+class QualifiedGap(NamedTuple):
+    """A `Gap` for just the pairs that start in the slots `during`, and reach all these `angles`.
+
+    Each angle is a measure and a number of units. With no `during`, any slots count.
+    """
+
+    tasks: tuple[str, ...]
+    slots: int
+    angles: tuple[tuple[str, int], ...] = ()
+    during: tuple[int, int] | None = None
+    satellites: tuple[str, ...] = ()
+
+    def implies(self, other: "QualifiedGap") -> bool:
+        """Whether it bars every pair that the other does, on a satellite that has both."""
+        theirs, (first, last) = dict(other.angles), other.during or (0, math.inf)
+        return (
+            self.slots >= other.slots
+            and set(self.tasks) <= set(other.tasks)
+            and all(least <= theirs.get(name, 0) for name, least in self.angles)
+            and (self.during is None or (self.during[0] <= first and last <= self.during[1]))
+        )
+
+    def rows(self, table: PlacementTable) -> Iterator[LinearRow]:
+        for lane in table.lanes_named(self.satellites):
+            own = table.on_lane(lane)
+            if self.during:
+                own = own[slice(*table.slot[own].searchsorted(np.add(self.during, (0, 1))))]
+            yield from _pair_rows(table, own, self.slots, partial(too_close_by_any, table, [self]))
+
+
 class SlewGap(NamedTuple):
     """On one satellite, there is time to slew from the end of any task to any later start."""
 
@@ -142,7 +174,31 @@ class Delay(NamedTuple):
     most: int | None
 
 
-Form = Gap | AngleGap | SlewGap | Capacity | Required | Group
+Form = Gap | AngleGap | QualifiedGap | SlewGap | Capacity | Required | Group
+
+
+def too_close_by_any(
+    table: PlacementTable, forms: Iterable[QualifiedGap], these: Placements | int, those: Placements
+) -> Bools:
+    """Which pairs of placements break one of these forms, on a satellite that has them all."""
+    gaps, slots = table.clearance(these, those), table.slot[these]
+    found, angles = np.zeros(gaps.shape, dtype=bool), dict[str, Ints]()
+    earliest, latest = (int(slots.min()), int(slots.max())) if found.size else (0, 0)
+    for tasks, gap, least_angles, during, _ in forms:
+        if during and (latest < during[0] or during[1] < earliest):
+            continue
+        close = gaps < gap
+        if during:
+            for own in (slots, table.slot[those]):
+                close &= (during[0] <= own) & (own <= during[1])
+        for task in map(table.scenario.task_numbers.__getitem__, tasks):
+            close &= (table.task[these] == task) | (table.task[those] == task)
+        for measure, least in least_angles:
+            if measure not in angles:
+                angles[measure] = table.angles(measure).between(these, those)
+            close &= angles[measure] >= least
+        found |= close
+    return found
 
 
 def _pair_rows(

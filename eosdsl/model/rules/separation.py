@@ -1,34 +1,56 @@
 """Separations: two tasks on one satellite must be some slots apart."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 
 from eosdsl.errors import InputError
+from eosdsl.model.agility import FRAMES
 from eosdsl.model.angles import as_angle, to_units
-from eosdsl.model.arrays import ranges
-from eosdsl.model.pointing import Pointings
+from eosdsl.model.arrays import Ints, ranges
+from eosdsl.model.orbits.sightlines import check_geometry
+from eosdsl.model.pointing import PITCH, as_measure
 from eosdsl.model.rules.arguments import (
-    SatellitesLike,
-    SpanLike,
-    TaskLike,
+    EVERY_VALUE,
     as_satellite_names,
+    as_slots,
     as_span,
     as_task_or_any,
     on_text,
 )
-from eosdsl.model.rules.base import Clause, Layout, Rule, Template
-from eosdsl.model.rules.forms import AngleGap, Form, Gap
-from eosdsl.model.rules.syntax import Syntax, register
-from eosdsl.model.scalars import ANY, Number, Wildcard, as_decimal, as_whole, name_text, number_text
+from eosdsl.model.rules.base import Layout, Rule, Template
+from eosdsl.model.rules.forms import AngleGap, Form, Gap, QualifiedGap, SlewGap
+from eosdsl.model.scalars import ANY, Wildcard, as_whole, name_text, number_text
+from eosdsl.model.scenario import Scenario
 from eosdsl.model.schedule import satellite_of
 from eosdsl.model.window import Span
+
+_WIDEST_TOLERANCE = 180
 
 
 def _named_tasks(first: str | Wildcard, second: str | Wildcard) -> tuple[str, ...]:
     return tuple(task for task in (first, second) if task is not ANY)
+
+
+def near_pairs(layout: Layout, lane: list[tuple[int, str]], gap: int) -> tuple[Ints, Ints]:
+    """The numbers in a lane of the pairs with less clearance than the gap."""
+    slots = np.array([slot for slot, _ in lane])
+    ends = np.array([layout.end_of(name) for _, name in lane])
+    return ranges(np.arange(len(lane)) + 1, slots.searchsorted(ends + gap))
+
+
+def _as_difference(angle: object, largest: int = 720) -> Decimal:
+    degrees = as_angle(angle, "a difference of angles", largest)
+    if degrees < 0:
+        raise InputError(f"a difference of angles is {degrees}", "Give 0 or more.")
+    return degrees
+
+
+def _check_measures(scenario: Scenario, measures: Iterable[str], on: tuple[str, ...]) -> None:
+    for frame in (measure for measure in measures if measure in FRAMES):
+        return check_geometry(scenario, on, f"an angle as {frame}")
 
 
 def _as_pair(first: object, second: object) -> tuple[str | Wildcard, str | Wildcard]:
@@ -121,10 +143,8 @@ class AngleSep(Rule):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gap", as_whole(self.gap, "a separation"))
-        object.__setattr__(self, "angle", as_angle(self.angle, "a difference of angles", 720))
+        object.__setattr__(self, "angle", _as_difference(self.angle))
         object.__setattr__(self, "satellites", as_satellite_names(self.satellites))
-        if self.angle < 0:
-            raise InputError(f"a difference of angles is {self.angle}", "Give 0 or more.")
 
     def __str__(self) -> str:
         angle = number_text(self.angle)
@@ -135,12 +155,8 @@ class AngleSep(Rule):
 
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
         for lane in layout.lanes(self.satellites):
-            slots = np.array([slot for slot, _ in lane])
-            numbers = np.arange(len(lane))
-            accesses = [layout.scenario.access(name, layout.places[name]) for _, name in lane]
-            ends = slots + [layout.scenario.task(name).duration for _, name in lane]
-            earlier, later = ranges(numbers + 1, np.searchsorted(slots, ends + self.gap))
-            angles = Pointings.of(accesses, numbers, slots).between(earlier, later)
+            earlier, later = near_pairs(layout, lane, self.gap)
+            angles = layout.angles(lane, PITCH).between(earlier, later)
             for pair in np.flatnonzero(angles >= to_units(self.angle))[:1]:
                 return lane[earlier[pair]][1], lane[later[pair]][1]
         return None
@@ -150,10 +166,80 @@ class AngleSep(Rule):
 
 
 @dataclass(frozen=True, slots=True)
+class QualifiedSep(Rule):
+    """A `Sep` for just the pairs that start in the slots `during`, and reach all the `angles`.
+
+    Each of those is a measure and its degrees.
+    """
+
+    first: str | Wildcard
+    second: str | Wildcard
+    gap: int
+    angles: tuple[tuple[str, Decimal], ...] = ()
+    during: Span | None = None
+    satellites: tuple[str, ...] = ()
+
+    is_prohibition = True
+    judges_each_satellite = True
+
+    def __post_init__(self) -> None:
+        first, second = _as_pair(self.first, self.second)
+        largest = 720 + 2 * _WIDEST_TOLERANCE  # a learned angle has that margin
+        angles = tuple(
+            (as_measure(name), _as_difference(angle, largest)) for name, angle in self.angles
+        )
+        object.__setattr__(self, "first", first)
+        object.__setattr__(self, "second", second)
+        object.__setattr__(self, "gap", as_whole(self.gap, "a separation"))
+        object.__setattr__(self, "angles", angles)
+        object.__setattr__(self, "satellites", as_satellite_names(self.satellites))
+        if self.during is not None:
+            object.__setattr__(self, "during", as_slots(self.during, "a separation"))
+        elif not angles:
+            raise InputError("a separation has neither angles nor slots", "Use Sep.")
+
+    def __str__(self) -> str:
+        text = f"sep({name_text(self.first)}, {name_text(self.second)}, {self.gap})"
+        angles = " and ".join(f"{number_text(angle)} as {name}" for name, angle in self.angles)
+        text += f" from angle {angles}" if angles else ""
+        return text + (f" in {self.during}" if self.during else "") + on_text(self.satellites)
+
+    def task_names(self) -> tuple[str, ...]:
+        return _named_tasks(self.first, self.second)
+
+    def needs_angles(self) -> bool:
+        return any(name not in FRAMES for name, _ in self.angles)
+
+    def check(self, scenario: Scenario) -> None:
+        _check_measures(scenario, dict(self.angles), self.satellites)
+
+    def breach(self, layout: Layout) -> tuple[str, ...] | None:
+        named = set(self.task_names())
+        for lane in layout.lanes(self.satellites):
+            earlier, later = near_pairs(layout, lane, self.gap)
+            is_bound = np.ones(len(earlier), dtype=bool)
+            if self.during:
+                is_inside = np.array([slot in self.during for slot, _ in lane])
+                is_bound = is_inside[earlier] & is_inside[later]
+            for name, angle in self.angles if is_bound.any() else ():
+                is_bound &= layout.angles(lane, name).between(earlier, later) >= to_units(angle)
+            for one, other in zip(earlier[is_bound], later[is_bound], strict=True):
+                if named <= {*(pair := (lane[one][1], lane[other][1]))}:
+                    return pair
+        return None
+
+    def forms(self) -> tuple[Form, ...]:
+        angles = tuple((name, to_units(angle)) for name, angle in self.angles)
+        during = (self.during.low, self.during.up_to(0)[-1]) if self.during else None
+        return (QualifiedGap(self.task_names(), self.gap, angles, during, self.satellites),)
+
+
+@dataclass(frozen=True, slots=True)
 class SepTemplate(Template):
     """Any matching pair may have a separation of its own, with a gap in `gaps`.
 
-    With `by_angle`, all pairs share one unknown non-decreasing function of their angle.
+    With `by_angle`, all pairs share one unknown non-decreasing function of their angle. The
+    oracle takes it by one of the `measures`, and may differ from ours by `within` degrees.
     """
 
     first: str | Wildcard
@@ -161,6 +247,8 @@ class SepTemplate(Template):
     gaps: Span
     by_angle: bool = False
     satellites: tuple[str, ...] = ()
+    within: Decimal = Decimal(0)
+    measures: tuple[str, ...] = (PITCH,)
 
     def __post_init__(self) -> None:
         first, second = _as_pair(self.first, self.second)
@@ -168,56 +256,47 @@ class SepTemplate(Template):
         object.__setattr__(self, "second", second)
         object.__setattr__(self, "satellites", as_satellite_names(self.satellites))
         as_span(self.gaps, "a separation")
+        object.__setattr__(self, "within", as_angle(self.within, "a tolerance", _WIDEST_TOLERANCE))
+        object.__setattr__(self, "measures", tuple(dict.fromkeys(map(as_measure, self.measures))))
         if self.by_angle and self.task_names():
             raise InputError("'by angle' covers every pair", "Write sep(*, *, ...) by angle.")
+        if self.within < 0:
+            raise InputError(f"a tolerance of angles is {self.within}", "Give 0 or more.")
+        if not self.measures:
+            raise InputError("'by angle' has no measure", 'Give one, such as "orbit".')
+        if not (self.by_angle or self.is_exact):
+            raise InputError("a tolerance or a measure needs 'by angle'", "Add by_angle=True.")
 
     def __str__(self) -> str:
-        text = f"sep({name_text(self.first)}, {name_text(self.second)}, {self.gaps})"
-        return f"{text}{' by angle' if self.by_angle else ''}{on_text(self.satellites)}"
+        words = [f"sep({name_text(self.first)}, {name_text(self.second)}, {self.gaps})"]
+        words += ["by angle"] * self.by_angle
+        words += [f"within {number_text(self.within)}"] * bool(self.within)
+        words += [f"as {', '.join(self.measures)}"] * (self.measures != (PITCH,))
+        return " ".join(words) + on_text(self.satellites)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether any angle that it goes by is the windows' own, with no tolerance."""
+        return not self.within and self.measures == (PITCH,)
 
     def task_names(self) -> tuple[str, ...]:
         return _named_tasks(self.first, self.second)
 
     def needs_angles(self) -> bool:
-        return self.by_angle
+        return self.by_angle and any(measure not in FRAMES for measure in self.measures)
+
+    def check(self, scenario: Scenario) -> None:
+        _check_measures(scenario, self.measures, self.satellites)
 
     def admits(self, form: Form) -> bool:
-        if isinstance(form, Gap):
-            return form.slots in self.gaps and set(self.task_names()) <= set(form.tasks)
-        return isinstance(form, AngleGap) and form.slots in self.gaps and not self.task_names()
-
-
-def sep(
-    first: TaskLike | Wildcard,
-    second: TaskLike | Wildcard,
-    gap: SpanLike,
-    *,
-    by_angle: bool = False,
-    from_angle: Number | None = None,
-    on: SatellitesLike = (),
-) -> Sep | AngleSep | SepTemplate:
-    """A separation; a template if `gap` is a span or ANY, or with `by_angle`.
-
-    With `from_angle` it binds the pairs whose angles differ by that many degrees or more.
-    """
-    pair, satellites = (as_task_or_any(first), as_task_or_any(second)), as_satellite_names(on)
-    open_ended = by_angle or isinstance(gap, Span | Wildcard)
-    if from_angle is not None:
-        if open_ended or pair != (ANY, ANY):
-            cause = "'from angle' covers every pair, with one gap"
-            raise InputError(cause, "Write, for example, sep(*, *, 3) from angle 15.")
-        angle = as_decimal(from_angle, "a difference of angles")
-        return AngleSep(as_whole(gap, "a separation"), angle, satellites)
-    if open_ended:
-        return SepTemplate(*pair, as_span(gap, "a separation"), by_angle, satellites)
-    return Sep(*pair, as_whole(gap, "a separation"), satellites)
-
-
-def _read(first: Any, second: Any, gap: SpanLike, word: str | None, *rest: Any) -> Clause:
-    angle, on = rest[1] if word == "from" else None, rest[-1]
-    return sep(first, second, gap, by_angle=word == "by", from_angle=angle, on=on)
-
-
-_GRAMMAR = '"(" task_or_any "," task_or_any "," values ")" [BY ANGLE | FROM ANGLE number] on'
-register(Syntax("sep", _GRAMMAR, _read, "sep(A, B, 3)"))
-register(Syntax("no_overlap", '"(" ")"', NoOverlap, "no_overlap()"))
+        match form:
+            case Gap(tasks, slots):
+                return slots in self.gaps and set(self.task_names()) <= set(tasks)
+            case AngleGap(_, slots):
+                return slots in self.gaps and not self.task_names()
+            case QualifiedGap((), slots, ((measure, _),), None):
+                return self.by_angle and slots in self.gaps and measure in self.measures
+            case SlewGap(agility):
+                is_open = self.by_angle and self.gaps == EVERY_VALUE and self.within > 0
+                return is_open and agility.frame in self.measures and not agility.from_nadir
+        return False

@@ -10,7 +10,7 @@ import numpy as np
 from eosdsl.errors import InputError, suggest
 from eosdsl.model.agility import FRAMES, Agility, SlewDraw
 from eosdsl.model.arrays import ranges
-from eosdsl.model.orbits.geometry import Orbit
+from eosdsl.model.orbits.sightlines import check_geometry
 from eosdsl.model.rules.arguments import SatellitesLike, as_amounts, as_satellite_names, on_text
 from eosdsl.model.rules.base import Layout, Rule
 from eosdsl.model.rules.forms import Form, SlewGap
@@ -70,18 +70,7 @@ class Slew(Rule):
         return Agility(rate, acceleration, settle, self.frame, self.from_nadir)
 
     def check(self, scenario: Scenario) -> None:
-        if scenario.start is None or not scenario.satellites:
-            remedy = "Give a start, a slot and each satellite's orbit, as 'eosdsl import' does."
-            raise InputError("slew needs an orbit and real time", remedy)
-        lanes = self.satellites or scenario.lanes
-        for satellite in lanes:
-            last = scenario.horizon + int(scenario.durations.max(initial=0))
-            Orbit.of(scenario, satellite).check_not_decayed(last)
-        for number in np.flatnonzero(np.isnan(scenario.locations[:, 0])).tolist():
-            task = scenario.tasks[number]
-            if any(access.satellite in lanes for access in task.accesses):
-                cause = f"task {name_text(task.name)} has no location, which slew needs"
-                raise InputError(cause, "Add one, such as: at 48.86, 2.35")
+        check_geometry(scenario, self.satellites, "slew")
 
     def draws(self) -> Iterable[tuple[str, SlewDraw]]:
         return ((name, SlewDraw(self.agility, used)) for name, used in self.uses if used)

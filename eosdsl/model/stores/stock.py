@@ -1,5 +1,6 @@
 """One satellite's store as arrays over placements, for solvers and searches."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -10,6 +11,7 @@ from eosdsl.model.arrays import Bools, Floats, Ints, Placements
 from eosdsl.model.placements import PlacementTable
 from eosdsl.model.scalars import EXACT
 from eosdsl.model.stores.supply import Supply, by_slot
+from eosdsl.model.task import Access, Task
 
 
 class Stock:
@@ -17,7 +19,7 @@ class Stock:
 
     The level matters only in the slots `steps`, and `step` gives each placement's. `amounts` are
     the distinct exact uses, and `amount` says which is each placement's. If slews draw on the store
-    too, `per_millisecond` is above 0.
+    too, `per_millisecond` is above 0. `use` replaces the tasks' own amounts.
     """
 
     def __init__(
@@ -27,7 +29,9 @@ class Stock:
         resource: str,
         supply: Supply,
         among: Placements | None = None,
+        use: Callable[[Task, Access], Decimal] | None = None,
     ) -> None:
+        self._use = use or (lambda task, access: task.amount(resource, access))
         self.table, self.lane, self.resource, self.supply = table, lane, resource, supply
         draw = table.scenario.draws.get((resource, table.scenario.lanes[lane]))
         self.per_millisecond = draw.per_second.scaleb(-3, EXACT) if draw else Decimal()
@@ -35,7 +39,7 @@ class Stock:
         self._slews = table.slews(lane, draw.agility) if draw else None
         own = table.on_lane(lane) if among is None else among
         accesses, access = np.unique(table.access[own], return_inverse=True)
-        used = [t.amount(resource, a) for t, a in map(table.accesses.__getitem__, accesses)]
+        used = [self._use(*table.accesses[number]) for number in accesses]
         numbers = {amount: number for number, amount in enumerate(dict.fromkeys(used))}
         self.amounts = list(numbers)
         amount = np.array([numbers[one] for one in used], dtype=np.int64)[access]
@@ -57,7 +61,7 @@ class Stock:
         own = self.placements[kept[self.placements]]
         if len(own) == len(self):
             return self
-        return Stock(self.table, self.lane, self.resource, self.supply, own)
+        return Stock(self.table, self.lane, self.resource, self.supply, own, self._use)
 
     @cached_property
     def gained(self) -> list[Decimal]:

@@ -138,7 +138,7 @@ class SolvePass:
             return
         weaker = history.weaker_than(rules)
         starts = [start for start in (warm, *history.schedules(rules, weaker)) if len(start)]
-        if self.table.scenario.has_durations or rules.separations.slews:
+        if self.table.scenario.has_durations or rules.separations.vary:
             with suppress(OutOfTime):
                 split = whole.without_dominated(worths, warm, clock.share(PIPELINE.search_share))
         usable = np.flatnonzero(split.rules.usable)

@@ -132,7 +132,7 @@ class Part:
         """From start to start for each pair of tasks, if there is one lane and one such gap."""
         if len(self.lanes) != 1 or len(self.tasks) > PRESOLVE.largest_gap_matrix:
             return None
-        if self.separations.slews or np.ptp(self._durations):
+        if self.separations.vary or np.ptp(self._durations):
             return None
         one_each = self.placements[[own[0] for own in self.by_task]]
         if self.separations.angles:

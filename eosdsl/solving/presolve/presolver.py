@@ -16,6 +16,7 @@ from eosdsl.model.rules import (
     Form,
     Gap,
     Group,
+    QualifiedGap,
     Required,
     Rule,
     SlewGap,
@@ -70,6 +71,7 @@ class Presolver:
             {lane: GapTable.rising(*_columns(own, horizon)) for lane, own in forms.angles.items()},
             everyone,
             {lane: tuple(dict.fromkeys(own)) for lane, own in forms.slews.items()},
+            {lane: tuple(dict.fromkeys(own)) for lane, own in forms.qualified.items()},
         )
         usable = _usable(len(table), rows)
         for lane, agilities in separations.slews.items():
@@ -123,6 +125,7 @@ class _SortedForms:
         self.required = np.zeros(len(self._numbers), dtype=bool)
         self.everyone: dict[int, int] = defaultdict(int)
         self.slews: dict[int, list[Agility]] = defaultdict(list)
+        self.qualified: dict[int, list[QualifiedGap]] = defaultdict(list)
         self.partners: list[tuple[int, int]] = []
         self.grouping: list[Rule] = []
         self.others: list[Rule] = []
@@ -148,6 +151,11 @@ class _SortedForms:
             case SlewGap(agility, on):
                 for lane in self._table.lanes_named(on):
                     self.slews[lane].append(agility)
+            case QualifiedGap(slots=gap, satellites=on):
+                for lane in self._table.lanes_named(on):
+                    self.qualified[lane].append(
+                        form._replace(slots=min(gap, self._table.scenario.horizon))
+                    )
             case Group(tasks):
                 self.partners += pairwise(numbers[name] for name in tasks)
                 self.grouping.append(rule)

@@ -9,6 +9,7 @@ import numpy as np
 from eosdsl.model.agility import Agility
 from eosdsl.model.arrays import NOTHING, Bools, Ints, Placements, Tasks, ranges
 from eosdsl.model.placements import PlacementTable
+from eosdsl.model.rules.forms import QualifiedGap, too_close_by_any
 
 T = TypeVar("T")
 EVERY_LANE = -1
@@ -48,7 +49,7 @@ class Separations:
     """By lane: gaps for `pairs` of tasks, gaps `around` one task, and gaps from `angles` up.
 
     The key of tasks i < j is i * (number of tasks) + j. The others are held for single lanes only:
-    `slews`, and where tasks have durations the gap between `everyone`, which else is a cap.
+    `slews`, `qualified` gaps, and with durations the gap between `everyone`, which else is a cap.
     """
 
     table: PlacementTable
@@ -57,9 +58,15 @@ class Separations:
     angles: dict[int, GapTable]
     everyone: dict[int, int]
     slews: dict[int, tuple[Agility, ...]]
+    qualified: dict[int, tuple[QualifiedGap, ...]]
 
     def __bool__(self) -> bool:
-        return bool(self.pairs or self.around or self.angles or self.everyone or self.slews)
+        return bool(self.pairs or self.around or self.angles or self.everyone or self.vary)
+
+    @property
+    def vary(self) -> bool:
+        """Whether some gap changes from slot to slot, in a way that `between` does not tell."""
+        return bool(self.slews or self.qualified)
 
     def _all(self) -> Iterable[GapTable]:
         return (*self.pairs.values(), *self.around.values(), *self.angles.values())
@@ -73,6 +80,7 @@ class Separations:
         around = (self.around.get(lane), self.around.get(EVERY_LANE), self.angles.get(lane))
         gaps = [int(steps.gaps.max()) for steps in around if steps]
         gaps += (self.table.slews(lane, agility).reach for agility in self.slews.get(lane, ()))
+        gaps += (form.slots for form in self.qualified.get(lane, ()))
         return max([self.everyone.get(lane, 0), *gaps])
 
     def too_close(self, lane: int, these: Placements | int, those: Placements) -> Bools:
@@ -81,6 +89,8 @@ class Separations:
         close: Bools = table.clearance(these, those) < self.between(lane, these, those)
         for agility in self.slews.get(lane, ()):
             close |= table.slews(lane, agility).too_close(table.rank[these], table.rank[those])
+        if lane in self.qualified:
+            close |= too_close_by_any(table, self.qualified[lane], these, those)
         return close
 
     def between(self, lane: int, these: Placements | int, those: Placements) -> Ints:
@@ -116,12 +126,15 @@ class Separations:
             return selected
 
         pairs = select(self.pairs, len(self.table.scenario.tasks))
-        angles, everyone, slews = (
+        return Separations(
+            self.table,
+            pairs,
+            select(self.around, 1),
             _on(lanes, self.angles),
             _on(lanes, self.everyone),
             _on(lanes, self.slews),
+            _on(lanes, self.qualified),
         )
-        return Separations(self.table, pairs, select(self.around, 1), angles, everyone, slews)
 
     def implies(self, other: "Separations") -> bool:
         def covers(mine: dict[int, GapTable], theirs: dict[int, GapTable], upwards: bool) -> bool:
@@ -137,6 +150,11 @@ class Separations:
             and covers(self.angles, other.angles, True)
             and all(self.everyone[lane] >= gap for lane, gap in other.everyone.items())
             and all({*own} <= {*self.slews.get(lane, ())} for lane, own in other.slews.items())
+            and all(
+                any(mine.implies(form) for mine in self.qualified.get(lane, ()))
+                for lane, own in other.qualified.items()
+                for form in own
+            )
         )
 
     def fingerprint(self) -> tuple[object, ...]:
@@ -146,6 +164,7 @@ class Separations:
             tuple(self.angles),
             *self.everyone.items(),
             *self.slews.items(),
+            *self.qualified.items(),
         )
         return lanes, *((steps.keys.tobytes(), steps.gaps.tobytes()) for steps in self._all())
 

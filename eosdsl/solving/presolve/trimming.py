@@ -21,7 +21,7 @@ def trimmed(rules: CompiledRules, wanted: Placements) -> CompiledRules:
         return rules
     # With a pitch or a slew the gaps change from slot to slot, and with durations they are many.
     is_pitched = rules.separations.angles and table.pointings.directions is not None
-    if is_pitched or rules.separations.slews or table.scenario.has_durations:
+    if is_pitched or rules.separations.vary or table.scenario.has_durations:
         return rules
     first = np.flatnonzero(_openings(rules))
     if len(table) < PRESOLVE.long_window * len(first):

@@ -16,7 +16,7 @@ Unknowns = Ints  # a family's number, whether it is nested, and a key, packed in
 Levels = Ints
 
 UNTOUCHED = np.iinfo(np.int64).max
-_KEY_BITS = 40
+_KEY_BITS = 44  # enough for a placement and a task
 
 
 def first_unknown(family: int, is_nested: bool) -> int:
@@ -38,20 +38,30 @@ def _are_nested(unknowns: Unknowns) -> Bools:
 
 @dataclass(frozen=True)
 class Candidates:
-    """Unknowns in sorted order, with their levels and the placements at both ends of each."""
+    """Unknowns in sorted order, with their levels and the placements at both ends of each.
+
+    A quota's row of `counts` tells how many of its images last each duration or longer.
+    """
 
     unknowns: Unknowns
     levels: Levels
     ends: Placements
+    counts: Ints | None = None
+
+    @classmethod
+    def joined(cls, *parts: "Candidates") -> "Candidates":
+        """End to end, and so not sorted."""
+        return cls(
+            np.concatenate([NONE.unknowns, *(part.unknowns for part in parts)]),
+            np.concatenate([NONE.levels, *(part.levels for part in parts)]),
+            np.concatenate([NONE.ends, *(part.ends for part in parts)]),
+            _stacked_counts(parts),
+        )
 
     @classmethod
     def lowest(cls, *parts: "Candidates") -> "Candidates":
         """Merge unsorted parts, keeping what puts each unknown to the hardest test."""
-        merged = cls(
-            np.concatenate([NONE.unknowns, *(part.unknowns for part in parts)]),
-            np.concatenate([NONE.levels, *(part.levels for part in parts)]),
-            np.concatenate([NONE.ends, *(part.ends for part in parts)]),
-        )
+        merged = cls.joined(*parts)
         merged = merged.where(np.lexsort((merged.levels, merged.unknowns)))
         keep = np.diff(merged.unknowns, prepend=-1) != 0
         # In a nested family a candidate counts only if it is lower than all with smaller keys.
@@ -65,8 +75,10 @@ class Candidates:
     def __len__(self) -> int:
         return len(self.unknowns)
 
-    def where(self, selection: Bools | Ints) -> "Candidates":
-        return Candidates(self.unknowns[selection], self.levels[selection], self.ends[selection])
+    def where(self, selection: Bools | Ints | slice) -> "Candidates":
+        counts = None if self.counts is None else self.counts[selection]
+        own = self.unknowns[selection], self.levels[selection], self.ends[selection]
+        return Candidates(*own, counts)
 
     @cached_property
     def _has_nested(self) -> bool:
@@ -87,6 +99,18 @@ class Candidates:
     def cover(self, others: "Candidates") -> Bools:
         """Which of the other candidates, if it held, would make one of these hold too."""
         return self.levels_of(others.unknowns) <= others.levels
+
+
+def _stacked_counts(parts: tuple[Candidates, ...]) -> Ints | None:
+    width = max((part.counts.shape[1] for part in parts if part.counts is not None), default=0)
+    if not width:
+        return None
+    return np.vstack(
+        [
+            np.zeros((len(one), width), np.int64) if one.counts is None else one.counts
+            for one in parts
+        ]
+    )
 
 
 NONE = Candidates(NOTHING, NOTHING, NOTHING.reshape(0, 2))

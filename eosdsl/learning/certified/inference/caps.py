@@ -4,7 +4,7 @@ import numpy as np
 
 from eosdsl.learning.certified.inference.candidates import Candidates
 from eosdsl.learning.certified.inference.family import Design, Family, LaneSchedule
-from eosdsl.model.rules import Cap, CapTemplate, Rule, Template
+from eosdsl.model.rules import Cap, CapTemplate, QualifiedGap, Rule, Template
 
 
 class CapFamily(Family):
@@ -45,6 +45,10 @@ class CapFamily(Family):
 
     def rule(self, key: int, level: int) -> Rule:
         return Cap(key, level + 1, self.design.on)
+
+    def pairs_barred(self, one: Candidates) -> QualifiedGap | None:
+        gap = int(one.levels[0]) + 1 - int(self.design.instance.durations.max())
+        return QualifiedGap((), gap) if one.unknowns[0] == self.start + 1 and gap > 0 else None
 
     def implies(self, key: int, level: int, other_key: int, other_level: int) -> bool:
         return key <= other_key and level >= other_level

@@ -1,7 +1,7 @@
 """What every family of candidate rules provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from eosdsl.learning.certified.inference.candidates import Candidates, first_unknown
 from eosdsl.model.arrays import Bools, Ints, Placements, Slots
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Rule, Template
+from eosdsl.model.rules import QualifiedGap, Rule, Template
 from eosdsl.model.window import Span
 
 
@@ -21,6 +21,12 @@ class Design:
     instance: Instance
     lanes: list[int]
     on: tuple[str, ...]
+
+    def each_satellite(self) -> Iterator["Design"]:
+        """For rules on given slots: satellites of one design are still at different places."""
+        for lane in self.lanes:
+            name = self.instance.lanes[lane]
+            yield Design(self.instance, [lane], () if name is None else (name,))
 
     def hull(self, spans: Iterable[Span]) -> tuple[int, int]:
         """The least and the most slots in any of these spans; with no span, 1 and 0.
@@ -48,8 +54,8 @@ class LaneSchedule(NamedTuple):
 class Family(ABC):
     """The unknowns that one kind of template gives one design. Each has a key, from 0 up.
 
-    A family needs `reads`, `candidates` and `rule`. The other members have safe defaults, and
-    overriding them saves calls.
+    A family needs `reads`, `candidates` and `rule`; with no levels, `rule_of` and `refuted_by`
+    in place of the last. The other members have safe defaults, and overriding them saves calls.
     """
 
     is_shared: ClassVar[bool] = True
@@ -57,6 +63,9 @@ class Family(ABC):
 
     is_nested: ClassVar[bool] = False
     """Whether a schedule that touches a key at some level touches all larger keys there too."""
+
+    has_levels: ClassVar[bool] = True
+    """False if a level cannot say what an acceptance refutes. `refuted_by` then says all of it."""
 
     spans_a_run: ClassVar[bool] = False
     """Whether the tasks between a candidate's ends take part in breaking it."""
@@ -67,6 +76,9 @@ class Family(ABC):
     reach = 0
     """`candidates` is given the pairs that are less than this many slots apart."""
 
+    rivals: object = None
+    """Shared by families of which the oracle goes by just one, such as the measures of angle."""
+
     def __init__(self, design: Design, number: int, templates: list[Any]) -> None:
         self.design, self.number, self.templates = design, number, templates
         self.start = first_unknown(number, self.is_nested)
@@ -76,13 +88,31 @@ class Family(ABC):
     def reads(template: Template) -> bool:
         """Whether the template is this family's."""
 
+    @classmethod
+    def split(cls, design: Design, templates: list[Any]) -> Iterator[tuple[Design, list[Any]]]:
+        """The arguments of each family that these templates give."""
+        yield design, templates
+
     @abstractmethod
     def candidates(self, lane: LaneSchedule) -> Candidates:
         """Every unknown that these placements could break, as `start + key`, with its level."""
 
-    @abstractmethod
     def rule(self, key: int, level: int) -> Rule:
         """The rule which says that this unknown exceeds the level."""
+        raise NotImplementedError
+
+    def unknowns_of(self, ends: Placements) -> Ints:
+        """For a family with no levels: a number for each pair of placements of one schedule."""
+        instance = self.design.instance
+        return self.start + ends[:, 0] * len(instance.tasks) + instance.table.task[ends[:, 1]]
+
+    def rule_of(self, one: Candidates) -> Rule:
+        """What is true if this one candidate holds."""
+        return self.rule(int(one.unknowns[0]) - self.start, int(one.levels[0]))
+
+    def pairs_barred(self, one: Candidates) -> QualifiedGap | None:
+        """Pairs that the oracle rejects, each by itself, if this one candidate holds."""
+        return None
 
     def implies(self, key: int, level: int, other_key: int, other_level: int) -> bool:
         """Whether one shared rule makes that of another key needless."""
@@ -92,6 +122,6 @@ class Family(ABC):
         """A key and level that hold if these do, and also if starts are over `spacing` apart."""
         return None
 
-    def refuted_afar(self, accepted: Placements, candidates: Candidates) -> Bools:
-        """Which candidates a long schedule refutes by pairs that its `candidates` left out."""
+    def refuted_by(self, accepted: Placements, candidates: Candidates) -> Bools:
+        """Which candidates an accepted schedule refutes, where its own levels may not tell."""
         return np.zeros(len(candidates), dtype=bool)

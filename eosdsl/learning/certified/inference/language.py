@@ -12,11 +12,23 @@ from eosdsl.learning.certified.inference.candidates import Candidates, Unknowns,
 from eosdsl.learning.certified.inference.caps import CapFamily
 from eosdsl.learning.certified.inference.family import Design, Family, LaneSchedule
 from eosdsl.learning.certified.inference.pairs import PairFamily
+from eosdsl.learning.certified.inference.quotas import QuotaFamily
+from eosdsl.learning.certified.inference.refusals import RefusalFamily
+from eosdsl.learning.certified.inference.tolerant_angles import TolerantAngleFamily
 from eosdsl.model.arrays import Bools, Placements, ranges
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Rule
+from eosdsl.model.pointing import PITCH
+from eosdsl.model.rules import CapTemplate, ForbidTemplate, QuotaTemplate, Rule, Template
+from eosdsl.model.rules.arguments import EVERY_VALUE
 
-FAMILIES: tuple[type[Family], ...] = (PairFamily, CapFamily, AngleFamily)
+FAMILIES: tuple[type[Family], ...] = (
+    PairFamily,
+    CapFamily,
+    AngleFamily,
+    RefusalFamily,
+    QuotaFamily,
+    TolerantAngleFamily,
+)
 
 # Pairs grow with the square, so a long schedule keeps about this many until the others matter.
 _MOST_PAIRS = 12_000
@@ -26,25 +38,35 @@ F = TypeVar("F", bound=Family)
 
 
 class Language:
-    """`families` holds one of each kind for each design, in the order of their unknowns."""
+    """`families` holds those of each design, in the order of their unknowns.
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        for template in instance.language:
+    In a language that `is_wide`, not every unknown is a number. One that `is_open` admits any
+    forbidden set, and so has no use for other templates.
+    """
+
+    def __init__(self, instance: Instance, kinds: tuple[type[Family], ...] | None = None) -> None:
+        self.instance, kinds, language = instance, kinds or FAMILIES, instance.assumed_language
+        self.is_open = any(isinstance(template, ForbidTemplate) for template in language)
+        language = () if self.is_open else language
+        for template in language:
             # To pass over a template would blame its rejections on other rules.
-            if not any(kind.reads(template) for kind in FAMILIES):
+            if not any(kind.reads(template) for kind in kinds):
                 cause = f"the method certified cannot learn {template}"
                 raise InputError(cause, "Use the method greedy, or take the template out.")
         self.families: list[Family] = []
-        self._on_lane: dict[int, list[Family]] = {}
+        self._on_lane: dict[int, list[Family]] = {lane: [] for lane in range(len(instance.lanes))}
         for names in instance.designs:
             lanes = [instance.lanes.index(name) for name in names]
             on = () if len(lanes) == len(instance.lanes) else tuple(filter(None, names))
-            design, first = Design(instance, lanes, on), len(self.families)
-            templates = [one for one in instance.language if any(map(one.applies_on, names))]
-            for number, kind in enumerate(FAMILIES, first):
-                self.families.append(kind(design, number, list(filter(kind.reads, templates))))
-            self._on_lane |= dict.fromkeys(lanes, self.families[first:])
+            templates = [one for one in language if any(map(one.applies_on, names))]
+            templates = _caps_as_quotas(templates) if QuotaFamily in kinds else templates
+            design = Design(instance, lanes, on)
+            for kind in kinds:
+                for part, own in kind.split(design, list(filter(kind.reads, templates))):
+                    self.families.append(kind(part, len(self.families), own))
+                    for lane in part.lanes if own else ():
+                        self._on_lane[lane].append(self.families[-1])
+        self.is_wide = self.is_open or not all(family.has_levels for family in self.families)
         self._masks: dict[type[Family], Bools] = {}
 
     def family_of(self, unknown: int) -> Family:
@@ -62,14 +84,18 @@ class Language:
     def are_shared(self, unknowns: Unknowns) -> Bools:
         return np.array([family.is_shared for family in self.families])[family_numbers(unknowns)]
 
+    def span_runs(self, unknowns: Unknowns) -> Bools:
+        return np.array([family.spans_a_run for family in self.families])[family_numbers(unknowns)]
+
     def spacings(self, unknowns: Unknowns) -> Unknowns:
         """For each unknown, the one that separates all pairs on the same design."""
         return self._spacings[family_numbers(unknowns)]
 
     @cached_property
     def _spacings(self) -> Unknowns:
-        by_design = {f.design: f.start + f.spacing_key for f in self.families if f.spacing_key}
-        return np.array([by_design[family.design] for family in self.families])
+        spaced = [family for family in self.families if family.spacing_key]
+        by_lane = {n: f.start + (f.spacing_key or 0) for f in spaced for n in f.design.lanes}
+        return np.array([by_lane[family.design.lanes[0]] for family in self.families])
 
     def rule(self, unknown: int, level: int) -> Rule:
         """The rule which says that the unknown exceeds the level."""
@@ -79,13 +105,18 @@ class Language:
     @cached_property
     def goes_by_rolls(self) -> bool:
         """Whether separations go by angle, and the angles have no pitch."""
-        by_angle = any(family.templates for family in self.of_kind(AngleFamily))
+        by_angle = any(family.measure == PITCH for family in self.of_kind(AngleFamily))
         return by_angle and self.instance.table.pointings.directions is None
 
     @cached_property
     def demand(self) -> float:
         """Tasks for each slot that some window holds."""
-        return len(self.instance.tasks) / max(len(np.unique(self.instance.table.time)), 1)
+        return len(self.instance.tasks) / self.slots_in_use
+
+    @cached_property
+    def slots_in_use(self) -> int:
+        """Those that some window holds, on all satellites; at least 1."""
+        return max(len(np.unique(self.instance.table.time)), 1)
 
     def is_askable(self, chosen: Placements) -> bool:
         """Queries obey the known prohibitions, or those could be the cause of a rejection.
@@ -97,7 +128,9 @@ class Language:
         return len(schedule) == len(chosen) and obeys(schedule, self.instance.prohibitions)
 
     def is_abridged(self, chosen: Placements) -> bool:
-        """Whether `candidates` may leave out some pairs of these placements."""
+        """Whether `candidates` may leave out some of those of these placements."""
+        if self.is_wide:
+            return True
         table = self.instance.table
         chosen, step = table.in_time_order(chosen), _neighbours(chosen) + 1
         starts, ends = table.time[chosen], table.time[chosen] + table.duration[chosen]
@@ -107,25 +140,35 @@ class Language:
     def candidates(self, chosen: Placements, whole: bool = False) -> Candidates:
         """The candidates of these placements, before any answer is taken into account.
 
-        A long schedule's far pairs are left out unless `whole`.
+        Unless `whole`, a long schedule's far pairs are left out, as are families with no levels.
         """
-        neighbours = len(chosen) if whole else _neighbours(chosen)
-        return Candidates.lowest(*self._by_lane(chosen, neighbours))
+        return Candidates.lowest(*self._by_lane(chosen, whole))
 
-    def _by_lane(self, chosen: Placements, neighbours: int) -> Iterator[Candidates]:
-        table = self.instance.table
+    def _by_lane(self, chosen: Placements, whole: bool) -> Iterator[Candidates]:
+        table, neighbours = self.instance.table, len(chosen) if whole else _neighbours(chosen)
         chosen = table.in_time_order(chosen)
         lanes = table.lane[chosen]
         for lane in set(lanes.tolist()):
-            families, own = self._on_lane[lane], chosen[lanes == lane]
+            families = [family for family in self._on_lane[lane] if whole or family.has_levels]
+            own = chosen[lanes == lane]
             slots, starts = table.slot[own], np.arange(len(own)) + 1
             ends = slots + table.duration[own]
-            near = slots.searchsorted(ends + max(family.reach for family in families))
+            near = slots.searchsorted(ends + max((family.reach for family in families), default=0))
             earlier, later = ranges(starts, np.minimum(near, starts + neighbours))
             pairs = np.stack([own[earlier], own[later]], axis=1)
             # An instant may share its slot with the start of a longer image.
             schedule = LaneSchedule(own, slots, pairs, np.maximum(slots[later] - ends[earlier], 0))
-            yield from (family.candidates(schedule) for family in families if family.templates)
+            yield from (family.candidates(schedule) for family in families)
+
+
+def _caps_as_quotas(templates: list[Template]) -> list[Template]:
+    """Beside quotas no cap can be proven, since a quota would explain the same rejections."""
+    if not any(isinstance(template, QuotaTemplate) for template in templates):
+        return templates
+    return [
+        QuotaTemplate(one.limits, EVERY_VALUE) if isinstance(one, CapTemplate) else one
+        for one in templates
+    ]
 
 
 def _neighbours(chosen: Placements) -> int:

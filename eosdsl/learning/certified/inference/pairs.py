@@ -5,7 +5,7 @@ import numpy as np
 from eosdsl.learning.certified.inference.candidates import Candidates
 from eosdsl.learning.certified.inference.family import Design, Family, LaneSchedule
 from eosdsl.model.arrays import Bools, Ints, Placements
-from eosdsl.model.rules import Rule, Sep, SepTemplate, Template
+from eosdsl.model.rules import QualifiedGap, Rule, Sep, SepTemplate, Template
 
 
 class PairFamily(Family):
@@ -56,6 +56,11 @@ class PairFamily(Family):
         first, second = (self.design.instance.tasks[task] for task in divmod(key, self._count))
         return Sep(first.name, second.name, level + 1, self.design.on)
 
+    def pairs_barred(self, one: Candidates) -> QualifiedGap:
+        instance = self.design.instance
+        names = tuple(instance.tasks[task].name for task in instance.table.task[one.ends[0]])
+        return QualifiedGap(names, int(one.levels[0]) + 1)
+
     def longer_duration(self, keys: Ints) -> Ints:
         """Of the two tasks of each pair."""
         durations, (first, second) = self.design.instance.durations, np.divmod(keys, self._count)
@@ -65,7 +70,7 @@ class PairFamily(Family):
         gap = spacing - int(self.longer_duration(np.asarray(key)))
         return (key, min(level, gap)) if gap >= 0 else None
 
-    def refuted_afar(self, accepted: Placements, candidates: Candidates) -> Bools:
+    def refuted_by(self, accepted: Placements, candidates: Candidates) -> Bools:
         table = self.design.instance.table
         placed = np.full(self._count, -1)
         placed[table.task[accepted]] = accepted

@@ -1,20 +1,22 @@
 """The rules that the answers still allow, and those that they prove.
 
 An acceptance refutes all its candidates. A rejection says that one of its candidates holds, and
-once the others are refuted that one is proven. Every cap and separation is proven in `_narrow`.
+once the others are refuted that one is proven. Every such rule is proven in `_narrow`.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
 from eosdsl.learning.certified.inference.candidates import NONE, Candidates, family_numbers
+from eosdsl.learning.certified.inference.common_rules import common_separation, implies
 from eosdsl.learning.certified.inference.family import Family
 from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.events import Lesson
 from eosdsl.model.arrays import Bools, Placements
-from eosdsl.model.rules import Forbid
+from eosdsl.model.rules import Forbid, Rule
 from eosdsl.oracles.answer import Answer
 
 
@@ -37,55 +39,96 @@ class Example:
 
 
 class VersionSpace:
-    """`refuted` holds each unknown at the lowest level that an acceptance had."""
+    """`refuted` holds each unknown at the lowest level that an acceptance had.
+
+    `dropped` holds each rival family that the oracle cannot go by, with the answers that show it.
+    """
 
     def __init__(self, language: Language, answers: Iterable[Answer] = ()) -> None:
         self.language = language
         self.table = language.instance.table
         self.refuted = NONE
+        self.answers: list[Answer] = []
         self.acceptances: list[Example] = []
         self.rejections: list[Example] = []
         self.asked: dict[frozenset[int], int] = {}  # each question, with its number
         self.audits_passed = 0  # the latest answers, as far as they were foretold
+        self.dropped: dict[Family, tuple[Answer, ...]] = {}
         self._nogoods: list[Lesson] = []
         for answer in answers:
             self.add(answer)
 
     def add(self, answer: Answer) -> None:
-        chosen, language = self.table.encode(answer.schedule), self.language
-        members = frozenset(chosen.tolist())
-        example = Example(
-            answer, chosen, members, language.candidates(chosen), language.is_abridged(chosen)
-        )
-        self.asked.setdefault(members, len(self.asked) + 1)
+        example = self._example(answer, self.table.encode(answer.schedule))
+        self.answers.append(answer)
+        self.asked.setdefault(example.members, len(self.asked) + 1)
         self.audits_passed = self.audits_passed + 1 if self._is_audit(example) else 0
-        if not answer.accepted:
+        if answer.accepted:
+            self.acceptances.append(example)
+            self.refuted = Candidates.lowest(self.refuted, example.candidates)
+            for rejection in self.rejections:
+                refuted = self._refutes(example, rejection.remaining)
+                if refuted.any():
+                    self._narrow(rejection, rejection.remaining.where(~refuted))
+        else:
             self.rejections.append(example)
-            self._narrow(example, self._unrefuted(example.candidates))
-            return
-        self.acceptances.append(example)
-        self.refuted = Candidates.lowest(self.refuted, example.candidates)
-        for rejection in self.rejections:
-            refuted = self._refutes(example, rejection.remaining)
-            if refuted.any():
-                self._narrow(rejection, rejection.remaining.where(~refuted))
+            self._narrow(example, self.unrefuted(example.candidates))
+        while self._drop_a_rival():
+            pass
+
+    def _example(self, answer: Answer, chosen: Placements) -> Example:
+        members, language = frozenset(chosen.tolist()), self.language
+        candidates, is_abridged = language.candidates(chosen), language.is_abridged(chosen)
+        return Example(answer, chosen, members, candidates, is_abridged)
 
     def _narrow(self, rejection: Example, remaining: Candidates) -> None:
         """Leave a rejection these candidates, and take the rule that they prove, if any."""
-        if rejection.abridged and len(remaining) <= 2:
-            rejection.candidates = self.language.candidates(rejection.chosen, whole=True)
+        if rejection.abridged and (len(remaining) <= 2 or self.language.is_wide):
             rejection.abridged = False
-            remaining = self._unrefuted(rejection.candidates)
-        rejection.remaining = remaining
-        proven = self._proven_by(remaining)
-        if proven != rejection.proven:
-            rejection.proven = proven
-            rule = proven and self.language.rule(*proven)
+            remaining = self.unrefuted(self.language.candidates(rejection.chosen, whole=True))
+        rejection.remaining, rejection.proven = remaining, self._proven_by(remaining)
+        rule = self._rule_of(rejection)
+        if rule != (rejection.lesson and rejection.lesson.rule):
             rejection.lesson = Lesson(rule, True, self.evidence(rejection)) if rule else None
+
+    def _rule_of(self, rejection: Example) -> Rule | None:
+        language, remaining = self.language, rejection.remaining
+        if rejection.proven:
+            return language.rule(*rejection.proven)
+        if len(remaining) == 1:
+            return language.family_of(int(remaining.unknowns[0])).rule_of(remaining)
+        if language.is_open and rejection.members:
+            return Forbid(rejection.answer.schedule)
+        return common_separation(language, remaining) if language.is_wide else None
+
+    def _drop_a_rival(self) -> bool:
+        """If only other rivals can explain a rejection, the oracle does not go by this one."""
+        contested = [one for one in self.live_families() if one.rivals is not None]
+        for rejection in self.rejections if contested[1:] else ():
+            numbers = np.unique(family_numbers(rejection.remaining.unknowns)).tolist()
+            groups = {self.language.families[number].rivals for number in numbers}
+            for family in contested:
+                if groups == {family.rivals} and family.number not in numbers:
+                    self.dropped[family] = self.evidence(rejection)
+                    for one in self.rejections:
+                        self._narrow(one, self._live(one.remaining))
+                    return True
+        return False
+
+    def live_families(self) -> list[Family]:
+        return [family for family in self.language.families if family not in self.dropped]
+
+    def _live(self, candidates: Candidates) -> Candidates:
+        if not self.dropped:
+            return candidates
+        dropped = [family.number for family in self.dropped]
+        return candidates.where(~np.isin(family_numbers(candidates.unknowns), dropped))
 
     def _proven_by(self, remaining: Candidates) -> tuple[int, int] | None:
         """An unknown and a level whose rule is true, whichever of these candidates holds."""
         if len(remaining) > 2:
+            return None
+        if not all(self.language.family_of(one).has_levels for one in remaining.unknowns.tolist()):
             return None
         both = list(zip(remaining.unknowns.tolist(), remaining.levels.tolist(), strict=True))
         if len(both) < 2:
@@ -100,23 +143,24 @@ class VersionSpace:
 
     def _refutes(self, acceptance: Example, candidates: Candidates) -> Bools:
         refuted = acceptance.candidates.cover(candidates)
-        if acceptance.abridged:
+        if acceptance.abridged and len(candidates):
             numbers = family_numbers(candidates.unknowns)
-            for number in np.unique(numbers).tolist():
-                family, own = self.language.families[number], numbers == number
-                refuted[own] |= family.refuted_afar(acceptance.chosen, candidates.where(own))
+            edges = [0, *(np.flatnonzero(np.diff(numbers)) + 1).tolist(), len(numbers)]
+            for own in map(slice, edges, edges[1:]):
+                family = self.language.families[numbers[own.start]]
+                refuted[own] |= family.refuted_by(acceptance.chosen, candidates.where(own))
         return refuted
 
-    def _unrefuted(self, candidates: Candidates) -> Candidates:
-        candidates = candidates.where(~self.refuted.cover(candidates))
-        for acceptance in self.acceptances:
+    def unrefuted(self, candidates: Candidates) -> Candidates:
+        candidates = self._live(candidates.where(~self.refuted.cover(candidates)))
+        for acceptance in reversed(self.acceptances):
             if acceptance.abridged and len(candidates):
                 candidates = candidates.where(~self._refutes(acceptance, candidates))
         return candidates
 
     def evidence(self, rejection: Example) -> tuple[Answer, ...]:
         """A rejection, and few acceptances that refute all but its remaining candidates."""
-        candidates = rejection.candidates
+        candidates = self._live(self.language.candidates(rejection.chosen, not rejection.abridged))
         left = candidates.where(~np.isin(candidates.unknowns, rejection.remaining.unknowns))
         covers = [self._refutes(other, left) for other in self.acceptances] if len(left) else []
         answers, needed = [rejection.answer], np.ones(len(left), dtype=bool)
@@ -124,7 +168,9 @@ class VersionSpace:
             best = int(np.argmax([(cover & needed).sum() for cover in covers]))
             answers.append(self.acceptances[best].answer)
             needed &= ~covers[best]
-        return tuple(answers)
+        if self.language.is_open:
+            answers += [one.answer for one in self.acceptances if rejection.members <= one.members]
+        return tuple(dict.fromkeys(chain(answers, *self.dropped.values())))
 
     def strongest(self) -> list[tuple[Family, Lesson]]:
         """The proven rules that no other implies, each with its family."""
@@ -147,7 +193,7 @@ class VersionSpace:
 
     def lessons(self) -> tuple[Lesson, ...]:
         """All that the answers give. After a contradiction they are guesses."""
-        found = (*(lesson for _, lesson in self.strongest()), *self._nogoods)
+        found = (*(one for _, one in self.strongest()), *self._other_lessons(), *self._nogoods)
         unexplained = [one.answer for one in self.unexplained()]
         if not unexplained:
             return found
@@ -156,14 +202,24 @@ class VersionSpace:
             *(Lesson(Forbid(one.schedule), False, (one,)) for one in unexplained if one.schedule),
         )
 
+    def _other_lessons(self) -> list[Lesson]:
+        """Those that no level describes, less any that another implies."""
+        rejections = [one for one in self.rejections if not one.proven]
+        lessons: list[Lesson] = []
+        for example in _smallest(rejections) if self.language.is_open else rejections:
+            if (new := example.lesson) and not any(implies(one.rule, new.rule) for one in lessons):
+                lessons = [one for one in lessons if not implies(new.rule, one.rule)] + [new]
+        return list({lesson.rule: lesson for lesson in lessons}.values())
+
     def unexplained(self) -> list[Example]:
         """Rejections with no candidate left, which contradict the language; the smallest only."""
         empty = [one for one in self.rejections if not len(one.remaining)]
-        return [
-            one
-            for one in empty
-            if not any(frozenset() < other.members < one.members for other in empty)
-        ]
+        if self.language.is_open:
+            empty = [one for one in empty if not one.members or self._was_accepted(one.members)]
+        return _smallest(empty)
+
+    def _was_accepted(self, members: frozenset[int]) -> bool:
+        return any(members <= one.members for one in self.acceptances)
 
     def open_candidates(self, chosen: Placements) -> Candidates:
         """Those of these placements that are not refuted, as far as near pairs show."""
@@ -174,21 +230,28 @@ class VersionSpace:
         """The answer, if earlier answers decide it."""
         if self._must_fail(chosen):
             return False
-        if len(self._unrefuted(self.language.candidates(chosen))):
+        if self.language.is_wide and (
+            not len(chosen) or self._was_accepted(frozenset(chosen.tolist()))
+        ):
+            return True
+        if self.language.is_open or len(self.unrefuted(self.language.candidates(chosen))):
             return None
         if frozenset(chosen.tolist()) in self.asked or not self.language.is_abridged(chosen):
             return True
-        return None if len(self._unrefuted(self.language.candidates(chosen, whole=True))) else True
+        return None if len(self.unrefuted(self.language.candidates(chosen, whole=True))) else True
 
     def deciding_rejection(self, chosen: Placements) -> Example | None:
         """A rejection whose cause, whichever candidate that is, rejects these placements too."""
         whole = [one for one in self.rejections if len(one.remaining) and not one.abridged]
         if not whole:
             return None
-        unknowns = np.concatenate([one.remaining.unknowns for one in whole])
-        levels = np.concatenate([one.remaining.levels for one in whole])
         starts = np.cumsum([0, *(len(one.remaining) for one in whole[:-1])])
-        broken = self.language.candidates(chosen).levels_of(unknowns) <= levels
+        causes = Candidates.joined(*(one.remaining for one in whole))
+        order = np.argsort(causes.unknowns, kind="stable")
+        # They break a candidate just if their acceptance would refute it.
+        example = self._example(Answer(self.table.decode(chosen), True), chosen)
+        broken = np.empty(len(causes), dtype=bool)
+        broken[order] = self._refutes(example, causes.where(order))
         decides = np.logical_and.reduceat(broken, starts)
         return whole[int(decides.argmax())] if decides.any() else None
 
@@ -222,4 +285,13 @@ class VersionSpace:
         if not new.answer.accepted:
             return self._must_fail(new.chosen)
         shortens = any(new.members < other.members for other in self.rejections if other.lesson)
-        return shortens and self.language.goes_by_rolls and not len(self._unrefuted(new.candidates))
+        return shortens and self.language.goes_by_rolls and not len(self.unrefuted(new.candidates))
+
+
+def _smallest(examples: list[Example]) -> list[Example]:
+    """Those that hold no other."""
+    return [
+        one
+        for one in examples
+        if not any(frozenset() < other.members < one.members for other in examples)
+    ]

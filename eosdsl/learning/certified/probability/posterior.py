@@ -4,6 +4,8 @@ Each rejection needs a cause. Belief propagation shares it among the rejection's
 tells each how likely the others are to explain the rejection, and repeats until that settles.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from eosdsl.learning.certified.inference.candidates import (
@@ -33,7 +35,8 @@ class Posterior:
     def __init__(self, space: VersionSpace, hints: VersionSpace | None = None) -> None:
         self.space = space
         self.priors = Priors(space, hints)
-        self._lay_out(self._distinct_rejections())
+        self._rejections = self._distinct_rejections()
+        self._lay_out(self._rejections)
         # The chance that another candidate explains the rejection, and that this one holds.
         self._otherwise = np.ones(len(self._owners))
         self._messages = self.priors.holds(self._unknowns, self._levels)
@@ -149,9 +152,12 @@ class Posterior:
         return self.acceptance(self.space.open_candidates(chosen))
 
     def caps_pass(self, candidates: Candidates) -> float:
-        """The chance that no cap among these candidates holds."""
-        caps = self.space.language.are(CapFamily, candidates.unknowns)
-        return self.acceptance(candidates.where(caps))
+        """The chance that no limit on a run among these candidates holds."""
+        return self.acceptance(candidates.where(self.space.language.span_runs(candidates.unknowns)))
+
+    def causes(self) -> Iterator[tuple[Candidates, Floats]]:
+        """For each distinct open rejection, its candidates and the chance that each holds."""
+        return ((own, self.holds(own.unknowns, own.levels)) for own in self._rejections)
 
 
 def _sums_from_right(values: Floats) -> Floats:

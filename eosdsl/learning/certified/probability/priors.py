@@ -16,10 +16,12 @@ from eosdsl.learning.certified.inference.candidates import (
 from eosdsl.learning.certified.inference.caps import CapFamily
 from eosdsl.learning.certified.inference.family import Family
 from eosdsl.learning.certified.inference.pairs import PairFamily
+from eosdsl.learning.certified.inference.refusals import RefusalFamily
 from eosdsl.learning.certified.inference.version_space import VersionSpace
-from eosdsl.learning.certified.params import PRIOR
+from eosdsl.learning.certified.params import GUESS, PRIOR
 from eosdsl.learning.certified.probability.separation_curves import LEAST_CHANCE, SeparationCurves
-from eosdsl.model.angles import UNITS_PER_DEGREE
+from eosdsl.learning.certified.probability.stores import TOP, StoreFamily
+from eosdsl.learning.certified.probability.stretches import BlackoutFamily, StretchFamily
 from eosdsl.model.arrays import Floats, Ints
 
 
@@ -33,14 +35,15 @@ class Priors:
         self.space = space
         pairs = space.language.of_kind(PairFamily)
         self.separations = SeparationCurves(max(family.reach for family in pairs))
-        self.expected_caps = float(PRIOR.caps)
+        self._caps = GUESS.caps if space.language.of_kind(StoreFamily) else PRIOR.caps
+        self.expected_caps = float(self._caps)
         self.proven = [one.proven for one in space.rejections if one.proven]
         self._hints = hints
         self._hinted_floors = _floors(hints) if hints else NONE
 
     def allow_for_caps(self, found: float) -> None:
         """The caps that were expected may be those already found, so expect fewer more."""
-        self.expected_caps = PRIOR.caps / (1 + PRIOR.fewer_caps * found**2)
+        self.expected_caps = self._caps / (1 + PRIOR.fewer_caps * found**2)
 
     def informed(self) -> Unknowns:
         """The unknowns that the hints speak of."""
@@ -72,12 +75,6 @@ class Priors:
             family, own = self.space.language.families[number], numbers == number
             chance[:, own] = law(family, self, unknowns[own] - family.start, levels[:, own])
         return np.where(levels == UNTOUCHED, 0.0, chance)
-
-    def widest_angle(self) -> float:
-        """No two placements' angles differ by more."""
-        pointings = self.space.table.pointings
-        turn = 2.0 if pointings.directions is not None else 1.0
-        return max(turn * float(np.ptp(pointings.rolls)), UNITS_PER_DEGREE / 100)
 
 
 @singledispatch
@@ -113,13 +110,60 @@ def _cap_law(family: CapFamily, priors: Priors, limits: Ints, levels: Levels) ->
 @law.register
 def _angle_law(family: AngleFamily, priors: Priors, gaps: Ints, levels: Levels) -> Floats:
     """The angle that a gap allows is uniform, up to what a rejection at a larger gap allows."""
-    allowed = priors.widest_angle() * (1.1 + (gaps / PRIOR.slew_slots) ** 2)
+    allowed = family.widest * (1.1 + (gaps / PRIOR.slew_slots) ** 2)
     for unknown, level in priors.proven:
         if 0 <= (gap := unknown - family.start) < family.reach:
             rejected = max(float(angle_level(np.array(level))), 1.0)
             allowed = np.where(gaps <= gap, np.minimum(allowed, rejected), allowed)
     none = PRIOR.settling / (1 + gaps) ** 2
     return np.asarray(none + (1 - none) * np.clip(angle_level(levels) / allowed, 0, 1))
+
+
+@law.register
+def _store_law(family: StoreFamily, priors: Priors, keys: Ints, levels: Levels) -> Floats:
+    return GUESS.stores / family.size * _too_small(levels, len(family.design.instance.tasks))
+
+
+@law.register
+def _stretch_law(family: StretchFamily, priors: Priors, keys: Ints, levels: Levels) -> Floats:
+    at_an_end = (family.first[keys] == 0) | (family.stop[keys] == len(family.cuts) - 1)
+    share = (1 - GUESS.from_an_end) / len(family.first)
+    share += GUESS.from_an_end * at_an_end / (2 * len(family.cuts))
+    lengths = (family.stop - family.first)[keys] / (len(family.cuts) - 1)
+    tasks = len(family.design.instance.tasks) * lengths
+    return np.asarray(GUESS.stretches * share * _too_small(levels, tasks))
+
+
+def _too_small(levels: Levels, tasks: Floats | int) -> Floats:
+    """The chance that a store too small for all the tasks is too small for these levels."""
+    return np.asarray(np.sqrt(np.clip((TOP - levels) / 100 / (tasks + 1), 0, 1)))
+
+
+@law.register
+def _refusal_law(family: RefusalFamily, priors: Priors, keys: Ints, levels: Levels) -> Floats:
+    found = sum(priors.space.language.family_of(one) is family for one, _ in priors.proven)
+    share = (GUESS.refusals + found) / len(family.design.instance.tasks)
+    return np.asarray((levels == 0) * min(share, 0.3))
+
+
+@law.register
+def _blackout_law(family: BlackoutFamily, priors: Priors, slots: Ints, levels: Levels) -> Floats:
+    """Rare, but likely next to one that is known, unless a slot between them was accepted."""
+    space = priors.space
+    chance = np.full(len(slots), min(GUESS.blackouts / space.language.slots_in_use, 0.1))
+    closed = [
+        one - family.start for one, _ in priors.proven if space.language.family_of(one) is family
+    ]
+    used = (
+        space.refuted.unknowns[family_numbers(space.refuted.unknowns) == family.number]
+        - family.start
+    )
+    for slot in closed:
+        is_joined = used.searchsorted(slots) == used.searchsorted(slot)
+        chance = np.maximum(
+            chance, is_joined * GUESS.next_to_blackout ** np.maximum(np.abs(slots - slot), 1)
+        )
+    return np.asarray((levels == 0) * chance)
 
 
 def _floors(space: VersionSpace) -> Candidates:

@@ -4,18 +4,29 @@ Each pair has a separation of its own, so their risks add up. A cap or an angle 
 for all tasks, so it is kept as a guessed rule instead, as strict as a given caution asks.
 """
 
+from dataclasses import replace
 from functools import singledispatch
 
 import numpy as np
 from numpy.typing import NDArray
 
 from eosdsl.learning.certified.inference.angles import AngleFamily, angle_level
-from eosdsl.learning.certified.inference.candidates import Levels, Unknowns, family_numbers, keys
+from eosdsl.learning.certified.inference.candidates import (
+    NONE,
+    Candidates,
+    Levels,
+    Unknowns,
+    family_numbers,
+    keys,
+)
 from eosdsl.learning.certified.inference.caps import CapFamily
 from eosdsl.learning.certified.inference.family import Family
 from eosdsl.learning.certified.inference.pairs import PairFamily
-from eosdsl.learning.certified.params import POSTERIOR, PRIOR
+from eosdsl.learning.certified.inference.refusals import RefusalFamily
+from eosdsl.learning.certified.params import GUESS, POSTERIOR, PRIOR, PROOF
 from eosdsl.learning.certified.probability.posterior import Posterior
+from eosdsl.learning.certified.probability.stores import TOP, StoreFamily
+from eosdsl.learning.certified.probability.stretches import BlackoutFamily
 from eosdsl.learning.certified.time_index import TimeIndex
 from eosdsl.model.arrays import NOTHING, Floats, Ints
 from eosdsl.model.rules import Rule
@@ -81,7 +92,47 @@ def guessed_rules(posterior: Posterior, tolerances: tuple[float, ...]) -> list[l
                 useful[1:] &= levels[1:] > np.maximum.accumulate(levels)[:-1]
             pairs = zip(own[useful].tolist(), levels[useful].tolist(), strict=True)
             rules += [family.rule(key, level - 1) for key, level in pairs]
+    if posterior.space.language.of_kind(StoreFamily):
+        for rules, tolerance in zip(guesses, tolerances, strict=True):
+            rules += _likely_limits(posterior, tolerance) if tolerance < 1 else ()
     return guesses
+
+
+def _likely_limits(posterior: Posterior, tolerance: float) -> list[Rule]:
+    """A cause for each rejection that some limit on a run explains.
+
+    Hundreds of stores and quotas would explain it alike, so no one of them is likely by itself.
+    """
+    space, random = posterior.space, np.random.default_rng(len(posterior.space.answers))
+    causes, found = list(posterior.causes()), dict[int, int]()
+    for world in range(max(round(GUESS.worlds * (1 - tolerance) ** 2), 1)):
+        held = NONE
+        for candidates, chances in causes:
+            weights = chances * space.language.span_runs(candidates.unknowns)
+            if (
+                weights.sum() <= max(tolerance, 0.1) * min(chances.sum(), 1) * 0.8
+                or candidates.cover(held).any()
+            ):
+                continue
+            index = (
+                random.choice(len(weights), p=weights / weights.sum())
+                if world
+                else weights.argmax()
+            )
+            one = candidates.where(np.array([index]))
+            (ceiling,) = np.minimum(space.refuted.levels_of(one.unknowns), _highest(one, posterior))
+            level = int(
+                one.levels[0] + max(1 - tolerance / 0.6, 0) * max(ceiling - 1 - one.levels[0], 0)
+            )
+            held = Candidates.joined(held, replace(one, levels=np.array([level])))
+            found[int(one.unknowns[0])] = max(level, found.get(int(one.unknowns[0]), 0))
+    return [space.language.rule(*one) for one in found.items()]
+
+
+def _highest(one: Candidates, posterior: Posterior) -> int:
+    """The level of a run that any limit of this kind lets through."""
+    is_cap = isinstance(posterior.space.language.family_of(int(one.unknowns[0])), CapFamily)
+    return posterior.space.table.scenario.horizon if is_cap else TOP - 100
 
 
 @singledispatch
@@ -102,12 +153,29 @@ def _caps(family: CapFamily, posterior: Posterior) -> tuple[Ints, int, int]:
 
 
 @worth_guessing.register
+def _refusals(family: RefusalFamily, posterior: Posterior) -> tuple[Ints, int, int]:
+    return _suspected(family, posterior), 0, 1
+
+
+@worth_guessing.register
+def _blackouts(family: BlackoutFamily, posterior: Posterior) -> tuple[Ints, int, int]:
+    suspected, reach = _suspected(family, posterior), np.arange(-GUESS.cuts, GUESS.cuts)
+    slots = np.unique(suspected[:, None] + reach)
+    slots = slots[(slots > 0) & (slots <= family.design.instance.horizon)]
+    return slots[posterior.holds(family.start + slots, 0 * slots) > PROOF.caution], 0, 1
+
+
+def _suspected(family: Family, posterior: Posterior) -> Ints:
+    """The keys that some rejection has made likelier than the least tolerance."""
+    own = posterior.involved[family_numbers(posterior.involved) == family.number]
+    return keys(own[posterior.holds(own, 0 * own) > PROOF.caution])
+
+
+@worth_guessing.register
 def _angles(family: AngleFamily, posterior: Posterior) -> tuple[Ints, int, int]:
-    if not family.templates:
-        return NOTHING, 0, 0
     ladder = np.geomspace(1, family.reach, PRIOR.exact_gaps // 2).astype(np.int64) - 1
     gaps = np.union1d(np.arange(min(family.reach, PRIOR.exact_gaps)), ladder)
-    low, high = angle_level(np.array([int(posterior.priors.widest_angle()), -1])).tolist()
+    low, high = angle_level(np.array([int(family.widest), -1])).tolist()
     return gaps[gaps >= family.least - 1], low, high
 
 

@@ -15,13 +15,17 @@ class Bounds:
     """Keeps the least bound that has been proven, for as long as the language holds."""
 
     def __init__(self, log: QueryLog) -> None:
-        self._log = log
+        self._log, self._total = log, log.instance.total_value
+        self._caps_guessed: set[object] = set()
+        self._forget()
+
+    def _forget(self) -> None:
+        self._language = self._log.space.language
         self.value: int | float | None = None
         self._last: Result | None = None
         # The exact optimum under the rules of some solve; at first, under no rule at all.
-        self._total = self._optimum = log.instance.total_value
+        self._optimum = self._total
         self._rules: list[Rule] | None = None
-        self._caps_guessed: set[Capacity] = set()
         self.calls_at_last = 0
 
     @property
@@ -43,7 +47,10 @@ class Bounds:
         return self._last.conflict if self._last is not None and self.is_current else ()
 
     def start(self) -> Steps[None]:
-        yield from self._announce(plain_number(self._total))
+        """At first, and again in each wider language."""
+        if self.value is None or self._language is not self._log.space.language:
+            self._forget()
+            yield from self._announce(plain_number(self._total))
 
     def solve(self, warm_start: Placements, seconds: float | None) -> Steps[Result]:
         """Solve under the rules now held, unless that is done, and report the bound."""
@@ -69,7 +76,10 @@ class Bounds:
         """
         log = self._log
         forms = (form for rule in (*log.rules, *guesses) for form in rule.forms())
-        caps = {form for form in forms if isinstance(form, Capacity) and form.limit > 1}
+        caps: set[object] = {
+            form for form in forms if isinstance(form, Capacity) and form.limit > 1
+        }
+        caps |= {rule for rule in guesses if not rule.forms()}
         if not caps or caps == self._caps_guessed or log.pace.seconds_left() == 0:
             return None
         self._caps_guessed = caps

@@ -110,9 +110,11 @@ class Draft:
 
     def blocked(self, position: int, area: slice) -> slice | Bools | None:
         """A part of the area that cannot join, with this position in it; None if that can."""
-        rows, slack = self._rules.rows_at.get(position, ()), self._slack
-        if self.load[position] > CONFLICT / 2 or any(weight > slack[row] for row, weight in rows):
+        if self.load[position] > CONFLICT / 2:
             return slice(position - area.start, position - area.start + 1)
+        for row, weight in self._rules.rows_at.get(position, ()):
+            if weight > self._slack[row]:
+                return self._without_room(row, area)
         lane, time = int(self.index.lane[position]), int(self.index.time[position])
         if full := self._rules.full_stretch(self._times, lane, time):
             stretch = self.index.between(*full)
@@ -120,3 +122,12 @@ class Draft:
         if self._rules.stocks:
             return self._levels.without_room(position, np.arange(area.start, area.stop))
         return None
+
+    def _without_room(self, row: int, area: slice) -> Bools:
+        (positions, weights), blocked = (
+            self._rules.rows[row],
+            np.zeros(area.stop - area.start, bool),
+        )
+        positions = positions[weights > self._slack[row]] - area.start
+        blocked[positions[(positions >= 0) & (positions < len(blocked))]] = True
+        return blocked

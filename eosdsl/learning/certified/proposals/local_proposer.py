@@ -14,7 +14,7 @@ from eosdsl.learning.certified.proposals.rule_index import RuleIndex
 from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.learning.certified.time_index import TimeIndex
 from eosdsl.learning.groups import groups_of
-from eosdsl.model.arrays import Placements
+from eosdsl.model.arrays import Floats, Placements
 from eosdsl.model.rules import Rule
 from eosdsl.solving.pipeline.incumbent import repaired
 
@@ -51,11 +51,19 @@ class LocalProposer:
             for name, group in groups_of(log.instance).items()
         }
 
-    def search(self, rules: Sequence[Rule], risks: Risks) -> RiskSearch:
-        """A new search under the known prohibitions and these rules."""
+    def search(
+        self,
+        rules: Sequence[Rule],
+        risks: Risks,
+        worth: Floats | None = None,
+        with_groups: bool = True,
+    ) -> RiskSearch:
+        """A new search under the known prohibitions and these rules, perhaps for another worth."""
         log = self._log
-        draft = Draft(self.known.with_rules(rules), risks, log.worth)
-        return RiskSearch(draft, self._groups, self.random, log.pace.search_clock())
+        draft = Draft(self.known.with_rules(rules), risks, log.worth if worth is None else worth)
+        return RiskSearch(
+            draft, self._groups if with_groups else {}, self.random, log.pace.search_clock()
+        )
 
     def proposals(
         self, posterior: Posterior, floor: Placements, weight: float, solved: Placements | None

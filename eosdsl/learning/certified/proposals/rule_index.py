@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from eosdsl.learning.certified.time_index import Positions, TimeIndex
 from eosdsl.model.arrays import Bools, Ints
 from eosdsl.model.orbits.slews import Slews
-from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, LinearRow, Rule, SlewGap
+from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, LinearRow, QualifiedGap, Rule, SlewGap
 from eosdsl.model.rules.compiling import checked_rows
+from eosdsl.model.rules.forms import too_close_by_any
 from eosdsl.model.stores.stock import Stock
 from eosdsl.solving.presolve.lags import Lags, binding_delays
 
@@ -34,9 +35,11 @@ class RuleIndex:
         self._angles: list[tuple[tuple[int, int], ...]] = [() for _ in lanes]
         self._caps: list[tuple[tuple[int, int], ...]] = [() for _ in lanes]
         self._slews: list[tuple[Slews, ...]] = [() for _ in lanes]
+        self._qualified: list[tuple[QualifiedGap, ...]] = [() for _ in lanes]
         self.lags: tuple[Lags, ...] = ()
         self.stocks: dict[Stock, Positions] = {}
         self.limits: list[int] = []
+        self.rows: list[tuple[Positions, Ints]] = []  # with the weight of each
         self.rows_at: dict[int, list[tuple[int, int]]] = {}  # each row's number and its weight
         self._compiled: dict[Rule, list[LinearRow]] = {}
         self._add(rules)
@@ -44,7 +47,7 @@ class RuleIndex:
     def with_rules(self, rules: Iterable[Rule]) -> "RuleIndex":
         """A copy that holds these too. The known rules may be many, and are indexed only once."""
         both = copy(self)
-        for name in ("_own_gaps", "_pair_gaps", "_angles", "_caps", "_slews"):
+        for name in ("_own_gaps", "_pair_gaps", "_angles", "_caps", "_slews", "_qualified", "rows"):
             setattr(both, name, copy(getattr(self, name)))
         both.stocks, both.limits, both.rows_at = {**self.stocks}, [*self.limits], {**self.rows_at}
         both._add(rules)
@@ -82,8 +85,9 @@ class RuleIndex:
         added = defaultdict(list)
         for number, row in enumerate(rows, len(self.limits)):
             weights = [1] * len(row.columns) if row.weights is None else row.weights.tolist()
-            positions = self.index.positions[row.columns].tolist()
-            for position, weight in zip(positions, weights, strict=True):
+            positions = self.index.positions[row.columns]
+            self.rows.append((positions, np.array(weights)))
+            for position, weight in zip(positions.tolist(), weights, strict=True):
                 added[position].append((number, weight))
         self.limits += (row.limit for row in rows)
         self.rows_at |= {at: self.rows_at.get(at, []) + own for at, own in added.items()}
@@ -98,6 +102,9 @@ class RuleIndex:
             case AngleGap(angle, gap, on):
                 for lane in table.lanes_named(on):
                     self._angles[lane] += ((self._reaching(gap), angle),)
+            case QualifiedGap(slots=gap, satellites=on):
+                for lane in table.lanes_named(on):
+                    self._qualified[lane] += (form._replace(slots=self._reaching(gap)),)
             case SlewGap(agility, on):
                 for lane in table.lanes_named(on):
                     slews = table.slews(lane, agility)
@@ -146,6 +153,9 @@ class RuleIndex:
             placements = index.placements
             angles = index.table.pointings.between(placements[position], placements[others])
             conflicts |= angles >= self._least_angles[lane].take(gaps, mode="clip")
+        if self._qualified[lane]:
+            this, those = int(index.placements[position]), index.placements[others]
+            conflicts |= too_close_by_any(index.table, self._qualified[lane], this, those)
         for slews in self._slews[lane]:
             ranks = index.table.rank[index.placements[others]]
             conflicts |= slews.too_close(int(index.table.rank[index.placements[position]]), ranks)

@@ -72,7 +72,7 @@ def _of_angle(
     (unknown, level, ends), table = candidate, posterior.space.table
     alike = local.index.pairs_at(_gap(table, ends), family.design.lanes)
     pairs = np.vstack([ends, alike])
-    levels = angle_level(table.pointings.between(pairs[:, 0], pairs[:, 1]))
+    levels = angle_level(family.angles.between(pairs[:, 0], pairs[:, 1]))
     pairs, levels = _widest_spans_first(table, pairs, levels)
     levels, first = np.unique(levels, return_index=True)
     pairs, levels = pairs[first[levels >= level]], levels[levels >= level]

@@ -2,42 +2,50 @@
 
 import numpy as np
 
+from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.certified.inference.version_space import Example, VersionSpace
-from eosdsl.learning.certified.params import LOOP, NOISE
+from eosdsl.learning.certified.params import NOISE
 from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.learning.events import Contradiction, Steps
-
-
-def rolls_mislead(space: VersionSpace) -> bool:
-    """Whether the answers contradict a language whose angles are rolls alone."""
-    return space.language.goes_by_rolls and bool(space.unexplained())
+from eosdsl.learning.widening import Templates, wider_languages
 
 
 class Contradictions:
-    """Reports each rejection that the language cannot explain once, and shrinks it."""
+    """Reports what the language cannot explain, and falls back to one that can."""
 
     def __init__(self, log: QueryLog) -> None:
         self._log = log
         self._seen: set[frozenset[int]] = set()
+        self._wider = wider_languages(log.instance)
 
     def trace(self) -> Steps[bool]:
-        """Work on the next such rejection, if there is one. True if that took calls."""
+        """Work on the next such rejection, if there is one. True if that changed anything."""
         log, calls = self._log, self._log.calls
-        if len(self._seen) >= LOOP.conflicts_traced and rolls_mislead(log.space):
-            return False
         for rejection in log.space.unexplained():
-            if rejection.members in self._seen:
+            if rejection.members in self._seen and log.space.language.is_open:
                 continue
             answers = log.space.evidence(rejection)
             if not (yield from log.confirm(answers, NOISE.error_in_contradiction)):
                 return True
-            if not any(rejection.members < seen for seen in self._seen):
+            if not any(rejection.members <= seen for seen in self._seen):
                 yield Contradiction(answers)
             self._seen.add(rejection.members)
-            if not _is_minimal(rejection, log.space):
-                yield from _shrink(log, rejection)
+            if not log.space.language.is_open:
+                yield from log.assume(self._next_that_fits())
                 return True
         return log.calls > calls
+
+    def _next_that_fits(self) -> VersionSpace:
+        """Or the widest of all, if none does."""
+        log = self._log
+
+        def space_of(language: Templates) -> VersionSpace:
+            return VersionSpace(Language(log.instance.with_language(language)), log.space.answers)
+
+        for tested, assumed in self._wider:
+            if not (space := space_of(tested)).unexplained():
+                return space if tested == assumed else space_of(assumed)
+        return space
 
 
 def _is_minimal(rejection: Example, space: VersionSpace) -> bool:
