@@ -129,7 +129,8 @@ def _in_conflict(result: Result, sources: dict[Rule, Obstacle]) -> tuple[Obstacl
 
 def _partners(instance: Instance, task: str) -> tuple[str, ...]:
     """The tasks that `together` ties to this one, directly or through others."""
-    return tuple(name for name in groups_of(instance).get(task, ()) if name != task)
+    group = sorted(groups_of(instance).get(task, ()), key=instance.task_numbers.__getitem__)
+    return tuple(name for name in group if name != task)
 
 
 def _with_obstacles(

@@ -6,8 +6,9 @@ from itertools import islice
 import numpy as np
 
 from eosdsl.learning.events import Note, Query, Setting, Steps
-from eosdsl.learning.groups import in_order_of_worth
+from eosdsl.learning.groups import in_order_of_worth, lagged_placements
 from eosdsl.learning.optsol import NO_SCHEDULE, place_required
+from eosdsl.model.arrays import Placements
 from eosdsl.model.instance import Instance
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.prohibitions import Prohibitions
@@ -42,10 +43,12 @@ def _group_extensions(
     instance: Instance, known: Prohibitions, schedule: Schedule, names: list[str]
 ) -> Iterator[Schedule]:
     """For each place of the first task, the others at their first that the known rules allow."""
-    for first in islice(_extensions(instance, known, schedule, names[0]), _PLACES_FOR_A_GROUP):
+    open_to = lagged_placements(instance, names)
+    firsts = _extensions(instance, known, schedule, names[0], open_to[names[0]])
+    for first in islice(firsts, _PLACES_FOR_A_GROUP):
         trial: Schedule | None = first
         for name in names[1:]:
-            trial = trial and next(_extensions(instance, known, trial, name), None)
+            trial = trial and next(_extensions(instance, known, trial, name, open_to[name]), None)
         if trial:
             yield trial
 
@@ -79,11 +82,15 @@ def _accepted_start(setting: Setting) -> Steps[Schedule | None]:
 
 
 def _extensions(
-    instance: Instance, known: Prohibitions, schedule: Schedule, name: str
+    instance: Instance,
+    known: Prohibitions,
+    schedule: Schedule,
+    name: str,
+    among: Placements | None = None,
 ) -> Iterator[Schedule]:
     """The schedule with this task added: where it earns most, and then where it has most room."""
     table = instance.table
-    candidates = table.of_task(name)
+    candidates = table.of_task(name) if among is None else among
     chosen = table.encode(schedule)
     # Satellites lie more than a horizon apart on this axis, so an idle one has the most room.
     starts = np.append(table.time[chosen], np.inf)

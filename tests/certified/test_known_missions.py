@@ -201,3 +201,23 @@ def test_the_papers_methods_refuse_slews_that_draw():
     instance = replace(instance, tasks=[replace(one, duration=0) for one in instance.tasks])
     with pytest.raises(InputError, match="a slew that uses the store of battery"):
         eosdsl.learn(instance, method="lo")
+
+
+@pytest.mark.parametrize("last", [20, 30, 300])
+def test_greedy_finds_the_few_places_that_a_lag_leaves_a_pair(last):
+    instance = parse(f"""horizon 400 task A window 1..{last} task B window {last + 1}..{last + 10}
+        known {{ together(A, B) lag(A, B, 3..9) }} hidden {{}}""")
+    assert eosdsl.learn(instance, method="greedy").value == 2
+
+
+def test_an_oracle_that_rejects_half_a_pair_gets_no_false_proof():
+    instance = parse("""horizon 11
+        task A priority 7 window 5  task B priority 2 window 5..8 window 10 worth 0.5
+        task C priority 2 window 4..7  task D window 1..4 window 9 worth 6
+        known { quota(0, 1..4) lag(A, B, 3..*) lag(B, C, 0..*) together(B, D) }
+        language { sep(*, *, *) cap(*, *) }
+        hidden { sep(B, C, 2) sep(B, D, 4) sep(C, D, 1) cap(3, 2) }""")
+    for seed in range(4):
+        rules = (*instance.hidden, *instance.requirements)
+        result = eosdsl.learn(instance, lambda s, rules=rules: instance.obeys(s, rules), seed=seed)
+        assert result.bound is None or result.bound >= brute_force(instance)

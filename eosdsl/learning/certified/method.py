@@ -16,6 +16,7 @@ from eosdsl.learning.certified.robustness.audit import audit_question
 from eosdsl.learning.certified.robustness.contradictions import Contradictions, rolls_mislead
 from eosdsl.learning.certified.robustness.drift import drift, earlier_space, repeat_proof
 from eosdsl.learning.certified.robustness.slew_search import SlewSearch
+from eosdsl.learning.certified.robustness.wishes import check_wishes
 from eosdsl.learning.certified.stopping import reason_to_stop
 from eosdsl.learning.events import CERTIFIED, Belief, Bound, Infeasible, Note, Setting, Steps
 from eosdsl.model.scalars import plain_number
@@ -109,6 +110,8 @@ class _Learner:
                 return None
         if outside:
             return "outside_language"
+        if not (yield from check_wishes(log)):
+            return None
         if conflict:
             yield Infeasible(conflict)
             return "infeasible"
