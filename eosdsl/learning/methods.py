@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 NOISE, GAP, PRIOR, CERTIFICATE = "noise", "a wanted gap", "a prior", "a certificate"
+JOBS = "several oracle jobs"
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class MethodRecord:
 
 METHODS = {
     "certified": MethodRecord(
-        "eosdsl.learning.certified.method:certified", (NOISE, GAP, PRIOR, CERTIFICATE)
+        "eosdsl.learning.certified.method:certified", (NOISE, GAP, PRIOR, CERTIFICATE, JOBS)
     ),
     "greedy": MethodRecord("eosdsl.learning.greedy:greedy"),
     "lo": MethodRecord("eosdsl.learning.paper.learn_and_optimize:learn_and_optimize"),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from eosdsl.errors import InputError, suggest
-from eosdsl.learning.methods import GAP, METHODS, NOISE
+from eosdsl.learning.methods import GAP, JOBS, METHODS, NOISE
 from eosdsl.model.scalars import as_decimal, as_whole
 from eosdsl.solving.options import as_time_limit
 
@@ -20,7 +20,8 @@ class LearnOptions:
 
     Without the latter the paper's methods take 20 s, and `certified` what its proof needs.
     `audit`, `gap` (a share of the bound) and `noise` apply to `certified` alone.
-    A call that fails is made again, up to `retries` times.
+    A call that fails is made again, up to `retries` times. Up to `oracle_jobs` questions are
+    with the oracle at once.
     """
 
     method: str = DEFAULT_METHOD
@@ -33,6 +34,7 @@ class LearnOptions:
     noise: float = 0.0
     seed: int = 0
     retries: int = DEFAULT_RETRIES
+    oracle_jobs: int = 1
 
     def __post_init__(self) -> None:
         if not isinstance(self.method, str) or self.method not in METHODS:
@@ -49,6 +51,7 @@ class LearnOptions:
             "noise": _share(self.noise, "the noise", below=0.5),
             "seed": as_whole(self.seed, "the seed", 0),
             "retries": as_whole(self.retries, "the number of retries", 0),
+            "oracle_jobs": as_whole(self.oracle_jobs, "the number of oracle jobs", 1),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -56,6 +59,8 @@ class LearnOptions:
             self.require(NOISE)
         if self.gap:
             self.require(GAP)
+        if self.oracle_jobs > 1:
+            self.require(JOBS)
 
     def require(self, feature: str) -> None:
         """Refuse a feature that the chosen method would ignore."""

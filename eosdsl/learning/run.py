@@ -45,6 +45,7 @@ def learn(
     threads: int = 1,
     seed: int = 0,
     retries: int = DEFAULT_RETRIES,
+    oracle_jobs: int = 1,
     on_progress: OnProgress | None = None,
 ) -> LearnResult:
     """The best schedule that the oracle accepts, found by asking it.
@@ -54,7 +55,8 @@ def learn(
     Those in `prior`, an older journal, are only hints. `on_progress` is given the `calls`,
     `value` and `bound` at each step. `cutoff` is the paper's Q, and `solve_time_limit` the seconds
     for each solve. `audit`, `gap` and `noise` are for `certified` alone. A call that fails is
-    made again up to `retries` times.
+    made again up to `retries` times. With `oracle_jobs` above 1, the oracle is called from up to
+    that many threads at once.
 
     After Ctrl-C the result so far is returned, with `stopped` "interrupted". An oracle that
     keeps failing raises `OracleError`, whose `result` is the result so far.
