@@ -13,6 +13,8 @@ from eosdsl.views.sheet import image_text
 from eosdsl.views.terminal import say
 
 VERDICTS = {"yes": True, "y": True, "no": False, "n": False}
+# How long `ask` and `tell` wait for the journal. Many may come at once, and each is soon done.
+TURN_SECONDS = 10
 
 
 def question_text(instance: Instance, schedule: Mapping[str, Place], number: int | None) -> str:

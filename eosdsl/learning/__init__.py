@@ -5,6 +5,7 @@
     methods          one record for each method
     events           what passes between a method and the driver
     driver           runs a method up to each question, and keeps the accounts
+    asking/          how its questions reach an oracle, several at once if they may
     findings         the best schedule so far; trusts no claim that the answers do not bear out
     stored_answers   the journal and the prior, as a run sees them
     result, result_json   what a run returns, and its file

@@ -1,11 +1,11 @@
 """The baseline `greedy`: grow an accepted schedule, one task at a time."""
 
 from collections.abc import Generator, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
-from eosdsl.learning.events import Note, Query, Setting, Steps
+from eosdsl.learning.events import Batch, Note, Query, Setting, Steps
 from eosdsl.learning.groups import in_order_of_worth
 from eosdsl.learning.optsol import NO_SCHEDULE, place_required
 from eosdsl.model.instance import Instance
@@ -22,7 +22,10 @@ def greedy(setting: Setting) -> Steps[str]:
     schedule = yield from _accepted_start(setting)
     if schedule is None:
         return NO_SCHEDULE
-    yield from insertions(setting.instance, schedule)
+    if setting.options.oracle_jobs > 1:
+        yield from _insertions_in_batches(setting, schedule)
+    else:
+        yield from insertions(setting.instance, schedule)
     return "finished"
 
 
@@ -30,12 +33,52 @@ def insertions(instance: Instance, schedule: Schedule) -> Generator[Query, bool 
     """Try each task or group that an accepted schedule lacks, and go on from every yes."""
     known = Prohibitions(instance, instance.prohibitions)
     for group in in_order_of_worth(instance):
-        if not (names := [name for name in group if name not in schedule]):
-            continue
-        for trial in islice(_group_extensions(instance, known, schedule, names), _TRIES_FOR_A_TASK):
+        for trial in _trials(instance, known, schedule, group):
             if (yield Query(trial, "main")):
                 schedule = trial
                 break
+
+
+def _insertions_in_batches(setting: Setting, schedule: Schedule) -> Steps[None]:
+    """Ends with the schedule of `insertions`. Each batch holds the trials that follow after noes.
+
+    The first yes counts, and the answers after it are wasted.
+    """
+    instance, stored = setting.instance, {answer.schedule for answer in setting.answers}
+    known, groups = Prohibitions(instance, instance.prohibitions), in_order_of_worth(instance)
+
+    def trials_from(start: int, base: Schedule) -> Iterator[tuple[int, Schedule]]:
+        for at in range(start, len(groups)):
+            yield from ((at, trial) for trial in _trials(instance, known, base, groups[at]))
+
+    coming = trials_from(0, schedule)
+    ahead: list[tuple[int, Schedule]] = []
+    while ahead := [*ahead, *islice(coming, setting.options.oracle_jobs - len(ahead))]:
+        (at, first), left = ahead[0], setting.queries_left()
+        # Only calls that the remaining groups cannot need may be wasted.
+        spare = len(ahead) if left is None else left - _TRIES_FOR_A_TASK * (len(groups) - at)
+        size = 1 if first in stored else 1 + max(spare, 0)
+        trials = _while_falling(instance, [trial for _, trial in ahead[:size]])
+        answers = yield Batch(tuple(Query(trial, "main") for trial in trials))
+        if any(answers):
+            at, schedule = ahead[answers.index(True)]
+            ahead, coming = [], trials_from(at + 1, schedule)
+        else:
+            ahead = ahead[len(trials) :]
+
+
+def _while_falling(instance: Instance, trials: list[Schedule]) -> list[Schedule]:
+    """Up to the first that earns more than the one before, whose wasted yes could be the best."""
+    pairs = enumerate(pairwise(map(instance.exact_value, trials)), 1)
+    return trials[: next((at for at, (before, value) in pairs if value > before), None)]
+
+
+def _trials(
+    instance: Instance, known: Prohibitions, schedule: Schedule, group: tuple[str, ...]
+) -> Iterator[Schedule]:
+    """The schedules in which a group is tried, one after another until one is accepted."""
+    if names := [name for name in group if name not in schedule]:
+        yield from islice(_group_extensions(instance, known, schedule, names), _TRIES_FOR_A_TASK)
 
 
 def _group_extensions(

@@ -21,7 +21,7 @@ METHODS = {
     "certified": MethodRecord(
         "eosdsl.learning.certified.method:certified", (NOISE, GAP, PRIOR, CERTIFICATE, JOBS)
     ),
-    "greedy": MethodRecord("eosdsl.learning.greedy:greedy"),
+    "greedy": MethodRecord("eosdsl.learning.greedy:greedy", (JOBS,)),
     "lo": MethodRecord("eosdsl.learning.paper.learn_and_optimize:learn_and_optimize"),
     "fao": MethodRecord("eosdsl.learning.paper.acquire_then_optimise:acquire_then_optimise"),
     "pg": MethodRecord("eosdsl.learning.paper.priority_greedy:priority_greedy"),

@@ -2,11 +2,13 @@
 
 import reprlib
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import fields
 from typing import Any
 
 from eosdsl.errors import EosdslError, InputError
 from eosdsl.formats.files import PathLike
+from eosdsl.learning.asking.jobs import OneJob, jobs_for
 from eosdsl.learning.driver import Driver, OnProgress
 from eosdsl.learning.options import (
     DEFAULT_AUDIT,
@@ -19,7 +21,7 @@ from eosdsl.learning.result import LearnResult
 from eosdsl.learning.stored_answers import stored_answers
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
-from eosdsl.oracles.calls import Oracle, OutsideOracle
+from eosdsl.oracles.calls import Oracle
 from eosdsl.oracles.hidden import hidden_oracle
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.optimiser import Optimiser
@@ -98,7 +100,7 @@ def run_method(
     with stored_answers(instance, options, oracle, journal, prior) as stored:
         driver = Driver(instance, options, optimiser, stored, on_progress, clock)
         try:
-            _drive(driver, oracle)
+            _drive(driver, jobs_for(oracle, options.oracle_jobs))
         except KeyboardInterrupt:
             driver.stop("interrupted")
         except EosdslError as error:
@@ -109,10 +111,7 @@ def run_method(
         return driver.result()
 
 
-def _drive(driver: Driver, oracle: Oracle) -> None:
-    try:
+def _drive(driver: Driver, jobs: OneJob) -> None:
+    with closing(jobs):
         while questions := driver.advance():
-            driver.consult(oracle, questions[0])
-    finally:
-        if isinstance(oracle, OutsideOracle):
-            oracle.close()
+            driver.consult(jobs, questions)

@@ -1,6 +1,6 @@
 """What a run has from earlier runs, and leaves for later ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 
@@ -11,7 +11,6 @@ from eosdsl.formats.schedule_json import schedule_to_json
 from eosdsl.learning.methods import PRIOR
 from eosdsl.learning.options import LearnOptions
 from eosdsl.model.instance import Instance
-from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 from eosdsl.oracles.calls import Oracle
 from eosdsl.oracles.hidden import HiddenOracle
@@ -22,6 +21,7 @@ from eosdsl.oracles.journal import (
     TOLD,
     Entry,
     Journal,
+    Question,
     could_ask,
     read_answers,
 )
@@ -33,7 +33,7 @@ _START_AFRESH = "start a new journal and give this one as --prior"
 class StoredAnswers:
     """`facts` are the journal's answers, and `prior` ones hints. New ones go under `source`.
 
-    `pending` is a question that was handed out earlier, and whose answer may be on its way.
+    `pending` are questions that were handed out earlier, whose answers may be on their way.
     """
 
     journal: Journal | None = None
@@ -41,17 +41,24 @@ class StoredAnswers:
     facts: tuple[Answer, ...] = ()
     prior: tuple[Answer, ...] = ()
     notes: tuple[str, ...] = ()
-    pending: Schedule | None = None
+    pending: tuple[Question, ...] = ()
 
     @property
     def is_kept(self) -> bool:
         return self.journal is not None
 
-    def commit(self, answer: Answer) -> None:
+    def next_numbers(self, count: int) -> Sequence[int | None]:
+        """For a batch's answers, so that the journal has them in the order of their questions."""
+        if self.journal is None or count == 1:
+            return [None] * count
+        first = self.journal.last_number() + 1
+        return range(first, first + count)
+
+    def commit(self, answer: Answer, number: int | None) -> None:
         if self.journal is None:
             return
         try:
-            self.journal.add([(answer, self.source)])
+            self.journal.add([(answer, self.source)], number)
         except JournalError as error:
             # The answer was paid for, so hand it over in the form that seeds a journal.
             line = {"schedule": schedule_to_json(answer.schedule), "accepted": answer.accepted}
@@ -91,7 +98,7 @@ def _recall(
     usable = [entry for entry in entries if could_ask(instance, entry.answer.schedule)]
     _check_sources(usable, oracle, source, journal.path)
     if isinstance(oracle, HiddenOracle):
-        oracle.resume_after(len(entries))
+        oracle.resume_after(journal.last_number())
     notes = []
     if unused := len(entries) - len(usable):
         notes.append(
@@ -100,8 +107,8 @@ def _recall(
         )
     if not isinstance(oracle, HiddenOracle) and any(entry.source == HIDDEN for entry in usable):
         notes.append("Some stored answers came from the hidden block, not from this oracle.")
-    question = journal.pending() if oracle is None else None
-    pending = question.schedule if question and could_ask(instance, question.schedule) else None
+    questions = journal.pending() if oracle is None else []
+    pending = tuple(one for one in questions if could_ask(instance, one.schedule))
     facts = tuple(entry.answer for entry in usable)
     return StoredAnswers(journal, source, facts, notes=tuple(notes), pending=pending)
 

@@ -8,7 +8,7 @@ In reading order:
     programs          oracles that are outside programs
     child             the process and pipes of such a program
     interrupts        Ctrl-C and the signals that mean the same
-    journal           stored answers and the open question
+    journal           stored answers and the open questions
     journal_context   the facts of an instance that its answers depend on
     journal_file      the SQLite file
     journal_lock      one writer for each journal

@@ -3,6 +3,7 @@
 import reprlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from threading import Event
 from typing import Any, Self
 
 import numpy as np
@@ -18,12 +19,17 @@ class OutsideOracle(ABC):
     """An oracle in another process. Unlike a function, it can be stopped when time is up."""
 
     @abstractmethod
-    def answer(self, schedule: Mapping[str, Place], seconds_left: float | None) -> bool:
-        """Whether it accepts the schedule. Raises OracleError if it fails or the time runs out."""
+    def answer(
+        self, schedule: Mapping[str, Place], seconds_left: float | None, stop: Event | None = None
+    ) -> bool:
+        """Whether it accepts the schedule. Several threads may ask at once.
+
+        Raises OracleError if it fails, the time runs out or `stop` is set.
+        """
 
     @abstractmethod
     def close(self) -> None:
-        """End whatever is running. A later call starts it again."""
+        """End whatever runs between calls. A later call starts it again."""
 
     def __call__(self, schedule: Mapping[str, Place]) -> bool:
         return self.answer(schedule, None)
@@ -35,11 +41,13 @@ class OutsideOracle(ABC):
         self.close()
 
 
-def call(oracle: Oracle, schedule: Schedule, seconds_left: float | None) -> bool:
+def call(
+    oracle: Oracle, schedule: Schedule, seconds_left: float | None, stop: Event | None = None
+) -> bool:
     """Ask once. Any failure, and any reply but a bool, becomes an OracleError."""
     try:
         if isinstance(oracle, OutsideOracle):
-            return oracle.answer(schedule, seconds_left)
+            return oracle.answer(schedule, seconds_left, stop)
         reply = oracle(schedule)
     except OracleError:
         raise

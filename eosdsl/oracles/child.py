@@ -10,9 +10,11 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from threading import Event
 from typing import IO, cast
 
 from eosdsl.errors import InputError, OracleError
+from eosdsl.oracles.interrupts import ctrl_c_deferred
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class Child:
     def __init__(self, words: Sequence[str]) -> None:
         pipe = subprocess.PIPE
         try:
+            # First, so that no program is left running if descriptors have run out.
+            self._selector = selectors.DefaultSelector()
             self._process = subprocess.Popen(
                 words, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
             )
@@ -64,7 +68,6 @@ class Child:
             raise OracleError(f"the oracle could not be started ({error.strerror}).") from None
         pipes = self._process.stdin, self._process.stdout, self._process.stderr
         self._stdin, self._stdout, self._stderr = cast(tuple[IO[bytes], ...], pipes)
-        self._selector = selectors.DefaultSelector()
         self._selector.register(self._stdout, selectors.EVENT_READ)
         self._selector.register(self._stderr, selectors.EVENT_READ)
         os.set_blocking(self._stdin.fileno(), False)
@@ -85,8 +88,8 @@ class Child:
         self._unsent += data
         self._is_last_input = last
 
-    def output(self, seconds: float | None) -> Iterator[bytes]:
-        """Standard output, piece by piece, until the program exits or its time is up."""
+    def output(self, seconds: float | None, stop: Event | None) -> Iterator[bytes]:
+        """Standard output, piece by piece, until the program exits, time is up or `stop` is set."""
         began = time.monotonic()
         # Its exit ends the wait, not its pipes: a process that it started may hold them open.
         while self.exit_status is None:
@@ -97,6 +100,9 @@ class Child:
             else:
                 with suppress(subprocess.TimeoutExpired):
                     self._process.wait(_PIPES.poll_seconds)
+            if stop is not None and stop.is_set() and self.exit_status is None:
+                yield from self._exchange(0)  # a reply may be waiting behind a line of log
+                raise OracleError("the call was cut short.")
         for _ in range(_PIPES.chunks_after_exit):
             yield from self._exchange(0)
 
@@ -114,27 +120,41 @@ class Child:
             return self.failure(f"the oracle was ended by signal {-status}")
         return self.failure(f"the oracle exited with status {status or '0 before it replied'}")
 
-    def finish(self) -> None:
-        """Close its input, and give it a moment to exit by itself."""
+    @staticmethod
+    def finish(*children: "Child") -> None:
+        """Close their input, and give them one moment to exit by themselves."""
         try:
-            self._stdin.close()
-            with suppress(subprocess.TimeoutExpired):
-                self._process.wait(2 * _PIPES.grace_seconds)
+            for child in children:
+                child._stdin.close()
+            Child._wait(children, 2 * _PIPES.grace_seconds)
         finally:
-            self.kill()
+            Child.kill(*children)
 
-    def kill(self) -> None:
-        """End the whole process group: by request, and after a moment by force."""
+    @staticmethod
+    def kill(*children: "Child") -> None:
+        """End their whole process groups: by request, and after one moment by force."""
         try:
-            self._signal(signal.SIGTERM)
-            with suppress(subprocess.TimeoutExpired):
-                self._process.wait(_PIPES.grace_seconds)
+            for child in children:
+                child._signal(signal.SIGTERM)
+            Child._wait(children, _PIPES.grace_seconds)
         finally:
-            self._signal(signal.SIGKILL)
-            self._process.wait()
-            self._selector.close()
-            for pipe in (self._stdin, self._stdout, self._stderr):
-                pipe.close()
+            with ctrl_c_deferred():
+                for child in children:
+                    child._force()
+
+    @staticmethod
+    def _wait(children: Sequence["Child"], seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        for child in children:
+            with suppress(subprocess.TimeoutExpired):
+                child._process.wait(max(0, deadline - time.monotonic()))
+
+    def _force(self) -> None:
+        self._signal(signal.SIGKILL)
+        self._process.wait()
+        self._selector.close()
+        for pipe in (self._stdin, self._stdout, self._stderr):
+            pipe.close()
 
     def _signal(self, number: int) -> None:
         with suppress(ProcessLookupError, PermissionError):

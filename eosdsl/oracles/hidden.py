@@ -1,6 +1,7 @@
 """The built-in oracle, which answers from an instance's hidden block."""
 
 import random
+import threading
 from collections.abc import Mapping
 
 from eosdsl.errors import InputError
@@ -9,6 +10,9 @@ from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import as_decimal
 from eosdsl.model.schedule import Place
 from eosdsl.oracles.prohibitions import Prohibitions
+
+# Not an oracle's own, which must pickle.
+_COUNTING = threading.Lock()
 
 
 class HiddenOracle:
@@ -21,8 +25,9 @@ class HiddenOracle:
         self.truth = Prohibitions(instance, (*instance.implied, *(instance.hidden or ()))).allow
 
     def __call__(self, schedule: Mapping[str, Place]) -> bool:
-        self._calls += 1
-        draw = random.Random(f"{self._seed}/{self._calls}").random() if self.flip_rate else 1
+        with _COUNTING:
+            number = self._calls = self._calls + 1
+        draw = random.Random(f"{self._seed}/{number}").random() if self.flip_rate else 1
         return self.truth(schedule) != (draw < self.flip_rate)
 
     def resume_after(self, calls: int) -> None:

@@ -1,7 +1,7 @@
 """The journal: every answer, stored before it is used."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -22,6 +22,9 @@ from eosdsl.oracles.journal_file import JournalFile
 # Who gave an answer. NOISY stands for any oracle that was said to err.
 ORACLE, HIDDEN, NOISY, TOLD, SEEDED = "oracle", "hidden", "noisy", "told", "seeded"
 _CHANGES_SHOWN = 3  # enough to show the kind of change, in a message of one line
+_LAST_QUESTION = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'pending'"
+_SETTLE = """DELETE FROM pending WHERE number = (
+    SELECT number FROM pending WHERE schedule = ? ORDER BY number IS NOT ?, number LIMIT 1)"""
 
 
 class Entry(NamedTuple):
@@ -63,31 +66,47 @@ class Journal:
     def entries(self) -> list[Entry]:
         return _entries(self._file)
 
-    def add(self, answers: Iterable[tuple[Answer, str]]) -> None:
-        """Commit answers with their sources, all or none. They may settle the pending question."""
+    def last_number(self) -> int:
+        """Of the answers, or 0 if there is none."""
+        return int(self._file.read("SELECT coalesce(max(number), 0) FROM answers")[0][0])
+
+    def add(self, answers: Iterable[tuple[Answer, str]], number: int | None = None) -> None:
+        """Commit answers with their sources, all or none. Each may settle a pending question.
+
+        An answer is filed under `number` if that is free, and else after all the others.
+        Among pending questions about its schedule, it settles that of this number, or the oldest.
+        """
         now = utc_text(datetime.now(UTC).replace(microsecond=0))
         with self._file.change() as database:
             for (schedule, accepted), source in answers:
                 text = _text(schedule)
-                row = (text, accepted, source, now)
-                database.execute("INSERT INTO answers VALUES (NULL, ?, ?, ?, ?)", row)
-                database.execute("DELETE FROM pending WHERE schedule = ?", (text,))
+                taken = database.execute("SELECT 1 FROM answers WHERE number = ?", (number,))
+                row = (None if taken.fetchall() else number, text, accepted, source, now)
+                database.execute("INSERT INTO answers VALUES (?, ?, ?, ?, ?)", row)
+                database.execute(_SETTLE, (text, number))
 
-    def pending(self) -> Question | None:
-        """The question that was handed out and has no answer yet."""
-        for number, text, source in self._file.read("SELECT number, schedule, source FROM pending"):
-            return Question(number, _schedule(text, self.path), source)
-        return None
+    def pending(self) -> list[Question]:
+        """The questions that were handed out and have no answer yet, oldest first."""
+        rows = self._file.read("SELECT number, schedule, source FROM pending ORDER BY number")
+        return [Question(number, _schedule(text, self.path), by) for number, text, by in rows]
 
-    def pose(self, schedule: Schedule, source: str) -> int:
-        """Make this the pending question. Returns its number, which no other has had."""
-        pending = self.pending()
-        if pending is not None and pending.schedule == schedule:
-            return pending.number
+    def pose(self, schedules: Sequence[Schedule], source: str, keep: Collection[int]) -> range:
+        """Make these the pending questions, beside those whose numbers are in `keep`.
+
+        Returns their numbers, which no other question has had.
+        """
+        stale = [(one.number,) for one in self.pending() if one.number not in keep]
         with self._file.change() as database:
-            database.execute("DELETE FROM pending")
-            row = (_text(schedule), source)
-            return database.execute("INSERT INTO pending VALUES (NULL, ?, ?)", row).lastrowid or 0
+            (posed,) = database.execute(_LAST_QUESTION).fetchone()
+            last, count = database.execute("SELECT max(number), count(*) FROM answers").fetchone()
+            # Numbers that no answer has let the answers be filed in order, however they arrive.
+            if last and (len(schedules) + len(keep) > 1 or last > count):
+                posed = max(posed, last)
+            numbers = range(posed + 1, posed + 1 + len(schedules))
+            database.executemany("DELETE FROM pending WHERE number = ?", stale)
+            rows = [(n, _text(one), source) for n, one in zip(numbers, schedules, strict=True)]
+            database.executemany("INSERT INTO pending VALUES (?, ?, ?)", rows)
+        return numbers
 
     def _adopt(self, instance: Instance) -> None:
         """Store the instance's facts, unless the answers so far rest on other ones."""
@@ -111,7 +130,7 @@ class Journal:
 
 
 def read_entries(path: PathLike) -> list[Entry]:
-    """All that a journal holds, oldest first. It may be in use by a run."""
+    """All that a journal holds, in the order of the questions. It may be in use by a run."""
     with closing(JournalFile(path, write=False)) as file:
         return _entries(file)
 

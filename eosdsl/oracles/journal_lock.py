@@ -3,8 +3,11 @@
 import errno
 import gc
 import os
+import time
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from eosdsl.errors import JournalError
 from eosdsl.formats.files import replacing
@@ -15,6 +18,21 @@ _IN_USE_HERE = (
     "another run is using this journal, in this same program. "
     "If it is an earlier Study, call its .close() first."
 )
+_POLL_SECONDS = 0.05
+
+T = TypeVar("T")
+
+
+def when_free(opening: Callable[[], T], seconds: float) -> T:
+    """Open a journal, and wait up to `seconds` for another program that has it."""
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            return opening()
+        except JournalError as error:
+            if not str(error).endswith(IN_USE) or time.monotonic() > deadline:
+                raise
+        time.sleep(_POLL_SECONDS)
 
 
 def lock_journal(target: Path, name: str, create: bool) -> LockFile:

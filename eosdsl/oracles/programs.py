@@ -4,6 +4,7 @@ import json
 import reprlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
+from threading import Event, Lock
 from typing import Any
 
 from eosdsl.errors import InputError
@@ -20,6 +21,7 @@ from eosdsl.oracles.interrupts import ctrl_c_deferred
 _LONGEST_LINE = 1 << 20  # bytes; no reply is this long, and a log must not fill our memory
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _VERDICTS = {b"yes": True, b"no": False}
+_NUMBERING = Lock()  # not an oracle's own, which must pickle
 
 
 def request(instance: Instance, schedule: Mapping[str, Place]) -> dict[str, Any]:
@@ -50,14 +52,16 @@ class ProgramOracle(OutsideOracle):
 class CommandOracle(ProgramOracle):
     """Runs a command for each query. It reads JSON, prints yes or no last, and exits with 0."""
 
-    def answer(self, schedule: Mapping[str, Place], seconds_left: float | None) -> bool:
+    def answer(
+        self, schedule: Mapping[str, Place], seconds_left: float | None, stop: Event | None = None
+    ) -> bool:
         with ExitStack() as afterwards:
             with ctrl_c_deferred():  # or the program could be running with nobody to end it
                 child = Child(self.words)
-                afterwards.callback(child.kill)
+                afterwards.callback(Child.kill, child)
             child.send(_line(request(self._instance, schedule)), last=True)
             last_line = b""
-            for line in _lines(child.output(self._seconds_allowed(seconds_left))):
+            for line in _lines(child.output(self._seconds_allowed(seconds_left), stop)):
                 last_line = line
             if child.exit_status != 0:
                 raise child.exit_error()
@@ -72,35 +76,53 @@ class CommandOracle(ProgramOracle):
 
 
 class ProcessOracle(ProgramOracle):
-    """Keeps one process running, and exchanges JSON lines with it. It is restarted if it fails."""
+    """Keeps a process running, and exchanges JSON lines with it. It is restarted if it fails.
 
-    _child: Child | None = None
-    _last_id = 0
+    Calls that overlap get a process each.
+    """
 
-    def answer(self, schedule: Mapping[str, Place], seconds_left: float | None) -> bool:
-        if self._child is not None and self._child.exit_status is not None:
-            self.close()
-        self._last_id += 1  # never used twice, so a late reply cannot match a later query
-        try:
+    def __init__(
+        self, instance: Model | Instance, command: str | Sequence[str], timeout: float | None = None
+    ) -> None:
+        super().__init__(instance, command, timeout)
+        self._idle: list[Child] = []  # threads share it only by pop and append, which are atomic
+        self._last_id = 0  # never used twice, so a late reply cannot match a later query
+
+    def answer(
+        self, schedule: Mapping[str, Place], seconds_left: float | None, stop: Event | None = None
+    ) -> bool:
+        with ExitStack() as on_failure:
             with ctrl_c_deferred():
-                child = self._child = self._child or Child(self.words)
-            child.send(_line({"id": self._last_id, **request(self._instance, schedule)}))
-            for line in _lines(child.output(self._seconds_allowed(seconds_left))):
-                if (accepted := self._verdict(line, child)) is not None:
+                child = self._free_child()
+                on_failure.callback(Child.kill, child)
+            with _NUMBERING:
+                number = self._last_id = self._last_id + 1
+            child.send(_line({"id": number, **request(self._instance, schedule)}))
+            for line in _lines(child.output(self._seconds_allowed(seconds_left), stop)):
+                if (accepted := self._verdict(line, number, child)) is not None:
+                    with ctrl_c_deferred():
+                        self._idle.append(child)
+                        on_failure.pop_all()
                     return accepted
             raise child.exit_error()
-        except BaseException:
-            failed, self._child = self._child, None
-            if failed is not None:
-                failed.kill()
-            raise
 
     def close(self) -> None:
-        child, self._child = self._child, None
-        if child is not None:
-            child.finish()
+        Child.finish(*iter(self._take_idle, None))
 
-    def _verdict(self, line: bytes, child: Child) -> bool | None:
+    def _take_idle(self) -> Child | None:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return None
+
+    def _free_child(self) -> Child:
+        while child := self._take_idle():
+            if child.exit_status is None:
+                return child
+            Child.kill(child)  # it may have left others in its group
+        return Child(self.words)
+
+    def _verdict(self, line: bytes, number: int, child: Child) -> bool | None:
         """The answer in this line; None for a line of log, or a reply to an earlier query."""
         reply = _json_object(line)
         if reply is None:
@@ -111,11 +133,11 @@ class ProcessOracle(ProgramOracle):
         elif "id" not in reply and "accepted" not in reply:
             return None
         elif type(reply.get("id")) is int:
-            if 0 < reply["id"] < self._last_id:
+            if 0 < reply["id"] < number:
                 return None
-            if reply["id"] == self._last_id and isinstance(reply.get("accepted"), bool):
+            if reply["id"] == number and isinstance(reply.get("accepted"), bool):
                 return bool(reply["accepted"])
-        expected = f'{{"id": {self._last_id}, "accepted": true or false}}'
+        expected = f'{{"id": {number}, "accepted": true or false}}'
         raise child.failure(f"the oracle replied {_shown(line)}, not {expected}")
 
 

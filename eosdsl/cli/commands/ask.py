@@ -1,5 +1,7 @@
 """eosdsl ask"""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -9,12 +11,13 @@ from eosdsl.cli import learning_options as learning
 from eosdsl.cli import options
 from eosdsl.cli.learning_output import Outputs
 from eosdsl.cli.output import check_solution, print_json
-from eosdsl.cli.questions import question_text
+from eosdsl.cli.questions import TURN_SECONDS, question_text
 from eosdsl.cli.resuming import command_line
 from eosdsl.formats.instances import load
 from eosdsl.learning.options import DEFAULT_AUDIT, DEFAULT_CUTOFF, DEFAULT_METHOD
 from eosdsl.learning.study import Study
 from eosdsl.oracles.journal import read_entries
+from eosdsl.oracles.journal_lock import when_free
 from eosdsl.oracles.programs import request
 from eosdsl.solving.options import DEFAULT_BACKEND
 from eosdsl.views.terminal import progress, say
@@ -26,6 +29,10 @@ MaxQueries = Annotated[
     int | None,
     typer.Option(metavar="N", help="Give the result once the journal has this many answers."),
 ]
+OracleJobs = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Hand out up to N questions, to be answered in any order."),
+]
 
 
 def register(app: typer.Typer) -> None:
@@ -33,6 +40,7 @@ def register(app: typer.Typer) -> None:
         "eosdsl ask examples/three_targets.eos --journal review.journal",
         "eosdsl tell no --journal review.journal",
         "eosdsl ask examples/three_targets.eos --journal review.journal --max-queries 0",
+        "eosdsl ask examples/pleiades_pass.eos --journal batch.journal --oracle-jobs 4 --json",
     )
     app.command(epilog=epilog)(ask)
 
@@ -52,6 +60,7 @@ def ask(
     formulation: options.Formulation = "auto",
     threads: options.Threads = 1,
     seed: options.Seed = 0,
+    oracle_jobs: OracleJobs = None,
     as_json: options.AsJson = False,
     certificate: learning.Certificate = None,
     save_rules: learning.SaveRules = None,
@@ -67,13 +76,11 @@ def ask(
     outputs.check(method, [file, prior], journal)
     instance = load(file)
     check_solution(solution, instance, file)
-    if max_queries is not None and max_queries > 0 and journal.exists():
-        max_queries = max(0, max_queries - len(read_entries(journal)))
-    study = Study(
+    open_study = partial(
+        Study,
         instance,
         method,
         backend,
-        max_queries,
         journal=journal,
         prior=prior,
         noise=noise,
@@ -84,14 +91,39 @@ def ask(
         formulation=formulation,
         threads=threads,
         seed=seed,
+        oracle_jobs=1 if oracle_jobs is None else oracle_jobs,
     )
+    study = _within_budget(open_study, journal, max_queries)
     with study, progress("choosing the next question"):
-        schedule, number = study.ask(), study.number
-    if schedule is None:
+        questions = list(study.ask_all().items())[: 1 if oracle_jobs is None else None]
+    if not questions:
         raise typer.Exit(outputs.emit(study.result()))
     if as_json:
-        print_json({"status": "waiting", "question": number, **request(instance, schedule)})
+        listed = [{"question": number, **request(instance, one)} for number, one in questions]
+        shown = listed[0] if oracle_jobs is None else {"questions": listed}
+        print_json({"status": "waiting", **shown})
         return
-    tell = command_line("tell", "--journal", journal, "--question", number)
-    say(f"{question_text(instance, schedule, number)}\n\nAnswer with one of:")
-    say(f"  {tell} yes\n  {tell} no")
+    texts = []
+    for number, schedule in questions:
+        tell = command_line("tell", "--journal", journal, "--question", number)
+        how = f"Answer with one of:\n  {tell} yes\n  {tell} no"
+        texts.append(f"{question_text(instance, schedule, number)}\n\n{how}")
+    say("\n\n".join(texts))
+
+
+def _within_budget(
+    open_study: Callable[[int | None], Study], journal: Path, max_queries: int | None
+) -> Study:
+    """A study whose budget is what the journal's answers leave of `max_queries`."""
+
+    def left() -> int | None:
+        if max_queries is not None and max_queries > 0 and journal.exists():
+            return max(0, max_queries - len(read_entries(journal)))
+        return max_queries
+
+    while True:
+        budget = left()
+        study = when_free(partial(open_study, budget), TURN_SECONDS)
+        if budget == left():
+            return study
+        study.close()  # an answer was told before the study had the journal

@@ -39,7 +39,7 @@ def register(app: typer.Typer) -> None:
 
 
 def list_answers(journal: JournalPath) -> None:
-    """Show the stored answers, oldest first."""
+    """Show the stored answers, in the order of their questions."""
     entries = read_entries(journal)
     rows = [
         (number, time, source, "yes" if accepted else "no", schedule_text(schedule))

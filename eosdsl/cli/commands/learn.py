@@ -43,6 +43,9 @@ OracleProcess = Annotated[
 OracleTimeout = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="A slower answer is a failure.")
 ]
+OracleJobs = Annotated[
+    int, typer.Option(metavar="N", help="The most questions that the oracle has at once.")
+]
 Retries = Annotated[int, typer.Option(metavar="N", help="Further tries after a failed call.")]
 Prompt = Annotated[bool, typer.Option("--prompt", help="Ask the person at the terminal.")]
 Physics = Annotated[
@@ -77,6 +80,7 @@ def learn(
     oracle_cmd: OracleCmd = None,
     oracle_process: OracleProcess = None,
     oracle_timeout: OracleTimeout = None,
+    oracle_jobs: OracleJobs = 1,
     retries: Retries = DEFAULT_RETRIES,
     prompt: Prompt = False,
     physics: Physics = None,
@@ -103,6 +107,9 @@ def learn(
     Unless an option names another oracle, the file's hidden block answers.
     """
     limit = CommandLimit(time_limit)
+    if prompt and oracle_jobs > 1:
+        remedy = "Leave out --oracle-jobs, or give it to 'eosdsl ask'."
+        raise InputError("--prompt asks one question at a time", remedy)
     instance = load(file)
     check_solution(solution, instance, file)
     oracle = _oracle(
@@ -134,6 +141,7 @@ def learn(
                 threads=threads,
                 seed=seed,
                 retries=0 if prompt else retries,
+                oracle_jobs=oracle_jobs,
                 on_progress=on_progress,
             )
     except EosdslError as error:
