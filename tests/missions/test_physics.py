@@ -118,6 +118,14 @@ def test_a_bad_file_names_the_cause(write, settings, message):
         physics_oracle(build(), write("craft.toml", settings))
 
 
+def test_several_threads_get_the_answers_of_one():
+    instance = build()
+    oracle = physics_oracle(instance, DEFAULTS)
+    several = eosdsl.learn(instance, oracle, "greedy", oracle_jobs=8)
+    assert all(oracle(schedule) == accepted for schedule, accepted in several.answers)
+    assert several.schedule == eosdsl.learn(instance, oracle, "greedy").schedule
+
+
 def test_an_instance_without_an_orbit_is_refused():
     with pytest.raises(InputError, match="no orbit"):
         physics_oracle(eosdsl.load(EXAMPLES / "three_targets.eos"), DEFAULTS)
