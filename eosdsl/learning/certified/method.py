@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from eosdsl.learning.certified.inference.version_space import VersionSpace
-from eosdsl.learning.certified.params import LOOP, NOISE, PROPOSAL
+from eosdsl.learning.certified.params import LOOP, NOISE, PROOF, PROPOSAL
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.proposals.bounds import Bounds
 from eosdsl.learning.certified.proposals.local_proposer import LocalProposer, Proposal
@@ -106,7 +106,7 @@ class _Learner:
             return
         cleared = Cleared(log, posterior, self.local)
         question = proof_question(chosen, cleared)
-        if question is None:
+        if question is None and first.chance > PROOF.hopeless:
             question = probe(chosen, posterior, self.local)
             question = question if question is not None and cleared.is_open(question) else None
         if question is not None:

@@ -84,6 +84,8 @@ class GuessParams:
     stretches: float = 0.3
     refusals: float = 0.3
     blackouts: float = 0.5
+    usual_share: float = 0.6  # of the tasks, that a store holds
+    usual_images: float = 25.0  # ... unless that is more than this
     from_an_end: float = 0.5  # the share of stretches that begin or end with the plan
     next_to_blackout: float = 0.75  # the chance that a blackout goes on for one more slot
     # In nats. Most spacecraft turn in the orbit frame, and only a toy goes by rolls alone.
@@ -109,6 +111,7 @@ class ProofParams:
     rounds: int = 25  # of the search for one test, which need not be the best
     seeds: int = 4  # acceptances to build a test from; each costs a search
     weight: float = 30.0  # of worth against the chance of passing, in that search
+    hopeless: float = 0.001  # a proposal less likely than this has a known cause
     causes: int = 4  # of one proposal to try tests for; each costs a pass over many pairs
     clearing_cost: float = 0.15  # in odds: what a test loses if a call must prepare it
     worth_finishing: float = 0.3  # the chance that a rejected run passes without an end

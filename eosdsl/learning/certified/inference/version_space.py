@@ -209,6 +209,14 @@ class VersionSpace:
         for example in _smallest(rejections) if self.language.is_open else rejections:
             if (new := example.lesson) and not any(implies(one.rule, new.rule) for one in lessons):
                 lessons = [one for one in lessons if not implies(new.rule, one.rule)] + [new]
+        # A tolerance keeps a pair's rule from barring the pair itself.
+        pairs = (
+            one.answer for one in rejections if len(one.members) <= 2 and self.language.is_wide
+        )
+        rules, obeys = [lesson.rule for lesson in lessons], self.language.instance.obeys
+        for answer in pairs:
+            if answer.schedule and obeys(answer.schedule, rules):
+                lessons.append(Lesson(Forbid(answer.schedule), True, (answer,)))
         return list({lesson.rule: lesson for lesson in lessons}.values())
 
     def unexplained(self) -> list[Example]:

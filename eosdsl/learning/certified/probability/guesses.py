@@ -10,7 +10,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from eosdsl.learning.certified.inference import language
+from eosdsl.learning.certified.inference import language as inference
 from eosdsl.learning.certified.inference.quotas import QuotaFamily
 from eosdsl.learning.certified.inference.tolerant_angles import TolerantAngleFamily
 from eosdsl.learning.certified.inference.version_space import VersionSpace
@@ -22,6 +22,7 @@ from eosdsl.model.angles import UNITS_PER_DEGREE
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import CapTemplate, Quota, Template
 from eosdsl.model.rules.arguments import EVERY_VALUE
+from eosdsl.model.window import Span
 
 
 def guess_space(space: VersionSpace, stated: Instance, earlier: VersionSpace) -> VersionSpace:
@@ -34,9 +35,9 @@ def guess_space(space: VersionSpace, stated: Instance, earlier: VersionSpace) ->
         or earlier.language.instance.language != templates
         or earlier.answers != space.answers[: len(earlier.answers)]
     ):
-        kinds = [kind for kind in language.FAMILIES if kind.has_levels]
+        kinds = [kind for kind in inference.FAMILIES if kind.has_levels]
         kinds += StoreFamily, BlackoutFamily, StretchFamily
-        earlier = VersionSpace(language.Language(stated.with_language(templates), tuple(kinds)))
+        earlier = VersionSpace(inference.Language(stated.with_language(templates), tuple(kinds)))
     for answer in space.answers[len(earlier.answers) :]:
         earlier.add(answer)
     return earlier
@@ -45,7 +46,7 @@ def guess_space(space: VersionSpace, stated: Instance, earlier: VersionSpace) ->
 def _templates(space: VersionSpace, stated: Instance) -> Templates:
     own = space.language
     if own.is_open:
-        own = language.Language(stated.with_language(list(wider_languages(stated))[-2][1]))
+        own = inference.Language(stated.with_language(list(wider_languages(stated))[-2][1]))
     kept = (one for family in own.families if family.has_levels for one in family.templates)
     groups: dict[object, list[TolerantAngleFamily]] = {}
     for family in own.of_kind(TolerantAngleFamily):
@@ -74,9 +75,11 @@ def _fit(family: TolerantAngleFamily, space: VersionSpace) -> float:
 
 
 def _limits(family: QuotaFamily, space: VersionSpace) -> Iterator[Template]:
-    table, on = space.table, family.design.on
+    table, on, language = space.table, family.design.on, family.design.instance.assumed_language
     yield from family.templates
-    yield CapTemplate(EVERY_VALUE, EVERY_VALUE, on)
+    # With angles, a gap that allows none says all that a cap with limit 1 would.
+    by_angle = any(getattr(one, "by_angle", False) for one in language)
+    yield CapTemplate(Span(1 + by_angle, None), EVERY_VALUE, on)
     slots = np.unique(table.slot[table.on_lane(family.design.lanes[0])])
     if not len(slots):
         return

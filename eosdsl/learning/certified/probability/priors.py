@@ -135,8 +135,9 @@ def _stretch_law(family: StretchFamily, priors: Priors, keys: Ints, levels: Leve
 
 
 def _too_small(levels: Levels, tasks: Floats | int) -> Floats:
-    """The chance that a store too small for all the tasks is too small for these levels."""
-    return np.asarray(np.sqrt(np.clip((TOP - levels) / 100 / (tasks + 1), 0, 1)))
+    """The chance that a store for some share of these tasks is too small for these levels."""
+    usual = np.minimum(GUESS.usual_share * tasks + 1, GUESS.usual_images)
+    return np.asarray(1 - 1 / (1 + (np.maximum(TOP - levels, 0) / 100 / usual) ** 2))
 
 
 @law.register

@@ -76,8 +76,8 @@ class Cleared:
     def clearing(self, needed: Placements) -> Placements | None:
         """A likely schedule that clears the tasks and slots of these, and many more besides."""
         table = self.table
-        wanted = np.isin(table.task, table.task[needed]) & ~self.tasks
-        wanted = wanted + 1.0 * (np.isin(table.time, table.time[needed]) & ~self.slots)
+        wanted = 1.0 * (np.isin(table.task, table.task[needed]) & ~self.tasks)
+        wanted += np.isin(table.time, table.time[needed]) & ~self.slots
         gain = ~self.tasks * (1 + self.log.worth) + ~self.slots
         found = self.search(self.cautious_rules, _NEEDED * wanted + gain, NOTHING)
         found = found[np.argsort(-wanted[found], kind="stable")]

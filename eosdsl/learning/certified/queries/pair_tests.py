@@ -39,7 +39,7 @@ class PairTests:
         else:
             pairs = np.vstack([cause.ends, same_tasks(table, cause.ends)[0]])
             self._gaps = table.clearance(*pairs.T)
-            self._angles, self._drops = np.zeros((2, len(pairs)), dtype=np.int64)
+            self._angles, self._drops = np.zeros_like(self._gaps), np.zeros(len(pairs))
             self._fail = posterior.pairs_fail(np.full(len(pairs), cause.unknown), self._gaps)
             self._bars = self._gaps >= self._gap
         self._pairs, self._is_clear = pairs, cleared.singles(pairs)

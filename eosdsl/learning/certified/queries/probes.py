@@ -25,7 +25,7 @@ def probe(proposal: Placements, posterior: Posterior, local: LocalProposer) -> P
     candidates = space.open_candidates(proposal)
     if (question := _split_rejection(candidates, posterior)) is not None:
         return question
-    chances = _chances(candidates, posterior)
+    chances = chances_of(candidates, posterior)
     for index in _likely_causes(candidates, chances, posterior):
         unknown, level = int(candidates.unknowns[index]), int(candidates.levels[index])
         candidate = Candidate(unknown, level, candidates.ends[index])
@@ -45,7 +45,7 @@ def _open_questions(parts: Iterable[Placements], space: VersionSpace) -> Iterato
     return (one for one in parts if space.predict(one) is None and space.language.is_askable(one))
 
 
-def _chances(candidates: Candidates, posterior: Posterior) -> Floats:
+def chances_of(candidates: Candidates, posterior: Posterior) -> Floats:
     """A cap with limit 1 cannot be told from the separations of pairs, so they take its chance."""
     language, unknowns = posterior.space.language, candidates.unknowns
     chances = posterior.holds(unknowns, candidates.levels)

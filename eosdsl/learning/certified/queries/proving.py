@@ -11,6 +11,7 @@ from eosdsl.learning.certified.inference.refusals import RefusalFamily
 from eosdsl.learning.certified.params import PROOF
 from eosdsl.learning.certified.queries.cleared import Cleared
 from eosdsl.learning.certified.queries.pair_tests import PairTests
+from eosdsl.learning.certified.queries.probes import chances_of
 from eosdsl.learning.certified.queries.quota_tests import QuotaTests, without_an_end
 from eosdsl.learning.certified.queries.witnesses import Candidate
 from eosdsl.model.arrays import Floats, Placements
@@ -25,7 +26,7 @@ def _questions(proposal: Placements, cleared: Cleared) -> Iterator[Placements | 
     """Those whose rules would bar the most come first."""
     posterior, proposal = cleared.posterior, cleared.table.in_time_order(proposal)
     language, candidates = posterior.space.language, posterior.space.open_candidates(proposal)
-    chances = posterior.holds(candidates.unknowns, candidates.levels)
+    chances = chances_of(candidates, posterior)
     is_pair = language.are(AngleFamily, candidates.unknowns) | language.are(
         PairFamily, candidates.unknowns
     )

@@ -10,7 +10,7 @@ from eosdsl.learning.certified.params import PROOF
 from eosdsl.learning.certified.probability.stores import GuessedStore
 from eosdsl.learning.certified.queries.cleared import Cleared
 from eosdsl.model.arrays import NOTHING, Placements
-from eosdsl.model.rules import Cap, Quota
+from eosdsl.model.rules import Cap, Quota, Rule
 from eosdsl.model.window import Span
 
 _AT_AN_END = 10.0  # the worth of an image in the first or last slot, against 1 for any other
@@ -30,10 +30,16 @@ def without_an_end(proposal: Placements, cleared: Cleared) -> Placements | None:
         parts = sorted([run[1:], run[:-1]], key=chance)
         if rejection.members not in unexplained and chance(parts[0]) < PROOF.worth_finishing:
             continue
-        if not any(cleared.space.predict(part) is False for part in parts):
-            if (question := cleared.first_open([*parts, run[[0, -1]]])) is not None:
-                return question
+        is_least = not any(cleared.space.predict(part) is False for part in parts)
+        if is_least and (question := cleared.first_open([*parts, run[[0, -1]]])) is not None:
+            return question
     return None
+
+
+def _limits_runs(rule: Rule) -> bool:
+    if isinstance(rule, Cap | Quota):
+        return rule.limit > isinstance(rule, Cap)
+    return isinstance(rule, GuessedStore)
 
 
 class QuotaTests:
@@ -81,12 +87,7 @@ class QuotaTests:
         start, stop = self._times[[first, last]].tolist()
         inside = (start <= table.time) & (table.time <= stop)
         slots = Span(*table.slot[self._shortest[[first, last]]].tolist())
-        limits = Cap | Quota | GuessedStore
-        rules = [
-            r
-            for r in cleared.cautious_rules
-            if not isinstance(r, limits) or getattr(r, "limit", 2) <= 0
-        ]
+        rules = [rule for rule in cleared.cautious_rules if not _limits_runs(rule)]
         rules.append(Quota(count, slots))
         accepted = [one.chosen[inside[one.chosen]] for one in cleared.space.acceptances[::-1]]
         accepted.sort(key=lambda own: (-min(len(own), count - 1), start not in table.time[own]))
@@ -99,7 +100,7 @@ class QuotaTests:
                 yield table.in_time_order(run)
 
     def _merit(self, run: Placements) -> float:
-        """The chance that it proves a quota which bars the proposal, for each call that it needs."""
+        """The chance that it proves a quota that bars the proposal, for each call needed."""
         cleared, times = self._cleared, self._table.time
         durations = (
             np.sort(self._table.duration[one])[::-1][: len(run)] for one in (run, self._run)
