@@ -8,6 +8,7 @@ import subprocess
 import sys
 import textwrap
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -119,6 +120,25 @@ def test_the_walkthrough_is_the_run_that_it_says(as_a_user, capsys):
     exec(code["python"], {})
     table = [line for line in prose(page).splitlines() if re.match(r"\| \d+ \|", line)]
     assert capsys.readouterr().out.splitlines() == table, "rewrite the table, and the text below it"
+
+
+def test_the_tutorial_s_requests_have_one_best_set_of_tasks(as_a_user):
+    page = blocks(ROOT / "docs" / "tutorial.md")
+    shell(next(code for _, code in page if "-o requests.eos" in code))
+    instance = eosdsl.load("requests.eos")
+    table = next(code for _, code in page if "lowest" in code)
+    shown = {task: int(slot) for task, slot in re.findall(r"^(.+?)  +(\d+) .*Z", table, re.M)}
+    assert instance.obeys(shown, instance.sure)
+    assert instance.value(shown) == eosdsl.solve(instance).value == 40
+
+    def best_with(*rules):
+        return eosdsl.solve(replace(instance, known=(*instance.known, *rules))).value
+
+    # Any other set that is worth as much would hold a task that this one lacks.
+    others = [task.name for task in instance.tasks if task.name not in shown]
+    assert [best_with(eosdsl.require(task)) for task in others] == [37, 38, 39, 38]
+    assert shown["Paris"] == max(instance.task("Paris").window) == 24
+    assert best_with(eosdsl.forbid({"Paris": 24})) == 39
 
 
 def test_the_architecture_names_every_package():
