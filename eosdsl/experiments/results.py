@@ -130,7 +130,7 @@ class Results:
             runs=len(rows),
             proven=sum(row.proven for row in rows),
             timed_out=sum(row.timed_out for row in rows),
-            failed=sum(row.failure in ("crashed", "unavailable") for row in rows),
+            failed=sum(row.failure in ("crashed", "refused", "unavailable") for row in rows),
             gap=fmean(gaps) if gaps else None,
             gap_is_proven=all(self.reference(row).proven for row in rows),
             calls=fmean(row.calls for row in rows),

@@ -2,7 +2,7 @@
 
 import os
 import platform
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any, Literal, NamedTuple
@@ -17,7 +17,10 @@ VERSION = 1
 # The problem of a claim about the instance's known and hidden rules.
 TRUE_RULES = "true rules"
 
-Failure = Literal["crashed", "deadline", "unavailable"]
+Failure = Literal["crashed", "deadline", "refused", "unavailable"]
+
+# Version 1 has no failure "refused": it stores a crash whose cause begins with one of these.
+_REFUSALS = ("InputError", "LimitError")
 
 
 class Claim(NamedTuple):
@@ -102,6 +105,8 @@ class RunOutcome(NamedTuple):
 
 
 def row_to_json(row: Row) -> dict[str, Any]:
+    if row.failure == "refused":
+        row = replace(row, failure="crashed", cause=f"{_REFUSALS[0]}: {row.cause}")
     return {**stamp("bench-row", VERSION), **asdict(row)}
 
 
@@ -117,7 +122,11 @@ def row_from_json(document: Any) -> Row:
             "progress": tuple(Point(**point) for point in plain["progress"]),
             "trace": tuple(TraceRow(**iteration) for iteration in plain["trace"]),
         }
-        return Row(**(plain | nested))
+        row = Row(**(plain | nested))
+    kind, _, reason = str(row.cause).partition(": ")
+    if row.failure == "crashed" and kind in _REFUSALS:
+        return replace(row, failure="refused", cause=reason)
+    return row
 
 
 def usable_cores() -> int:

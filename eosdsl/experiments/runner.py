@@ -71,7 +71,7 @@ def bench(
         report(done, len(counted), None)
         if missing:
             with closing(ClusterPool(scheduler) if scheduler else LocalPool(jobs)) as pool:
-                for outcome in _outcomes(missing, named, store, pool):
+                for outcome in _outcomes(missing, plan.runs, named, store, pool):
                     store.add(outcome)
                     if outcome.row.run in counted:
                         done += 1
@@ -110,6 +110,7 @@ def _missing(runs: Sequence[Run], store: RunStore) -> list[Run]:
 
 def _outcomes(
     runs: Sequence[Run],
+    planned: Sequence[Run],
     instances: Mapping[str, Instance],
     store: RunStore,
     pool: LocalPool | ClusterPool,
@@ -119,9 +120,13 @@ def _outcomes(
         [RunJob(run, instances[run.instance]) for run in runs if not run.replays]
     )
     replays, recording = [], cache(store.recording)
+    recorders = store.rows(run for run in planned if run.records)
+    refusals = {run.key: row.cause for run, row in recorders.items() if row.failure == "refused"}
     for run in runs:
         if run.replays and store.has_recording(run.replays):
             replays.append(RunJob(run, instances[run.instance], recording(run.replays)))
+        elif run.replays in refusals:
+            yield RunOutcome(Row(run=run, failure="refused", cause=refusals[run.replays]))
         elif run.replays:
             cause = "the run that was to record the problems failed"
             yield RunOutcome(Row(run=run, failure="unavailable", cause=cause))

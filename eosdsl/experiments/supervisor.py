@@ -21,6 +21,7 @@ from pathlib import Path
 
 import psutil
 
+from eosdsl.errors import InputError, MissingExtraError
 from eosdsl.experiments.measure import measure, warm_up
 from eosdsl.experiments.rows import Failure, Machine, Row, RunOutcome
 from eosdsl.experiments.runs import RunJob
@@ -170,7 +171,11 @@ def _work(job: RunJob, results: Connection, calls: c_int64, log: Path) -> None:
         row, recording = measure(job, count_call)
         results.send(RunOutcome(replace(row, peak_memory=_own_peak_memory()), recording))
     except Exception as error:  # whatever went wrong becomes the row's cause
-        results.send(f"{type(error).__name__}: {error}")
+        if isinstance(error, InputError) and not isinstance(error, MissingExtraError):
+            refusal = Row(run=job.run, failure="refused", cause=str(error), calls=calls.value)
+            results.send(RunOutcome(refusal))
+        else:
+            results.send(f"{type(error).__name__}: {error}")
 
 
 def _own_peak_memory() -> int:

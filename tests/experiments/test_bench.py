@@ -149,6 +149,27 @@ def test_failures_become_rows_and_the_rest_goes_on(lab):
     assert load_results(lab.out).rows[3].value == OPTIMUM
 
 
+def test_a_refusal_is_no_crash_and_is_stored_as_release_1_0_stores_it(tmp_path):
+    file, out = tmp_path / "long.eos", tmp_path / "out"
+    file.write_text("horizon 9 task A duration 2 window 1..5 hidden { cap(1, 3) }")
+    methods = [f"--method={method}" for method in ("lo", "fao", "pg", "greedy")]
+    command = ["bench", file, "--backend=scip", *methods, "--replay", "--out", out]
+    done = run(*command)
+    assert done.returncode == 0, done.stderr
+    assert "refused: lo is one of the paper's methods" in done.stdout
+    assert not [word for word in ("crashed", "InputError", "unavailable") if word in done.stdout]
+    results = load_results(out)
+    refused = [row for row in results.rows if row.run.method != "greedy"]
+    assert [row.failure for row in refused] == ["refused"] * 5  # lo and fao have replays
+    assert sum(summary.failed for summary in results.summaries) == 5
+    for row in refused:
+        assert row.cause.startswith(f"{row.run.method} is one of")
+        stored = json.loads((out / "rows" / f"{row.run.key}.json").read_text())
+        assert (stored["version"], stored["failure"]) == (1, "crashed")
+        assert stored["cause"] == f"InputError: {row.cause}"
+    assert "0 runs done now, 6 reused" in run(*command).stdout
+
+
 def test_a_false_optimum_is_shown_and_fails_the_command(lab):
     done = lab.bench(SMALL, "--backend=scip", "--backend=lying", "--formulation=textbook")
     reported = run("report", lab.out)
