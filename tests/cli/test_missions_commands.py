@@ -76,3 +76,24 @@ def test_explain_gives_partners_as_json(tmp_path):
         ("together(A, B)", None),
         ("no_overlap()", "B"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("amounts", "rules", "misspelt"),
+    [
+        ("window 1 using batery 9", "known { store(battery, 5) }", "batery"),
+        ("uses Battery 9 window 1", "known { budget(battery, 5) }", "Battery"),
+        ('uses "bat tery" 9 window 1', "hidden { budget(battery, 5) }", '"bat tery"'),
+        ("uses memory 9 window 1", "known { store(battery, 5) }", None),
+        ("uses battery2 1 window 1", "known { store(battery, 5) budget(battery2, 5) }", None),
+        ("uses batery 9 window 1", "", None),
+    ],
+)
+def test_check_warns_of_a_misspelt_resource(tmp_path, amounts, rules, misspelt):
+    text = f"horizon 9 task A uses battery 1 window 2 task B {amounts} {rules}"
+    (tmp_path / "typo.eos").write_text(text)
+    done = run("check", "typo.eos", "--json")
+    warning = f"task B uses {misspelt}, which no rule limits. Did you mean battery?"
+    found = [one for one in json.loads(done.stdout)["warnings"] if "fits no template" not in one]
+    assert (done.returncode, found) == (0, [warning] if misspelt else [])
+    assert (warning in done.stderr) == bool(misspelt)

@@ -14,6 +14,7 @@ from eosdsl.formats.schedule_files import load_schedule
 from eosdsl.model.checks.basis_size import basis_size
 from eosdsl.model.checks.breaches import Breach, breaches
 from eosdsl.model.checks.misfits import misfits
+from eosdsl.model.checks.misspellings import misspelt_resources
 from eosdsl.model.checks.rule_text import rule_text
 from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import name_text, plain_number
@@ -47,7 +48,7 @@ def check(
     instance = load(file)
     schedule = None if schedule_file is None else load_schedule(schedule_file, instance)
     broken = [] if schedule is None else breaches(instance, schedule)
-    warnings = misfits(instance)
+    warnings = [*misspelt_resources(instance), *misfits(instance)]
     if as_json:
         verdict = {} if schedule is None else _verdict_json(instance, schedule, broken)
         print_json({**_summary_json(instance), "warnings": warnings, **verdict})
