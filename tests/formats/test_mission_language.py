@@ -198,3 +198,11 @@ def test_bad_json_names_the_task(change, message):
     document["tasks"][1] |= change
     with pytest.raises(InputError, match=message):
         instance_from_json(document)
+
+
+@pytest.mark.parametrize(("gains", "total"), [("1..2, 2..3", 3), ("1..2 gains 1 in 2..3", 4)])
+def test_a_slot_counts_once_in_each_gains(gains, total):
+    for amount in (total, total + 1):
+        rule = f"store(b, 9) from 0 gains 1 in {gains}"
+        instance = parse(f"horizon 9 task A uses b {amount} window 5 known {{ {rule} }}")
+        assert instance.obeys({"A": 5}, instance.known) == (amount == total)
