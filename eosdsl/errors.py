@@ -21,6 +21,8 @@ class InputError(EosdslError, ValueError):
     `subject` is the task or rule at fault, by which a reader finds the line.
     """
 
+    _has_place = True
+
     def __init__(
         self,
         cause: str,
@@ -39,6 +41,8 @@ class InputError(EosdslError, ValueError):
 
     def at(self, file: str | PathLike[str] | None, line: int | None = None) -> "InputError":
         """Fill in the parts of the place that are not yet known, and return this error."""
+        if not self._has_place:
+            return self
         if self.file is None and file is not None:
             self.file = fspath(file)
         if self.line is None:
@@ -93,6 +97,16 @@ def errors_at(file: str | PathLike[str] | None = None, line: int | None = None) 
         yield
     except InputError as error:
         raise error.at(file, line) from None
+
+
+@contextmanager
+def errors_in_options() -> Iterator[None]:
+    """Keep an InputError raised inside from being given a file: options alone are at fault."""
+    try:
+        yield
+    except InputError as error:
+        error._has_place = False
+        raise
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 from decimal import ROUND_CEILING, Decimal
 
-from eosdsl.errors import InputError, suggest
+from eosdsl.errors import InputError, errors_in_options, suggest
 from eosdsl.formats.files import PathLike
 from eosdsl.formats.places.requests import RequestHeadings
 from eosdsl.formats.times.cells import DATE_ORDERS
@@ -72,6 +72,7 @@ class ImportOptions:
             remedy = suggest("", DATE_ORDERS)
             raise InputError(f"--date-order is {self.date_order!r}", remedy)
 
+    @errors_in_options()
     def check_needs(self) -> None:
         """An option that means nothing without another is an error."""
         for name, needed in _NEEDS.items():
@@ -92,6 +93,7 @@ class ImportOptions:
         seconds = as_decimal(default if self.slot is None else self.slot, "--slot")
         return Decimal(f"{seconds.normalize(EXACT):f}")
 
+    @errors_in_options()
     def horizon(self, slot_seconds: Decimal) -> int:
         """The number of slots that start within the hours."""
         hours = as_decimal(DEFAULT_HOURS if self.hours is None else self.hours, "--hours")

@@ -99,7 +99,7 @@ class Task:
         object.__setattr__(self, "priority", as_priority(self.priority, f"the priority of {label}"))
         object.__setattr__(self, "accesses", _checked_accesses(tuple(self.accesses), label))
         object.__setattr__(self, "window", Window.of(access.window for access in self.accesses))
-        object.__setattr__(self, "uses", checked_uses(self.uses, label))
+        object.__setattr__(self, "uses", checked_uses(self.uses, label, of_task=True))
         duration = as_whole(self.duration, f"the duration of {label}", least=0)
         object.__setattr__(self, "duration", duration)
         if self.altitude != 0 or type(self.altitude) is not int:
@@ -173,13 +173,16 @@ def _checked_accesses(accesses: tuple[Access, ...], label: str) -> tuple[Access,
     return accesses
 
 
-def checked_uses(uses: Amounts, label: str) -> Amounts:
+def checked_uses(uses: Amounts, label: str, *, of_task: bool = False) -> Amounts:
     """Each resource once, in order of name, with an amount of 0 or more."""
     amounts: dict[str, Decimal] = {}
     for resource, amount in uses:
         name = as_name(resource, "a resource's name")
         if name in amounts:
-            raise InputError(f"{label} uses {name_text(name)} twice", "Give one amount.")
+            remedy = "Give one amount."
+            if of_task:
+                remedy += f" For another in one window, add to it: using {name_text(name)} {amount}"
+            raise InputError(f"{label} uses {name_text(name)} twice", remedy)
         amounts[name] = as_decimal(amount, f"the {name_text(name)} of {label}")
         if amounts[name] < 0:
             raise InputError(f"{label} uses {amount} of {name_text(name)}", "Give 0 or more.")

@@ -147,6 +147,7 @@ def test_anything_new_makes_json_version_2(line):
         ("task C window 1 worth 0", "worth of a window is 0", "above 0"),
         ("task C worth 2 window 1 window 2", "comes before the windows", "after the window"),
         ("task C window 1 using m -1", "uses -1 of m", "0 or more"),
+        ("task C window 1 uses m 1 window 3 uses m 2", "uses m twice", "using m 2"),
         ("task C window 1 using m 1 using m 2", "uses m twice", "one amount"),
         ("task C altitude 100 window 1", "no location", "at 48.86"),
         ("task C at 1, 2 altitude 1e9 window 1", "altitude of task C", "metres"),

@@ -104,3 +104,23 @@ def test_learning_never_overwrites_a_list_of_stations(imported, write):
     done = run("learn", imported, "--physics", craft, "--csv", sites)
     assert done.returncode == 2 and "overwrite an input" in done.stderr
     assert sites.read_text().startswith("name,")
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ({"stereo": "stereo"}, "--stereo needs --stereo-lag"),
+        ({"min_interval": "a"}, "--min-interval needs --repeats"),
+        ({"max_interval": "a"}, "--max-interval needs --repeats"),
+        ({"stereo_lag": "31..39"}, "--stereo-lag, 31 to 39 s, holds no whole number"),
+        ({"stereo_lag": "60..30"}, "--stereo-lag is 60..30"),
+        ({"hours": 1e6}, "the horizon"),
+        ({"slot": 0}, "--slot is 0"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::eosdsl.errors.EosdslWarning")
+def test_an_error_in_the_flags_alone_names_no_file(flags, cause):
+    plan = {"targets": EXAMPLES / "requests.csv", "start": "2026-05-31T11:11:00Z", "hours": 0.15}
+    with pytest.raises(eosdsl.InputError) as raised:
+        import_instance(EXAMPLES / "pleiades.tle", **(plan | flags))
+    assert str(raised.value).startswith(cause) and raised.value.file is None

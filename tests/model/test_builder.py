@@ -3,6 +3,7 @@
 import pickle
 from datetime import UTC, datetime, timedelta, timezone
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 import pytest
@@ -15,8 +16,10 @@ from eosdsl import (
     budget,
     cap,
     forbid,
+    lag,
     load,
     parse,
+    quota,
     require,
     sep,
     span,
@@ -132,3 +135,12 @@ def test_mistakes_in_python_raise_input_errors(mistake, cause):
         mistake(model)
         model.build()
     assert caught.value.remedy
+
+
+@pytest.mark.parametrize(
+    "slots", [{1, 5}, frozenset([1]), [1, 5], {1: 5}, range(1, 9, 2), iter([1, 5]), "1..5"]
+)
+def test_a_collection_in_place_of_a_range_is_pointed_to_span(slots):
+    for make in (partial(quota, 1), partial(lag, "A", "B")):
+        with pytest.raises(InputError, match=r"such as span\(3, 9\)"):
+            make(slots)

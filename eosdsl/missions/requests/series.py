@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eosdsl.errors import InputError
+from eosdsl.errors import InputError, errors_in_options
 from eosdsl.formats.notices import count_targets, notify, some_names
 from eosdsl.formats.places.target import Target
 from eosdsl.missions.options import ImportOptions
@@ -113,6 +113,7 @@ class Series:
                 raise InputError(cause, "Rename one.", line=second.line)
 
 
+@errors_in_options()
 def _stereo_lag(options: ImportOptions, clock: PlanClock) -> Span | None:
     if options.stereo_lag is None:
         return None

@@ -1,6 +1,6 @@
 """Checking and spelling the arguments that several kinds of rule share."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from eosdsl.errors import InputError, suggest
 from eosdsl.model.scalars import ANY, Number, Wildcard, as_decimal, as_name, as_whole, name_text
@@ -49,7 +49,7 @@ def as_range(values: object, what: str) -> Span:
         return Span(values.start, values.stop - 1)
     if isinstance(values, Span | Wildcard):
         return values if isinstance(values, Span) else EVERY_VALUE
-    if isinstance(values, tuple | list | range):
+    if isinstance(values, Iterable):
         raise InputError(f"{what} is {values!r}", "Give a range, such as span(3, 9).")
     return Span(*[as_whole(values, what, least=0)] * 2)
 
