@@ -49,6 +49,7 @@ class ModelParams:
     most_in_cliques: int = 45_000  # placements; the graph takes three bits for each pair
     most_solves: int = 25  # of one model, which is ample for an objective's 15 digits
     store_units: int = 9_999  # in a full store: the most that every solver takes unsplit
+    most_steps_counted: int = 1_000  # of a store; its stretches grow with the square
     short_window: int = 20  # slots, in which one task simply takes another's place
 
 

@@ -3,20 +3,20 @@
 from dataclasses import replace
 
 from eosdsl.learning.certified.inference.version_space import VersionSpace
-from eosdsl.learning.certified.params import LOOP, NOISE, PROOF, PROPOSAL
+from eosdsl.learning.certified.params import LOOP, NOISE, PROPOSAL
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.proposals.bounds import Bounds
 from eosdsl.learning.certified.proposals.local_proposer import LocalProposer, Proposal
 from eosdsl.learning.certified.proposals.opening import opening
 from eosdsl.learning.certified.proposals.proposer import Proposer
-from eosdsl.learning.certified.queries.cap_search import cap_question
 from eosdsl.learning.certified.queries.cleared import Cleared
-from eosdsl.learning.certified.queries.probes import probe
-from eosdsl.learning.certified.queries.proving import proof_question
+from eosdsl.learning.certified.queries.examination import question_on_levels, wide_question
 from eosdsl.learning.certified.query_log import QueryLog, TooNoisyError, proof_of
 from eosdsl.learning.certified.robustness.audit import audit_question
 from eosdsl.learning.certified.robustness.contradictions import Contradictions
 from eosdsl.learning.certified.robustness.drift import drift, earlier_space, repeat_proof
+from eosdsl.learning.certified.robustness.fallback import Fallback
+from eosdsl.learning.certified.robustness.quota_audit import untried_quota
 from eosdsl.learning.certified.robustness.wishes import check_wishes
 from eosdsl.learning.certified.stopping import reason_to_stop
 from eosdsl.learning.events import CERTIFIED, Belief, Bound, Infeasible, Note, Setting, Steps
@@ -44,6 +44,7 @@ class _Learner:
         self.local = LocalProposer(self.log)
         self.proposer = Proposer(self.log, self.local, self.bounds)
         self.contradictions = Contradictions(self.log)
+        self.fallback = Fallback(self.log, self.local)
         self.hints: VersionSpace | None = None
 
     def run(self) -> Steps[str]:
@@ -66,55 +67,52 @@ class _Learner:
         return stopped
 
     def _step(self) -> Steps[str | None]:
-        if not (yield from self.log.confirm_shared_rules()):
+        log = self.log
+        if not (yield from log.confirm_shared_rules()):
             return None
-        posterior = Posterior(self.log.guesses, self._hints())
+        posterior = Posterior(log.guesses, self._hints())
         if self.bounds.is_reached:
             return (yield from self._conclude(posterior))
+        if log.space.language.is_wide and (yield from self._clear_up(posterior)):
+            return None
         if proposals := (yield from self.proposer.proposals(posterior)):
             yield from self._examine(proposals, posterior)
         elif self.proposer.deferred is not None:
-            yield from self.log.ask(self.proposer.deferred, "main", PROPOSAL.nearly_sure)
+            yield from log.ask(self.proposer.deferred, "main", PROPOSAL.nearly_sure)
         else:
             return (yield from self._conclude(posterior))
         return None
 
+    def _clear_up(self, posterior: Posterior) -> Steps[bool]:
+        """Before any proposal, deal with what would mislead it. True if that took a call."""
+        log, cleared = self.log, Cleared(self.log, posterior, self.local)
+        if log.space.language.is_open:
+            return (yield from self.fallback.when_guesses_fail(posterior))
+        question = untried_quota(cleared, only_first=True) if log.setting.options.audit else None
+        return (yield from log.ask_if_any(question, posterior))
+
     def _examine(self, proposals: list[Proposal], posterior: Posterior) -> Steps[None]:
-        """Ask about the caps, else the first proposal if it is likely, else a part of it."""
-        log, first = self.log, proposals[0]
-        if log.space.language.is_wide:
-            return (yield from self._examine_widely(first, posterior))
-        question = cap_question(self.proposer.testing_caps(proposals), posterior, self.local)
-        if question is None:
-            least = LOOP.least_chance_at_end if self.proposer.is_last_call() else LOOP.least_chance
-            prediction = log.space.predict(first.chosen)
-            whole = first.chance >= least if prediction is None else prediction
-            question = first.chosen if whole else probe(first.chosen, posterior, self.local)
+        log, first, language = self.log, proposals[0], self.log.space.language
+        least = LOOP.least_chance_at_end if self.proposer.is_last_call() else LOOP.least_chance
+        if (
+            language.is_open
+            and first.chance < least
+            and (yield from self.fallback.instead_of(first, posterior))
+        ):
+            return
+        if language.is_wide:
+            question = wide_question(
+                first, 0 if language.is_open else least, Cleared(log, posterior, self.local)
+            )
+        else:
+            caps = self.proposer.testing_caps(proposals)
+            question = question_on_levels(first, caps, least, posterior, self.local)
         if question is None:
             yield from log.rule_out(first.chosen)
         elif any(question is proposal.chosen for proposal in proposals):
             yield from log.ask(question, "main", posterior.chance(question))
         else:
             yield from log.ask(question, "partial", posterior.chance(question))
-
-    def _examine_widely(self, first: Proposal, posterior: Posterior) -> Steps[None]:
-        log, chosen = self.log, first.chosen
-        least = LOOP.least_chance_at_end if self.proposer.is_last_call() else LOOP.least_chance
-        prediction = log.space.predict(chosen)
-        if prediction or (prediction is None and first.chance >= least):
-            yield from log.ask(chosen, "main", first.chance)
-            return
-        cleared = Cleared(log, posterior, self.local)
-        question = proof_question(chosen, cleared)
-        if question is None and first.chance > PROOF.hopeless:
-            question = probe(chosen, posterior, self.local)
-            question = question if question is not None and cleared.is_open(question) else None
-        if question is not None:
-            yield from log.ask(question, "partial", posterior.chance(question))
-        elif prediction is None:
-            yield from log.ask(chosen, "main", first.chance)
-        else:
-            yield from log.rule_out(chosen)
 
     def _hints(self) -> VersionSpace | None:
         language = self.log.guesses.language
@@ -130,11 +128,14 @@ class _Learner:
             return "solver_limit"
         if not outside and not (yield from log.confirm(proof, NOISE.error_in_proof)):
             return None
-        if log.space.audits_passed < (LOOP.patience if outside else log.setting.options.audit):
-            question = audit_question(log, posterior, self.local)
-            if question is not None:
-                yield from log.ask(question, "partial", posterior.chance(question))
+        if log.setting.options.audit and log.space.language.is_wide:
+            question = untried_quota(Cleared(log, posterior, self.local), only_first=False)
+            if (yield from log.ask_if_any(question, posterior)):
                 return None
+        is_due = log.space.audits_passed < (LOOP.patience if outside else log.setting.options.audit)
+        question = audit_question(log, posterior, self.local) if is_due else None
+        if (yield from log.ask_if_any(question, posterior)):
+            return None
         if outside:
             return "outside_language"
         if not (yield from check_wishes(log)):

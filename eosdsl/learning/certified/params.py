@@ -15,6 +15,7 @@ class LoopParams:
     least_chance_at_end: float = 0.01  # the last calls have no later use, so long shots pay
     last_calls: int = 2  # one for the deferred schedule, and one for a long shot
     patience: int = 60  # calls with no gain, after which a run outside the language gives up
+    patience_for_proof: int = 4  # times that, in a wider language that can still give a proof
     bound_seconds: float = 0.5  # a bound on the way only shows progress
     last_bound_seconds: float = 10.0  # the last one is the user's result
     bound_growth: float = 2.0  # calls between bounds grow so, which keeps their cost small
@@ -96,6 +97,19 @@ class GuessParams:
         0.05  # degrees by which a rejected pair may be narrower than one that passed
     )
     worlds: int = 4  # drawn for the most cautious search, which keeps to the limits of all
+
+
+@dataclass(frozen=True)
+class DrawParams:
+    """The fit of each task's draw. Draws are logarithms, and levels count in usual images."""
+
+    spread: float = 0.5  # of a task's own draw; a few times the usual is not rare
+    jitter: float = 0.25  # the random part of what is expected of each, so that fits differ
+    gain_spread: float = 3.0  # what a store gains over the whole plan
+    blur: float = 0.1  # of the limit; sharper fits take more steps
+    steps: int = 300  # of gradient ascent, which has settled by then
+    pace: float = 0.08  # of the first step
+    every: int = 4  # answers, after which a fit that still explains them is drawn again
 
 
 @dataclass(frozen=True)
@@ -197,9 +211,14 @@ class RobustnessParams:
     audit_rounds: int = 30  # any better schedule will do, so the search is short
     audit_insertions: int = 50  # single tasks to try where no search succeeds
     degrees_per_slot: float = 3.0  # roughly the pitch that one slot of skew adds
+    moves: int = 150  # insertions and swaps whose chance is worked out; each costs a millisecond
+    after_a_failure: float = 0.5  # what is left of a task's promise each time that it fails
+    least_turn: float = 0.15  # of the widest angle: what settling adds to any slew
+    least_move: float = 0.02  # the chance below which a move is not worth a call
     most_surprises: int = 5  # old rejections that pass now; more means a shared rule has moved
 
 
 LOOP, NOISE, PACE, PRIOR = LoopParams(), NoiseParams(), PaceParams(), PriorParams()
 POSTERIOR, PROPOSAL, RISK_SEARCH = PosteriorParams(), ProposalParams(), RiskSearchParams()
-GUESS, QUERY, PROOF, ROBUSTNESS = GuessParams(), QueryParams(), ProofParams(), RobustnessParams()
+GUESS, DRAWS = GuessParams(), DrawParams()
+QUERY, PROOF, ROBUSTNESS = QueryParams(), ProofParams(), RobustnessParams()

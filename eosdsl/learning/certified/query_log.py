@@ -11,7 +11,8 @@ from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.pace import Pace
 from eosdsl.learning.certified.params import NOISE
-from eosdsl.learning.certified.probability.guesses import guess_space
+from eosdsl.learning.certified.probability.guesses import Guesser
+from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.votes import Votes
 from eosdsl.learning.events import Belief, Bound, Learned, Query, Setting, Steps
 from eosdsl.model.arrays import NOTHING, Floats, Placements
@@ -44,7 +45,8 @@ class QueryLog:
         self.calls = len(setting.answers)
         self.best: Placements = NOTHING
         answers = self.votes.believed() if self.noise else setting.answers
-        self.space = self.guesses = VersionSpace(Language(setting.instance), answers)
+        self._guesser = Guesser(setting.instance)
+        self.space = VersionSpace(Language(setting.instance), answers)
         self._update()
 
     def ask(
@@ -62,6 +64,12 @@ class QueryLog:
             accepted = self.votes.lead(schedule) > 0
         yield from self._learn(Answer(schedule, accepted))
         return accepted
+
+    def ask_if_any(self, chosen: Placements | None, posterior: Posterior) -> Steps[bool]:
+        """Ask a partial query, if there is one. Returns whether there was."""
+        if chosen is not None:
+            yield from self.ask(chosen, "partial", posterior.chance(chosen))
+        return chosen is not None
 
     def confirm(self, answers: Iterable[Answer], error: float) -> Steps[bool]:
         """Under noise, repeat these questions until sure. False as soon as one answer flips."""
@@ -137,7 +145,7 @@ class QueryLog:
             self.lessons = tuple(replace(lesson, proven=False) for lesson in self.lessons)
         self.rules: list[Rule] = [lesson.rule for lesson in self.lessons]
         self.best = self.best_of(self.space)
-        self.guesses = guess_space(self.space, self.instance, self.guesses)
+        self.guesses = self._guesser.follow(self.space)
 
     def best_of(self, space: VersionSpace) -> Placements:
         """The highest-ranked schedule that was accepted, never rejected, and may be flown."""
@@ -147,6 +155,11 @@ class QueryLog:
 
     def obeys_couplings(self, chosen: Placements) -> bool:
         return not self.couplings or self.instance.obeys(self.table.decode(chosen), self.couplings)
+
+    @property
+    def has_fallen_back(self) -> bool:
+        """Whether the answers have contradicted the instance's own language."""
+        return self.space.language.instance is not self.instance
 
     def worth_of(self, chosen: Placements) -> float:
         return float(self.worth[chosen].sum())

@@ -10,6 +10,7 @@ from eosdsl.model.placements import PlacementTable
 Positions = Ints  # the ranks of placements in order of time
 
 _MOST_PAIRS = 200_000  # a few megabytes, and angles enough to choose from
+_MOST_ANGLES = 4_000_000  # for each measure, or 32 MB
 
 
 class TimeIndex:
@@ -24,6 +25,7 @@ class TimeIndex:
         self.lane: Ints = table.lane[self.placements]
         self.end: Times = self.time + table.duration[self.placements]
         self._longest = int(table.duration.max(initial=0))
+        self._angles: dict[tuple[int, int, int], dict[str, Ints]] = {}
 
     def of_task(self, task: int) -> Positions:
         return self.positions[self.table.starts[task] : self.table.starts[task + 1]]
@@ -52,6 +54,12 @@ class TimeIndex:
         """From the end of one to the start of the other; below 0 where they overlap."""
         after = self.time[others] - self.end[position]
         return np.asarray(np.maximum(after, self.time[position] - self.end[others]))
+
+    def angles_near(self, position: int, others: slice) -> dict[str, Ints]:
+        """A place to keep the angles to these others, which every search needs again."""
+        if len(self._angles) * (others.stop - others.start) > _MOST_ANGLES:
+            self._angles.clear()
+        return self._angles.setdefault((position, others.start, others.stop), {})
 
     def pairs_at(self, gap: int, lanes: list[int]) -> Placements:
         """Placements of two tasks this far apart on one of these lanes; a sample if very many."""

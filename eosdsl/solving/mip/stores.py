@@ -140,6 +140,37 @@ class StoreModel:
         may_fill = (np.append(first, idle[:-1]) + gains > most) & np.isin(steps, step[draws])
         cut = Rows.of_terms(np.full(len(steps), most), *after)
         builder.at_most.append(cut.take(np.flatnonzero(may_fill)))
+        if (
+            len(steps) <= MODEL.most_steps_counted
+            and len(set(weights.tolist())) == 1
+            and weights[0] > 1
+        ):
+            self._add_counts(builder, first, most, gains.cumsum(), int(weights[0]))
+
+    def _add_counts(
+        self, builder: ModelBuilder, first: int, most: int, gained: Ints, draw: int
+    ) -> None:
+        """Where all draws are equal, each stretch holds a whole number of them.
+
+        The levels alone would let the relaxation use up what is left over.
+        """
+        step, steps = self.stock.step[self._owner], np.arange(len(gained))
+        tasks = len(np.unique(self.stock.table.task[self.stock.placements]))
+        taken = (
+            np.bincount(step, builder.start[self._columns], len(steps)).cumsum().astype(np.int64)
+        )
+        counts = builder.columns(taken, tasks)
+        sums = (steps, counts, -1), (steps[1:], counts[:-1], 1), (step, self._columns, 1)
+        builder.exactly.append(Rows.of_terms(np.zeros_like(steps), *sums))
+        # Row a and column b: the most from step a to step b. Only the longest of equals is needed.
+        room = np.append(min(first, most - gained[0]), most - gained[1:])[:, None] + gained
+        limits = np.pad(np.minimum(room // draw, tasks), ((1, 0), (0, 1)), constant_values=tasks)
+        inner = limits[1:, :-1]
+        earlier = np.minimum.accumulate(limits, axis=0)[:-1, :-1]
+        start, end = np.nonzero(np.triu((inner < limits[1:, 1:]) & (inner < earlier)))
+        rows, late = np.arange(len(start)), start > 0
+        terms = (rows, counts[end], 1), (rows[late], counts[start[late] - 1], -1)
+        builder.at_most.append(Rows.of_terms(inner[start, end], *terms))
 
     def cuts(self, values: Ints) -> Iterator[LinearRow]:
         """For a solution that only rounding lets pass."""

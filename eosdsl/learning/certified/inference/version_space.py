@@ -42,10 +42,13 @@ class VersionSpace:
     """`refuted` holds each unknown at the lowest level that an acceptance had.
 
     `dropped` holds each rival family that the oracle cannot go by, with the answers that show it.
+    A space that only serves guesses need not spend time on lessons.
     """
 
-    def __init__(self, language: Language, answers: Iterable[Answer] = ()) -> None:
-        self.language = language
+    def __init__(
+        self, language: Language, answers: Iterable[Answer] = (), keeps_lessons: bool = True
+    ) -> None:
+        self.language, self._keeps_lessons = language, keeps_lessons
         self.table = language.instance.table
         self.refuted = NONE
         self.answers: list[Answer] = []
@@ -87,7 +90,7 @@ class VersionSpace:
             rejection.abridged = False
             remaining = self.unrefuted(self.language.candidates(rejection.chosen, whole=True))
         rejection.remaining, rejection.proven = remaining, self._proven_by(remaining)
-        rule = self._rule_of(rejection)
+        rule = self._rule_of(rejection) if self._keeps_lessons else None
         if rule != (rejection.lesson and rejection.lesson.rule):
             rejection.lesson = Lesson(rule, True, self.evidence(rejection)) if rule else None
 

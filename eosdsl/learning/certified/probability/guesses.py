@@ -11,11 +11,13 @@ from decimal import Decimal
 import numpy as np
 
 from eosdsl.learning.certified.inference import language as inference
+from eosdsl.learning.certified.inference.angles import AngleFamily
 from eosdsl.learning.certified.inference.quotas import QuotaFamily
 from eosdsl.learning.certified.inference.tolerant_angles import TolerantAngleFamily
-from eosdsl.learning.certified.inference.version_space import VersionSpace
-from eosdsl.learning.certified.params import GUESS
-from eosdsl.learning.certified.probability.stores import StoreFamily
+from eosdsl.learning.certified.inference.version_space import Example, VersionSpace
+from eosdsl.learning.certified.params import DRAWS, GUESS, PROOF
+from eosdsl.learning.certified.probability.draws import fitted_draws
+from eosdsl.learning.certified.probability.stores import Draws, StoreFamily
 from eosdsl.learning.certified.probability.stretches import BlackoutFamily, Cuts, StretchFamily
 from eosdsl.learning.widening import Templates, wider_languages
 from eosdsl.model.angles import UNITS_PER_DEGREE
@@ -25,28 +27,63 @@ from eosdsl.model.rules.arguments import EVERY_VALUE
 from eosdsl.model.window import Span
 
 
-def guess_space(space: VersionSpace, stated: Instance, earlier: VersionSpace) -> VersionSpace:
-    """The same answers in the language to guess in. An `earlier` space is reused if it can be."""
-    if not space.language.is_wide:
+class Guesser:
+    """Keeps a `space` with the same answers as that of the proofs, in the language to guess in."""
+
+    def __init__(self, stated: Instance) -> None:
+        self._stated = stated
+        self._draws: tuple[Draws, ...] = ()
+        self._fitted_at = 0
+        self._space: VersionSpace | None = None
+
+    def follow(self, proofs: VersionSpace) -> VersionSpace:
+        """The space to guess in, brought up to date."""
+        if not proofs.language.is_wide:
+            return proofs
+        space, count = self._with_answers(proofs), len(proofs.answers)
+        has_failed = proofs.language.instance.assumed_language != self._stated.assumed_language
+        is_due = bool(space.unexplained()) or count >= self._fitted_at + DRAWS.every
+        if (has_failed or proofs.language.is_open) and is_due and count != self._fitted_at:
+            accepted = [one.chosen for one in space.acceptances if len(one.chosen)]
+            rejected = [one.chosen for one in space.rejections if _is_overload(one, space)]
+            if accepted and rejected:
+                uses = fitted_draws(self._stated, accepted, rejected, count).round(2).clip(0.01)
+                self._draws, self._fitted_at = (Draws(tuple(uses.tolist())),), count
+                return self._with_answers(proofs)
         return space
-    templates = _templates(space, stated)
-    if (
-        earlier is space
-        or earlier.language.instance.language != templates
-        or earlier.answers != space.answers[: len(earlier.answers)]
-    ):
-        kinds = [kind for kind in inference.FAMILIES if kind.has_levels]
-        kinds += StoreFamily, BlackoutFamily, StretchFamily
-        earlier = VersionSpace(inference.Language(stated.with_language(templates), tuple(kinds)))
-    for answer in space.answers[len(earlier.answers) :]:
-        earlier.add(answer)
-    return earlier
+
+    def _with_answers(self, proofs: VersionSpace) -> VersionSpace:
+        templates, space = (*_templates(proofs, self._stated), *self._draws), self._space
+        if (
+            space is None
+            or space.language.instance.language != templates
+            or space.answers != proofs.answers[: len(space.answers)]
+        ):
+            kinds = [kind for kind in inference.FAMILIES if kind.has_levels]
+            kinds += StoreFamily, BlackoutFamily, StretchFamily
+            language = inference.Language(self._stated.with_language(templates), tuple(kinds))
+            space = self._space = VersionSpace(language, keeps_lessons=False)
+        for answer in proofs.answers[len(space.answers) :]:
+            space.add(answer)
+        return space
+
+
+def _is_overload(rejection: Example, space: VersionSpace) -> bool:
+    """Whether only its length can be to blame: none of its gaps is tighter than one that passed."""
+    language, left = space.language, rejection.remaining
+    gaps = space.table.clearance(rejection.chosen[:-1], rejection.chosen[1:])
+    passed = [space.table.clearance(one.chosen[:-1], one.chosen[1:]) for one in space.acceptances]
+    least = np.concatenate([[space.table.stride], *passed]).min()
+    turns = left.ends[language.are(AngleFamily, left.unknowns)]
+    is_sharp = (space.table.clearance(*turns.T) <= least + PROOF.wider_gaps).any()
+    return len(gaps) > 1 and gaps.min() >= least and not is_sharp
 
 
 def _templates(space: VersionSpace, stated: Instance) -> Templates:
     own = space.language
     if own.is_open:
-        own = inference.Language(stated.with_language(list(wider_languages(stated))[-2][1]))
+        wide, _ = next(wider_languages(stated))
+        own = inference.Language(stated.with_language(wide))
     kept = (one for family in own.families if family.has_levels for one in family.templates)
     groups: dict[object, list[TolerantAngleFamily]] = {}
     for family in own.of_kind(TolerantAngleFamily):

@@ -12,7 +12,7 @@ from eosdsl.learning.certified.inference.family import Design, Family, LaneSched
 from eosdsl.learning.certified.params import GUESS
 from eosdsl.model.arrays import Floats
 from eosdsl.model.placements import PlacementTable
-from eosdsl.model.rules import Layout, QuotaTemplate, Rule, Template
+from eosdsl.model.rules import Form, Layout, QuotaTemplate, Rule, Template
 from eosdsl.model.stores.stock import Stock
 from eosdsl.model.stores.supply import Supply, by_slot
 from eosdsl.model.window import Span, Window
@@ -55,6 +55,20 @@ class GuessedStore(Rule):
         )
 
 
+@dataclass(frozen=True)
+class Draws(Template):
+    """There may be stores from which each task draws what `uses` has at its number."""
+
+    uses: tuple[float, ...]
+    satellites: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return "stores with fitted draws"
+
+    def admits(self, form: Form) -> bool:
+        return False
+
+
 class StoreFamily(Family):
     """The key picks the first level or the full one as the unknown, how images draw, and a gain.
 
@@ -63,7 +77,7 @@ class StoreFamily(Family):
 
     spans_a_run = True
 
-    def __init__(self, design: Design, number: int, templates: list[QuotaTemplate]) -> None:
+    def __init__(self, design: Design, number: int, templates: list[Template]) -> None:
         super().__init__(design, number, templates)
         instance, table = design.instance, design.instance.table
         slots = table.slot[table.on_lane(design.lanes[0])]
@@ -79,16 +93,19 @@ class StoreFamily(Family):
             self._uses = (
                 1 - shares + shares * instance.durations / instance.durations.mean()
             ).round(2)
+        self._uses = np.vstack(
+            [self._uses, *(one.uses for one in templates if isinstance(one, Draws))]
+        )
         self.size = 2 * len(self._uses) * len(self._gains)
 
     @staticmethod
     def reads(template: Template) -> bool:
-        return isinstance(template, QuotaTemplate)
+        return isinstance(template, QuotaTemplate | Draws)
 
     @classmethod
     def split(
-        cls, design: Design, templates: list[QuotaTemplate]
-    ) -> Iterator[tuple[Design, list[QuotaTemplate]]]:
+        cls, design: Design, templates: list[Template]
+    ) -> Iterator[tuple[Design, list[Template]]]:
         return ((own, templates) for own in design.each_satellite() if templates)
 
     def candidates(self, lane: LaneSchedule) -> Candidates:

@@ -155,7 +155,9 @@ class RuleIndex:
             conflicts |= angles >= self._least_angles[lane].take(gaps, mode="clip")
         if self._qualified[lane]:
             this, those = int(index.placements[position]), index.placements[others]
-            conflicts |= too_close_by_any(index.table, self._qualified[lane], this, those)
+            conflicts |= too_close_by_any(
+                index.table, self._qualified[lane], this, those, index.angles_near(position, others)
+            )
         for slews in self._slews[lane]:
             ranks = index.table.rank[index.placements[others]]
             conflicts |= slews.too_close(int(index.table.rank[index.placements[position]]), ranks)

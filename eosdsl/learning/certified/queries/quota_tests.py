@@ -36,7 +36,8 @@ def without_an_end(proposal: Placements, cleared: Cleared) -> Placements | None:
     return None
 
 
-def _limits_runs(rule: Rule) -> bool:
+def limits_runs(rule: Rule) -> bool:
+    """Whether it is a limit on many images, and not a blackout or a gap."""
     if isinstance(rule, Cap | Quota):
         return rule.limit > isinstance(rule, Cap)
     return isinstance(rule, GuessedStore)
@@ -87,7 +88,7 @@ class QuotaTests:
         start, stop = self._times[[first, last]].tolist()
         inside = (start <= table.time) & (table.time <= stop)
         slots = Span(*table.slot[self._shortest[[first, last]]].tolist())
-        rules = [rule for rule in cleared.cautious_rules if not _limits_runs(rule)]
+        rules = [rule for rule in cleared.cautious_rules if not limits_runs(rule)]
         rules.append(Quota(count, slots))
         accepted = [one.chosen[inside[one.chosen]] for one in cleared.space.acceptances[::-1]]
         accepted.sort(key=lambda own: (-min(len(own), count - 1), start not in table.time[own]))

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import singledispatch
+from itertools import chain
 
 import numpy as np
 
@@ -16,7 +17,9 @@ from eosdsl.learning.certified.params import ROBUSTNESS
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.probability.risks import PairRisks
 from eosdsl.learning.certified.proposals.local_proposer import LocalProposer
+from eosdsl.learning.certified.queries.cleared import Cleared
 from eosdsl.learning.certified.query_log import QueryLog
+from eosdsl.learning.certified.robustness.quota_audit import early_runs, other_pairs
 from eosdsl.model.angles import UNITS_PER_DEGREE
 from eosdsl.model.arrays import Placements
 from eosdsl.model.rules import AngleGap, AngleSep, Cap, Forbid, Rule, Sep
@@ -31,7 +34,7 @@ def audit_question(log: QueryLog, posterior: Posterior, local: LocalProposer) ->
         return None  # the result rests on no learned rule
     if not space.audits_passed and (run := _shortened_run(space, rules)) is not None:
         return run
-    for chosen in _near_misses(log, posterior, local):
+    for chosen in chain(_wide_misses(log, posterior, local), _near_misses(log, posterior, local)):
         members = frozenset(chosen.tolist())
         if (
             members not in space.asked
@@ -58,6 +61,13 @@ def _shortened_run(space: VersionSpace, rules: Sequence[Rule]) -> Placements | N
             if not seen and space.predict(run) and space.language.is_askable(run):
                 return np.asarray(run)
     return None
+
+
+def _wide_misses(log: QueryLog, posterior: Posterior, local: LocalProposer) -> Iterator[Placements]:
+    if log.space.language.is_wide:
+        cleared, turn = Cleared(log, posterior, local), log.space.audits_passed
+        yield from early_runs(cleared) if turn % 3 == 2 else ()
+        yield from other_pairs(cleared, turn)
 
 
 def _near_misses(log: QueryLog, posterior: Posterior, local: LocalProposer) -> Iterator[Placements]:
