@@ -9,6 +9,7 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
+from eosdsl.learning.experience import Experience
 from eosdsl.learning.options import LearnOptions
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Rule, Template
@@ -45,11 +46,13 @@ class Lesson:
 class Learned:
     """Everything that the method now holds as learned. It replaces earlier news of this kind.
 
-    `language` is what its proofs assume, if that is not the instance's own.
+    `language` is what its proofs assume, if that is not the instance's own. They also rest on
+    the `experience`, which alone proves any lesson that has no evidence.
     """
 
     lessons: tuple[Lesson, ...]
     language: tuple[Template, ...] | None = None
+    experience: tuple[Experience, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -132,6 +135,7 @@ class Setting:
     queries_left: Callable[[], int | None]
     seconds_left: Callable[[], float | None]
     oracle_seconds: Callable[[], float]
+    experience: tuple[Experience, ...] = ()
 
 
 Method = Callable[[Setting], Steps[str]]

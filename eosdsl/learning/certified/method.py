@@ -1,7 +1,9 @@
 """The `certified` method: find a schedule that beats the best, then test it or refute it."""
 
 from dataclasses import replace
+from functools import partial
 
+from eosdsl.learning.certified.batches import companions
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.params import LOOP, NOISE, PROPOSAL
 from eosdsl.learning.certified.probability.posterior import Posterior
@@ -35,11 +37,16 @@ def certified(setting: Setting) -> Steps[str]:
         return "too_noisy"
 
 
+def _start(setting: Setting) -> tuple[QueryLog, Steps[str]]:
+    learner = _Learner(setting)
+    return learner.log, learner.run()
+
+
 class _Learner:
     """One run. `run` and `_step` are the main loop; a step returns a reason to stop, or None."""
 
     def __init__(self, setting: Setting) -> None:
-        self.log = QueryLog(setting)
+        self.log = QueryLog(setting, partial(companions, start=_start))
         self.bounds = Bounds(self.log)
         self.local = LocalProposer(self.log)
         self.proposer = Proposer(self.log, self.local, self.bounds)

@@ -51,6 +51,14 @@ class PaceParams:
 
 
 @dataclass(frozen=True)
+class BatchParams:
+    """Looking ahead for the questions of several jobs."""
+
+    even_odds: float = 0.3  # an answer with at least this chance is imagined now and then
+    solve_seconds: float = 2.0  # a solve on imagined answers proves nothing
+
+
+@dataclass(frozen=True)
 class PriorParams:
     """What is expected of the rules before any rejection."""
 
@@ -126,6 +134,8 @@ class ProofParams:
     seeds: int = 4  # acceptances to build a test from; each costs a search
     weight: float = 30.0  # of worth against the chance of passing, in that search
     hopeless: float = 0.001  # a proposal less likely than this has a known cause
+    calls_unsearched: int = 10  # after which a likely gain is sought again, in case one was missed
+    open_runs: int = 8  # the latest rejections that may still be narrowed to a quota
     causes: int = 4  # of one proposal to try tests for; each costs a pass over many pairs
     clearing_cost: float = 0.15  # in odds: what a test loses if a call must prepare it
     worth_finishing: float = 0.3  # the chance that a rejected run passes without an end
@@ -220,5 +230,5 @@ class RobustnessParams:
 
 LOOP, NOISE, PACE, PRIOR = LoopParams(), NoiseParams(), PaceParams(), PriorParams()
 POSTERIOR, PROPOSAL, RISK_SEARCH = PosteriorParams(), ProposalParams(), RiskSearchParams()
-GUESS, DRAWS = GuessParams(), DrawParams()
+GUESS, DRAWS, BATCH = GuessParams(), DrawParams(), BatchParams()
 QUERY, PROOF, ROBUSTNESS = QueryParams(), ProofParams(), RobustnessParams()

@@ -1,6 +1,6 @@
 """The conversation with the oracle: what was asked, what is believed, and the best so far."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from decimal import Decimal
 from typing import Literal
@@ -10,16 +10,18 @@ import numpy as np
 from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.pace import Pace
-from eosdsl.learning.certified.params import NOISE
+from eosdsl.learning.certified.params import NOISE, PROOF
 from eosdsl.learning.certified.probability.guesses import Guesser
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.votes import Votes
-from eosdsl.learning.events import Belief, Bound, Learned, Query, Setting, Steps
+from eosdsl.learning.events import Batch, Belief, Bound, Learned, Query, Setting, Steps
 from eosdsl.model.arrays import NOTHING, Floats, Placements
 from eosdsl.model.instance import Instance, required_tasks
 from eosdsl.model.rules import Rule
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
+
+Companions = Callable[["QueryLog", Query, float], list[Query]]
 
 
 class TooNoisyError(Exception):
@@ -34,7 +36,8 @@ class QueryLog:
     `guesses` is the space that estimates read: in a wide language, that of a narrower one.
     """
 
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: Setting, companions: Companions) -> None:
+        self._companions = companions
         self.setting, self.instance = setting, setting.instance
         self.table = setting.instance.table
         self.pace = Pace(setting)
@@ -43,6 +46,8 @@ class QueryLog:
         self.noise = setting.options.noise
         self.votes = Votes(self.noise, setting.answers)
         self.calls = len(setting.answers)
+        self.last_chance = 0.5  # that the latest question would pass
+        self.last_surprise = 0  # the latest call whose answer was not all but sure
         self.best: Placements = NOTHING
         answers = self.votes.believed() if self.noise else setting.answers
         self._guesser = Guesser(setting.instance)
@@ -55,14 +60,19 @@ class QueryLog:
         """Ask about placements that pass with this chance, and return the believed answer."""
         schedule = self.table.decode(chosen)
         improves = self.worth_of(chosen) > self.worth_of(self.best)
-        accepted = yield from self._hear(schedule, kind)
+        self.last_chance, first = chance, Query(schedule, kind)
+        others = self._companions(self, first, chance)
+        accepted, *answers = yield from self._hear([first, *others])
+        if (1 - chance if accepted else chance) > PROOF.possible or others:
+            self.last_surprise = self.calls
         if self.noise:
             surprising = (chance if accepted else 1 - chance) < NOISE.surprise * self.noise
             matters = surprising or (accepted and improves)
             lead = self.votes.lead_needed(1, NOISE.error_in_best) if matters else 1
             yield from self._repeat(schedule, lead)
             accepted = self.votes.lead(schedule) > 0
-        yield from self._learn(Answer(schedule, accepted))
+        extra = (Answer(one.schedule, answer) for one, answer in zip(others, answers, strict=True))
+        yield from self._learn(Answer(schedule, accepted), *extra)
         return accepted
 
     def ask_if_any(self, chosen: Placements | None, posterior: Posterior) -> Steps[bool]:
@@ -115,27 +125,34 @@ class QueryLog:
         self._update()
         yield from self.news()
 
-    def _hear(self, schedule: Schedule, kind: Literal["main", "partial"]) -> Steps[bool]:
-        accepted: bool = yield Query(schedule, kind)
-        self.calls += 1
-        self.votes.add(Answer(schedule, accepted))
-        if self.noise and schedule == self.table.decode(self.best):
+    def _hear(self, queries: list[Query]) -> Steps[tuple[bool, ...]]:
+        answers: tuple[bool, ...] = (
+            (yield Batch(tuple(queries))) if queries[1:] else ((yield queries[0]),)
+        )
+        self.calls += len(queries)
+        for query, accepted in zip(queries, answers, strict=True):
+            self.votes.add(Answer(query.schedule, accepted))
+        if self.noise and queries[0].schedule == self.table.decode(self.best):
             yield self.belief()
-        return accepted
+        return answers
 
     def _repeat(self, schedule: Schedule, lead: int) -> Steps[None]:
-        for _ in range(self.votes.patience(lead)):
-            if abs(self.votes.lead(schedule)) >= lead:
-                return
-            yield from self._hear(schedule, "partial")
-        raise TooNoisyError
+        last_call = self.calls + self.votes.patience(lead)
+        while (lacking := lead - abs(self.votes.lead(schedule))) > 0:
+            if self.calls >= last_call:
+                raise TooNoisyError
+            jobs = min(
+                lacking, self.setting.options.oracle_jobs, self.setting.queries_left() or lacking
+            )
+            yield from self._hear([Query(schedule, "partial")] * jobs)
 
-    def _learn(self, answer: Answer) -> Steps[None]:
-        members = frozenset(self.table.encode(answer.schedule).tolist())
-        if self.noise and members in self.space.asked:
-            self.space = VersionSpace(self.space.language, self.votes.believed())
-        else:
-            self.space.add(answer)
+    def _learn(self, *answers: Answer) -> Steps[None]:
+        for answer in answers:
+            members = frozenset(self.table.encode(answer.schedule).tolist())
+            if self.noise and members in self.space.asked:
+                self.space = VersionSpace(self.space.language, self.votes.believed())
+            else:
+                self.space.add(answer)
         self._update()
         yield from self.news()
 

@@ -1,16 +1,24 @@
 """Placements in order of time, as the learner's searches read them."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from eosdsl.model.arrays import Floats, Ints, Placements, Tasks, Times, ranges
+from eosdsl.model.arrays import Bools, Floats, Ints, Placements, Tasks, Times, ranges
 from eosdsl.model.placements import PlacementTable
 
 Positions = Ints  # the ranks of placements in order of time
 
 _MOST_PAIRS = 200_000  # a few megabytes, and angles enough to choose from
-_MOST_ANGLES = 4_000_000  # for each measure, or 32 MB
+_MOST_KEPT = 1_000_000  # pairs, each with a few angles and some dozens of flags
+
+
+class Nearby(NamedTuple):
+    """What searches have worked out for one position and those near it."""
+
+    angles: dict[str, Ints]
+    barred: dict[object, Bools]
 
 
 class TimeIndex:
@@ -25,7 +33,7 @@ class TimeIndex:
         self.lane: Ints = table.lane[self.placements]
         self.end: Times = self.time + table.duration[self.placements]
         self._longest = int(table.duration.max(initial=0))
-        self._angles: dict[tuple[int, int, int], dict[str, Ints]] = {}
+        self._kept: dict[tuple[int, int, int], Nearby] = {}
 
     def of_task(self, task: int) -> Positions:
         return self.positions[self.table.starts[task] : self.table.starts[task + 1]]
@@ -55,11 +63,10 @@ class TimeIndex:
         after = self.time[others] - self.end[position]
         return np.asarray(np.maximum(after, self.time[position] - self.end[others]))
 
-    def angles_near(self, position: int, others: slice) -> dict[str, Ints]:
-        """A place to keep the angles to these others, which every search needs again."""
-        if len(self._angles) * (others.stop - others.start) > _MOST_ANGLES:
-            self._angles.clear()
-        return self._angles.setdefault((position, others.start, others.stop), {})
+    def kept_near(self, position: int, others: slice) -> Nearby:
+        if len(self._kept) * (others.stop - others.start) > _MOST_KEPT:
+            self._kept.clear()
+        return self._kept.setdefault((position, others.start, others.stop), Nearby({}, {}))
 
     def pairs_at(self, gap: int, lanes: list[int]) -> Placements:
         """Placements of two tasks this far apart on one of these lanes; a sample if very many."""

@@ -11,7 +11,7 @@ from itertools import chain
 import numpy as np
 
 from eosdsl.learning.certified.inference.candidates import NONE, Candidates, family_numbers
-from eosdsl.learning.certified.inference.common_rules import common_separation, implies
+from eosdsl.learning.certified.inference.common_rules import Strongest, common_separation
 from eosdsl.learning.certified.inference.family import Family
 from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.events import Lesson
@@ -58,6 +58,7 @@ class VersionSpace:
         self.audits_passed = 0  # the latest answers, as far as they were foretold
         self.dropped: dict[Family, tuple[Answer, ...]] = {}
         self._nogoods: list[Lesson] = []
+        self._strongest = Strongest(language.instance)
         for answer in answers:
             self.add(answer)
 
@@ -208,19 +209,15 @@ class VersionSpace:
     def _other_lessons(self) -> list[Lesson]:
         """Those that no level describes, less any that another implies."""
         rejections = [one for one in self.rejections if not one.proven]
-        lessons: list[Lesson] = []
-        for example in _smallest(rejections) if self.language.is_open else rejections:
-            if (new := example.lesson) and not any(implies(one.rule, new.rule) for one in lessons):
-                lessons = [one for one in lessons if not implies(new.rule, one.rule)] + [new]
+        if self.language.is_open:
+            return list(dict.fromkeys(one.lesson for one in _smallest(rejections) if one.lesson))
+        lessons = self._strongest.of([one.lesson for one in rejections if one.lesson])
         # A tolerance keeps a pair's rule from barring the pair itself.
-        pairs = (
-            one.answer for one in rejections if len(one.members) <= 2 and self.language.is_wide
-        )
-        rules, obeys = [lesson.rule for lesson in lessons], self.language.instance.obeys
-        for answer in pairs:
-            if answer.schedule and obeys(answer.schedule, rules):
+        pairs = [one.answer for one in rejections if 0 < len(one.members) <= 2]
+        for answer in dict.fromkeys(pairs) if self.language.is_wide else ():
+            if not self._strongest.bars(answer.schedule):
                 lessons.append(Lesson(Forbid(answer.schedule), True, (answer,)))
-        return list({lesson.rule: lesson for lesson in lessons}.values())
+        return lessons
 
     def unexplained(self) -> list[Example]:
         """Rejections with no candidate left, which contradict the language; the smallest only."""

@@ -80,7 +80,7 @@ class PairRisks:
 def guessed_rules(posterior: Posterior, tolerances: tuple[float, ...]) -> list[list[Rule]]:
     """For each tolerance, the weakest shared rules that leave a risk within it."""
     guesses: list[list[Rule]] = [[] for _ in tolerances]
-    for family in posterior.space.language.families:
+    for family in posterior.space.language.families if min(tolerances) < 1 else ():
         own, low, high = worth_guessing(family, posterior)
         if not len(own):
             continue

@@ -66,7 +66,12 @@ class LocalProposer:
         )
 
     def proposals(
-        self, posterior: Posterior, floor: Placements, weight: float, solved: Placements | None
+        self,
+        posterior: Posterior,
+        floor: Placements,
+        weight: float,
+        solved: Placements | None,
+        tolerances: tuple[float, ...],
     ) -> list[Proposal]:
         """What searches of each tolerance find above the floor, the most promising first.
 
@@ -75,15 +80,18 @@ class LocalProposer:
         log = self._log
         risks, bar = PairRisks(self.index, posterior), log.worth_of(floor)
         found = [] if solved is None else [(solved, False)]
-        tolerances = PROPOSAL.tolerances
         guesses = dict(zip(tolerances, guessed_rules(posterior, tolerances), strict=True))
         distinct = {tuple(guess): tolerance for tolerance, guess in reversed(guesses.items())}
         fewest, most = PROPOSAL.rounds
         rounds = PROPOSAL.rounds_per_task * len(log.instance.tasks)
-        rounds = min(max(rounds, fewest), most) // len(distinct)
+        rounds = min(max(rounds, fewest), most) // max(
+            len(distinct), len(PROPOSAL.tolerances) - len(tolerances)
+        )
         rounds *= PROPOSAL.polish if weight >= PROPOSAL.proving_weight else 1
         for guess, tolerance in distinct.items():
-            start = self._start(tolerance, floor, list(guess) == guesses[PROPOSAL.solver_tolerance])
+            start = self._start(
+                tolerance, floor, list(guess) == guesses.get(PROPOSAL.solver_tolerance)
+            )
             start = start if solved is None else solved
             aversion = max((log.worth_of(start) - bar) / weight, 0.1)
             search = self.search((*log.rules, *guess), risks)

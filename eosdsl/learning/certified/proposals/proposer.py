@@ -1,6 +1,6 @@
 """Proposals by local search while that works, and by OptSol when not."""
 
-from eosdsl.learning.certified.params import LOOP, PROPOSAL, QUERY
+from eosdsl.learning.certified.params import LOOP, PROOF, PROPOSAL, QUERY
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.probability.risks import guessed_rules
 from eosdsl.learning.certified.proposals.bounds import Bounds
@@ -21,12 +21,13 @@ class Proposer:
         self._log, self._local, self._bounds, self._setting = log, local, bounds, log.setting
         self.deferred: Placements | None = None
         self._caps_in_doubt = True
+        self._only_proof_since: int | None = None  # the call at which nothing likely was left
 
     def proposals(self, posterior: Posterior) -> Steps[list[Proposal]]:
         """Schedules that beat the deferred one, the most promising first; none if that is due."""
         if self.deferred is not None and not self._is_still_safe(self.deferred, posterior):
             self.deferred = None
-        if not self._caps_in_doubt:
+        if not (self._caps_in_doubt or self._is_only_proving()):
             (guesses,) = guessed_rules(posterior, (PROPOSAL.solver_tolerance,))
             self._local.guessed_optimum = self._bounds.guessed_optimum(guesses)
         for _ in range(PROPOSAL.searches):
@@ -36,7 +37,7 @@ class Proposer:
             if not found:
                 break
             if found[0].chance < PROPOSAL.nearly_sure:
-                return found
+                return [] if self._deferred_is_due() else found
             self.deferred = found[0].chosen
         solved = None if self._deferred_is_due() else (yield from self._solve())
         return [] if solved is None else self._search(posterior, solved)
@@ -56,16 +57,26 @@ class Proposer:
     def _search(self, posterior: Posterior, solved: Placements | None) -> list[Proposal]:
         weight = PROPOSAL.exploring_weight if self._caps_in_doubt else PROPOSAL.proving_weight
         weight = PROPOSAL.safe_weight if self._is_proof_unlikely() else weight
-        found = self._local.proposals(posterior, self._floor, weight, solved)
+        is_proving = self._is_only_proving()
+        tolerances = (1.0,) if is_proving else PROPOSAL.tolerances
+        found = self._local.proposals(posterior, self._floor, weight, solved, tolerances)
+        if self._log.space.language.is_wide and not is_proving:
+            is_hopeless = all(one.chance < PROOF.hopeless for one in found)
+            self._only_proof_since = self._log.calls if is_hopeless else None
         self._caps_in_doubt = any(
             1 - posterior.caps_pass(posterior.space.open_candidates(one)) >= QUERY.caps_in_doubt
             for one in _by_gain(found)[:1]
         )
         return found
 
+    def _is_only_proving(self) -> bool:
+        """Whether the guesses left nothing to gain, and every answer since has borne them out."""
+        log, since = self._log, self._only_proof_since
+        return since is not None and log.last_surprise <= since > log.calls - PROOF.calls_unsearched
+
     def _is_proof_unlikely(self) -> bool:
         short = _is_short(self._setting.queries_left(), self._setting.options.max_queries)
-        return short or self._is_late() or bool(self._log.space.unexplained())
+        return short or self._is_late() or self._log.space.language.is_open
 
     def _is_late(self) -> bool:
         return _is_short(self._setting.seconds_left(), self._setting.options.time_limit)
@@ -82,7 +93,9 @@ class Proposer:
             return False
         worth, best = map(self._log.worth_of, (self.deferred, self._log.best))
         is_large = worth - best >= PROPOSAL.gain_worth_a_call * worth
-        return is_large or self.is_last_call() or self._is_late()
+        return (
+            is_large or self._only_proof_since is not None or self.is_last_call() or self._is_late()
+        )
 
     def _solve(self) -> Steps[Placements | None]:
         """A schedule from OptSol that beats the floor, if there is one."""

@@ -4,6 +4,8 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from copy import copy
+from functools import reduce
+from operator import or_
 
 import numpy as np
 from numpy.typing import NDArray
@@ -154,14 +156,26 @@ class RuleIndex:
             angles = index.table.pointings.between(placements[position], placements[others])
             conflicts |= angles >= self._least_angles[lane].take(gaps, mode="clip")
         if self._qualified[lane]:
-            this, those = int(index.placements[position]), index.placements[others]
-            conflicts |= too_close_by_any(
-                index.table, self._qualified[lane], this, those, index.angles_near(position, others)
-            )
+            conflicts |= self._qualified_conflicts(position, others)
         for slews in self._slews[lane]:
             ranks = index.table.rank[index.placements[others]]
             conflicts |= slews.too_close(int(index.table.rank[index.placements[position]]), ranks)
         return conflicts
+
+    def _qualified_conflicts(self, position: int, others: slice) -> Bools:
+        """Proven rules outlive many searches, so what each form bars is kept."""
+        index, this = self.index, int(self.index.placements[position])
+        slot, kept = int(index.table.slot[this]), index.kept_near(position, others)
+        on_lane = self._qualified[int(index.lane[position])]
+        forms = [
+            form for form in on_lane if not form.during or form.during[0] <= slot <= form.during[1]
+        ]
+        for form in forms:
+            if form not in kept.barred:
+                those = index.placements[others]
+                kept.barred[form] = too_close_by_any(index.table, [form], this, those, kept.angles)
+        none = np.zeros(others.stop - others.start, dtype=bool)
+        return np.asarray(reduce(or_, (kept.barred[form] for form in forms), none))
 
     def full_stretch(self, times: list[int], lane: int, time: int) -> tuple[int, int] | None:
         """If a cap leaves no room at `time` among these sorted times: the stretch that is full."""

@@ -11,9 +11,19 @@ import numpy as np
 from eosdsl.learning.certified.inference.angles import AngleFamily, angle_level
 from eosdsl.learning.certified.inference.tolerant_angles import TolerantAngleFamily
 from eosdsl.learning.certified.params import PROOF, QUERY
+from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.queries.cleared import Cleared
 from eosdsl.learning.certified.queries.witnesses import Candidate, same_tasks
-from eosdsl.model.arrays import Bools, Floats, Placements
+from eosdsl.model.arrays import Bools, Floats, Ints, Placements
+
+
+def turn_fails(posterior: Posterior, family: AngleFamily, gaps: Ints, levels: Ints) -> Floats:
+    """The chance for each slew. One that is too wide for a longer gap is too wide for its own."""
+    pairs, which = np.unique(np.stack([gaps, levels]), axis=1, return_inverse=True)
+    longer = pairs[0] + np.arange(PROOF.wider_gaps + 1)[:, None]
+    unknowns = family.start + np.clip(longer, family.least - 1, family.reach - 1)
+    chances = posterior.holds(unknowns.ravel(), np.tile(pairs[1], len(longer)))
+    return np.asarray(chances.reshape(longer.shape).max(axis=0)[which.ravel()])
 
 
 class PairTests:
@@ -33,8 +43,7 @@ class PairTests:
             )
             self._gaps = table.clearance(*pairs.T)
             self._angles = family.angles.between(*pairs.T)
-            unknowns = family.start + np.clip(self._gaps, family.least - 1, family.reach - 1)
-            self._fail = posterior.holds(unknowns, angle_level(self._angles))
+            self._fail = turn_fails(posterior, family, self._gaps, angle_level(self._angles))
             self._bars, self._drops = self._by_angle(pairs, family)
         else:
             pairs = np.vstack([cause.ends, same_tasks(table, cause.ends)[0]])
@@ -75,7 +84,8 @@ class PairTests:
         is_easy = same & ~self._is_general & (self._fail < 1 - PROOF.possible)
         is_easy &= np.isin(times, times[useful & same])
         order = np.argsort(self._fail + PROOF.clearing_cost * ~self._is_clear, kind="stable")
-        return self._cleared.first_open(islice(self._pairs[order[is_easy[order]]], QUERY.witnesses))
+        easy, chance = islice(self._pairs[order[is_easy[order]]], 3), self._cleared.posterior.chance
+        return self._cleared.first_open(one for one in easy if chance(one) >= PROOF.possible)
 
     def local(self) -> Placements | None:
         """A test around the pair's own slots; at the last, the pair itself."""

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from eosdsl.learning.certified.inference.angles import AngleFamily
-from eosdsl.learning.certified.inference.candidates import Candidates
+from eosdsl.learning.certified.inference.candidates import Candidates, family_numbers
 from eosdsl.learning.certified.inference.pairs import PairFamily
 from eosdsl.learning.certified.inference.refusals import RefusalFamily
 from eosdsl.learning.certified.params import PROOF
 from eosdsl.learning.certified.queries.cleared import Cleared
-from eosdsl.learning.certified.queries.pair_tests import PairTests
+from eosdsl.learning.certified.queries.pair_tests import PairTests, turn_fails
 from eosdsl.learning.certified.queries.probes import chances_of
 from eosdsl.learning.certified.queries.quota_tests import QuotaTests, without_an_end
 from eosdsl.learning.certified.queries.witnesses import Candidate
@@ -30,13 +30,19 @@ def _questions(proposal: Placements, cleared: Cleared) -> Iterator[Placements | 
     is_pair = language.are(AngleFamily, candidates.unknowns) | language.are(
         PairFamily, candidates.unknowns
     )
+    for family in language.of_kind(AngleFamily):
+        own = family_numbers(candidates.unknowns) == family.number
+        gaps = candidates.unknowns[own] - family.start
+        chances[own] = turn_fails(posterior, family, gaps, candidates.levels[own])
     is_run = language.span_runs(candidates.unknowns)
     is_spacing = candidates.unknowns == language.spacings(candidates.unknowns)
     yield without_an_end(proposal, cleared)
     for cause in _likely(candidates, chances * (~is_pair & ~is_run)):
         yield _single(cause.ends[0], cause, cleared)
-    pairs = [PairTests(cleared, cause) for cause in _likely(candidates, chances * is_pair)]
-    yield from (tests.general() for tests in pairs)
+    pairs = []
+    for cause in _likely(candidates, chances * is_pair):
+        pairs.append(PairTests(cleared, cause))
+        yield pairs[-1].general()
     run = None
     if 1 - posterior.caps_pass(candidates.where(~is_spacing)) >= PROOF.likely:
         ends = candidates.ends[np.argmax(chances * (is_run & ~is_spacing))].tolist()
@@ -45,7 +51,7 @@ def _questions(proposal: Placements, cleared: Cleared) -> Iterator[Placements | 
         yield run.question()
     yield from (tests.local() for tests in pairs)
     if run is not None:
-        yield cleared.first_open([run.own_run()])
+        yield run.own_run()
 
 
 def _likely(candidates: Candidates, chances: Floats) -> Iterator[Candidate]:

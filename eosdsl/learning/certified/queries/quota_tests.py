@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -19,16 +20,20 @@ _AT_AN_END = 10.0  # the worth of an image in the first or last slot, against 1 
 def without_an_end(proposal: Placements, cleared: Cleared) -> Placements | None:
     """The next question about a rejected run whose quota would bar the proposal."""
     language, chance = cleared.space.language, cleared.posterior.chance
-    unexplained = {one.members for one in cleared.posterior.space.unexplained()}
-    for rejection in reversed(cleared.space.rejections):
+    runs = (
+        one
+        for one in cleared.space.rejections[::-1]
+        if len(one.chosen) > 2 and len(one.remaining) > 1
+    )
+    for rejection in islice(runs, PROOF.open_runs):
         run, left = rejection.chosen, rejection.remaining
         whole = left.where(language.are(QuotaFamily, left.unknowns) & (left.levels == len(run) - 1))
-        if len(run) < 3 or len(left) < 2 or not len(whole):
+        if not len(whole):
             continue
         if not language.family_of(int(whole.unknowns[0])).refuted_by(proposal, whole)[0]:
             continue
         parts = sorted([run[1:], run[:-1]], key=chance)
-        if rejection.members not in unexplained and chance(parts[0]) < PROOF.worth_finishing:
+        if chance(parts[0]) < PROOF.worth_finishing:
             continue
         is_least = not any(cleared.space.predict(part) is False for part in parts)
         if is_least and (question := cleared.first_open([*parts, run[[0, -1]]])) is not None:
@@ -113,10 +118,12 @@ class QuotaTests:
         passes = float(np.prod([cleared.posterior.chance(part) for part in parts]))
         return passes / (1 + len(parts)) if passes >= PROOF.worth_finishing / 2 else 0.0
 
-    def own_run(self) -> Placements:
-        """The shortest part of the run itself that is likely to fail."""
+    def own_run(self) -> Placements | None:
+        """The shortest part of the run itself that is likely to fail, if only for its length."""
         run, odds = self._run, min(PROOF.odds, 0.9 * self._fails(self._run))
         sizes = range(len(run))
         run = run[: bisect_left(sizes, True, 1, key=lambda n: self._fails(run[:n]) >= odds)]
         size = bisect_left(range(len(run)), True, 1, key=lambda n: self._fails(run[-n:]) >= odds)
-        return run[-size:]
+        run, chance = run[-size:], self._cleared.posterior.chance
+        is_clean = min(chance(run[1:]), chance(run[:-1])) >= PROOF.worth_finishing
+        return run if is_clean and self._cleared.is_open(run) else None
