@@ -1,6 +1,6 @@
 """Where the satellite points for an image, and the angle between two such pointings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -10,7 +10,7 @@ from eosdsl.errors import InputError, suggest
 from eosdsl.model.agility import FRAMES
 from eosdsl.model.angles import UNITS_PER_DEGREE, to_units
 from eosdsl.model.arrays import Floats, Ints, Placements, Slots, Tasks
-from eosdsl.model.orbits.sightlines import sightlines
+from eosdsl.model.orbits.sightlines import check_geometry, sightlines
 from eosdsl.model.scenario import Scenario
 from eosdsl.model.schedule import place_at
 from eosdsl.model.task import Access
@@ -24,6 +24,12 @@ def as_measure(name: object) -> str:
     if not isinstance(name, str) or name.lower() not in MEASURES:
         raise InputError(f"there is no measure of angle {name!r}", suggest(str(name), MEASURES))
     return name.lower()
+
+
+def check_measures(scenario: Scenario, measures: Iterable[str], on: tuple[str, ...]) -> None:
+    """Raise InputError if one of them needs an orbit or a location that is not given."""
+    if frame := next((measure for measure in measures if measure in FRAMES), None):
+        check_geometry(scenario, on, f"an angle as {frame}")
 
 
 @dataclass(frozen=True)

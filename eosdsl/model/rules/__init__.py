@@ -7,7 +7,7 @@ In reading order:
     compiling   checks on what a kind from another package compiles to
     arguments   checks and spellings that kinds share
     require, together, lag, capacity, slew, forbid, quota, separation   kinds, the shortest first
-    sep_syntax  the spellings of separations
+    sep_template, sep_syntax   the template of separations, and all their spellings
     resources/  the kinds that limit what tasks use
 
 It imports the rest of `model`, but not `instance` or what builds on that.
@@ -34,7 +34,8 @@ from eosdsl.model.rules.require import Require
 from eosdsl.model.rules.resources.budget import Budget
 from eosdsl.model.rules.resources.store import Store
 from eosdsl.model.rules.sep_syntax import sep
-from eosdsl.model.rules.separation import AngleSep, NoOverlap, QualifiedSep, Sep, SepTemplate
+from eosdsl.model.rules.sep_template import SepTemplate
+from eosdsl.model.rules.separation import AngleSep, NoOverlap, QualifiedSep, Sep
 from eosdsl.model.rules.slew import Slew
 from eosdsl.model.rules.syntax import Syntax, register
 from eosdsl.model.rules.together import Together

@@ -15,7 +15,8 @@ from eosdsl.model.rules.arguments import (
     as_task_or_any,
 )
 from eosdsl.model.rules.base import Clause
-from eosdsl.model.rules.separation import AngleSep, NoOverlap, QualifiedSep, Sep, SepTemplate
+from eosdsl.model.rules.sep_template import SepTemplate
+from eosdsl.model.rules.separation import AngleSep, NoOverlap, QualifiedSep, Sep
 from eosdsl.model.rules.syntax import Syntax, register
 from eosdsl.model.scalars import ANY, Number, Wildcard, as_decimal, as_whole
 from eosdsl.model.window import Span

@@ -1,6 +1,5 @@
 """Separations: two tasks on one satellite must be some slots apart."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -10,28 +9,19 @@ from eosdsl.errors import InputError
 from eosdsl.model.agility import FRAMES
 from eosdsl.model.angles import as_angle, to_units
 from eosdsl.model.arrays import Ints, ranges
-from eosdsl.model.orbits.sightlines import check_geometry
-from eosdsl.model.pointing import PITCH, as_measure
+from eosdsl.model.pointing import PITCH, as_measure, check_measures
 from eosdsl.model.rules.arguments import (
-    EVERY_VALUE,
     as_satellite_names,
     as_slots,
-    as_span,
-    as_task_or_any,
     on_text,
 )
 from eosdsl.model.rules.base import Layout, Rule, Template
-from eosdsl.model.rules.forms import AngleGap, Form, Gap, QualifiedGap, SlewGap
+from eosdsl.model.rules.forms import AngleGap, Form, Gap, QualifiedGap
+from eosdsl.model.rules.sep_template import WIDEST_TOLERANCE, SepTemplate, as_pair, named_tasks
 from eosdsl.model.scalars import ANY, Wildcard, as_whole, name_text, number_text
 from eosdsl.model.scenario import Scenario
 from eosdsl.model.schedule import satellite_of
 from eosdsl.model.window import Span
-
-_WIDEST_TOLERANCE = 180
-
-
-def _named_tasks(first: str | Wildcard, second: str | Wildcard) -> tuple[str, ...]:
-    return tuple(task for task in (first, second) if task is not ANY)
 
 
 def near_pairs(layout: Layout, lane: list[tuple[int, str]], gap: int) -> tuple[Ints, Ints]:
@@ -48,18 +38,6 @@ def _as_difference(angle: object, largest: int = 720) -> Decimal:
     return degrees
 
 
-def _check_measures(scenario: Scenario, measures: Iterable[str], on: tuple[str, ...]) -> None:
-    for frame in (measure for measure in measures if measure in FRAMES):
-        return check_geometry(scenario, on, f"an angle as {frame}")
-
-
-def _as_pair(first: object, second: object) -> tuple[str | Wildcard, str | Wildcard]:
-    pair = as_task_or_any(first), as_task_or_any(second)
-    if pair[0] == pair[1] and pair[0] is not ANY:
-        raise InputError(f"sep names {name_text(pair[0])} twice", "Name two different tasks.")
-    return pair
-
-
 @dataclass(frozen=True, slots=True)
 class Sep(Rule):
     """If both tasks are on one satellite, one starts `gap` or more slots after the other ends."""
@@ -73,7 +51,7 @@ class Sep(Rule):
     judges_each_satellite = True
 
     def __post_init__(self) -> None:
-        first, second = _as_pair(self.first, self.second)
+        first, second = as_pair(self.first, self.second)
         object.__setattr__(self, "first", first)
         object.__setattr__(self, "second", second)
         object.__setattr__(self, "gap", as_whole(self.gap, "a separation"))
@@ -84,7 +62,7 @@ class Sep(Rule):
         return f"sep({pair}, {self.gap}){on_text(self.satellites)}"
 
     def task_names(self) -> tuple[str, ...]:
-        return _named_tasks(self.first, self.second)
+        return named_tasks(self.first, self.second)
 
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
         named = self.task_names()
@@ -183,8 +161,8 @@ class QualifiedSep(Rule):
     judges_each_satellite = True
 
     def __post_init__(self) -> None:
-        first, second = _as_pair(self.first, self.second)
-        largest = 720 + 2 * _WIDEST_TOLERANCE  # a learned angle has that margin
+        first, second = as_pair(self.first, self.second)
+        largest = 720 + 2 * WIDEST_TOLERANCE  # a learned angle has that margin
         angles = tuple(
             (as_measure(name), _as_difference(angle, largest)) for name, angle in self.angles
         )
@@ -205,13 +183,13 @@ class QualifiedSep(Rule):
         return text + (f" in {self.during}" if self.during else "") + on_text(self.satellites)
 
     def task_names(self) -> tuple[str, ...]:
-        return _named_tasks(self.first, self.second)
+        return named_tasks(self.first, self.second)
 
     def needs_angles(self) -> bool:
         return any(name not in FRAMES for name, _ in self.angles)
 
     def check(self, scenario: Scenario) -> None:
-        _check_measures(scenario, dict(self.angles), self.satellites)
+        check_measures(scenario, dict(self.angles), self.satellites)
 
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
         named = set(self.task_names())
@@ -232,71 +210,3 @@ class QualifiedSep(Rule):
         angles = tuple((name, to_units(angle)) for name, angle in self.angles)
         during = (self.during.low, self.during.up_to(0)[-1]) if self.during else None
         return (QualifiedGap(self.task_names(), self.gap, angles, during, self.satellites),)
-
-
-@dataclass(frozen=True, slots=True)
-class SepTemplate(Template):
-    """Any matching pair may have a separation of its own, with a gap in `gaps`.
-
-    With `by_angle`, all pairs share one unknown non-decreasing function of their angle. The
-    oracle takes it by one of the `measures`, and may differ from ours by `within` degrees.
-    """
-
-    first: str | Wildcard
-    second: str | Wildcard
-    gaps: Span
-    by_angle: bool = False
-    satellites: tuple[str, ...] = ()
-    within: Decimal = Decimal(0)
-    measures: tuple[str, ...] = (PITCH,)
-
-    def __post_init__(self) -> None:
-        first, second = _as_pair(self.first, self.second)
-        object.__setattr__(self, "first", first)
-        object.__setattr__(self, "second", second)
-        object.__setattr__(self, "satellites", as_satellite_names(self.satellites))
-        as_span(self.gaps, "a separation")
-        object.__setattr__(self, "within", as_angle(self.within, "a tolerance", _WIDEST_TOLERANCE))
-        object.__setattr__(self, "measures", tuple(dict.fromkeys(map(as_measure, self.measures))))
-        if self.by_angle and self.task_names():
-            raise InputError("'by angle' covers every pair", "Write sep(*, *, ...) by angle.")
-        if self.within < 0:
-            raise InputError(f"a tolerance of angles is {self.within}", "Give 0 or more.")
-        if not self.measures:
-            raise InputError("'by angle' has no measure", 'Give one, such as "orbit".')
-        if not (self.by_angle or self.is_exact):
-            raise InputError("a tolerance or a measure needs 'by angle'", "Add by_angle=True.")
-
-    def __str__(self) -> str:
-        words = [f"sep({name_text(self.first)}, {name_text(self.second)}, {self.gaps})"]
-        words += ["by angle"] * self.by_angle
-        words += [f"within {number_text(self.within)}"] * bool(self.within)
-        words += [f"as {', '.join(self.measures)}"] * (self.measures != (PITCH,))
-        return " ".join(words) + on_text(self.satellites)
-
-    @property
-    def is_exact(self) -> bool:
-        """Whether any angle that it goes by is the windows' own, with no tolerance."""
-        return not self.within and self.measures == (PITCH,)
-
-    def task_names(self) -> tuple[str, ...]:
-        return _named_tasks(self.first, self.second)
-
-    def needs_angles(self) -> bool:
-        return self.by_angle and any(measure not in FRAMES for measure in self.measures)
-
-    def check(self, scenario: Scenario) -> None:
-        _check_measures(scenario, self.measures, self.satellites)
-
-    def admits(self, form: Form) -> bool:
-        match form:
-            case Gap(tasks, slots):
-                return slots in self.gaps and set(self.task_names()) <= set(tasks)
-            case AngleGap(_, slots):
-                return slots in self.gaps and not self.task_names()
-            case QualifiedGap((), slots, ((measure, _),), None):
-                return self.by_angle and slots in self.gaps and measure in self.measures
-            case SlewGap(agility):
-                is_open = self.by_angle and self.gaps == EVERY_VALUE and self.within > 0
-                return is_open and agility.frame in self.measures and not agility.from_nadir
-        return False
