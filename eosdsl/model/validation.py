@@ -121,7 +121,7 @@ def check_clause(scenario: Scenario, clause: Clause) -> None:
             _check_satellite(scenario, name, clause)
         clause.check(scenario)
         if isinstance(clause, Rule):
-            check_forms(clause)
+            check_forms(clause, scenario)
     except InputError as error:
         error.subject = clause
         raise

@@ -12,7 +12,17 @@ from pyscipopt import Model as Scip
 import eosdsl
 from eosdsl import InputError, Model, SolverError, access, cap, require, sep
 from eosdsl.learning.options import METHOD_NAMES
-from eosdsl.model.rules import Capacity, Gap, LinearRow, Required, Rule, Syntax, register, syntax
+from eosdsl.model.rules import (
+    Capacity,
+    Gap,
+    LinearRow,
+    QualifiedGap,
+    Required,
+    Rule,
+    Syntax,
+    register,
+    syntax,
+)
 from eosdsl.solving.mip.export import export_model
 from eosdsl.solving.options import FORMULATIONS
 from eosdsl.solving.params import PresolveParams
@@ -196,11 +206,24 @@ def test_rows_may_be_loosely_typed_and_repeat_a_column(row):
         Given(form=(Capacity(0, 1),)),
         Given(form=(Gap(("A", "B", "A"), 2),)),
         Given(form=(Required("A"),)),
+        Given(form=(QualifiedGap((), 0, (), (1, 2)),)),
+        Given(form=(QualifiedGap(("A", "A"), 2, (), (1, 2)),)),
+        Given(form=(QualifiedGap((), 2, (), (2, 1)),)),
+        Given(form=(QualifiedGap((), 2, (), [1, 2]),)),
+        Given(form=(QualifiedGap((), 2, (("yaw", 1),)),)),
+        Given(form=(QualifiedGap((), 2, (("roll", 0.5),)),)),
     ],
 )
 def test_what_solvers_would_misread_is_refused(rule):
     with pytest.raises(InputError, match=r"given\(\)"):
         eosdsl.solve(replace(TWO, known=(rule,)))
+
+
+def test_a_kind_may_give_a_qualified_gap():
+    rule = Given(form=(QualifiedGap(("A",), 2, (("roll", 0),), (1, 2)),))
+    assert eosdsl.solve(replace(TWO, known=(rule,))).value == 2
+    with pytest.raises(InputError, match="needs an orbit"):
+        replace(TWO, known=(Given(form=(QualifiedGap((), 2, (("orbit", 1),)),)),))
 
 
 def test_a_cut_that_cuts_nothing_off_is_an_error():

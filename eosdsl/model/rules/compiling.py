@@ -7,18 +7,30 @@ import numpy as np
 from eosdsl.errors import InputError
 from eosdsl.model.arrays import Ints
 from eosdsl.model.placements import PlacementTable
+from eosdsl.model.pointing import MEASURES, check_measures
 from eosdsl.model.rules.base import Rule
-from eosdsl.model.rules.forms import AngleGap, Capacity, Gap, Group, LinearRow, Required
+from eosdsl.model.rules.forms import (
+    AngleGap,
+    Capacity,
+    Gap,
+    Group,
+    LinearRow,
+    QualifiedGap,
+    Required,
+)
+from eosdsl.model.scenario import Scenario
 
 _LARGEST = 10**15  # so that sums stay exact
 
 
-def check_forms(rule: Rule) -> None:
+def check_forms(rule: Rule, scenario: Scenario) -> None:
     """Raise InputError for a form that the solvers would misread."""
     for form in () if _is_built_in(rule) else rule.forms():
         if not _is_sound(form, rule):
             remedy = "A form counts from 1 and names at most two tasks. Give rows for the rest."
             raise InputError(f"{rule} gives {form!r}, which is no form for it", remedy)
+        if isinstance(form, QualifiedGap):
+            check_measures(scenario, dict(form.angles), form.satellites)
 
 
 def _is_sound(form: object, rule: Rule) -> bool:
@@ -27,6 +39,8 @@ def _is_sound(form: object, rule: Rule) -> bool:
             numbers = [slots] if len(set(tasks)) == len(tasks) <= 2 else [0]
         case AngleGap(angle, slots):
             numbers = [angle + 1, slots]
+        case QualifiedGap(_, slots, angles, during) if _is_well_formed(form):
+            numbers = [slots, *(during or ()), *(angle + 1 for _, angle in angles)]
         case Capacity(limit, width):
             numbers = [limit, width]
         case Group(tasks):
@@ -34,6 +48,20 @@ def _is_sound(form: object, rule: Rule) -> bool:
         case _:
             return isinstance(form, Required) and not rule.is_prohibition
     return all(isinstance(number, int | np.integer) and number > 0 for number in numbers)
+
+
+def _is_well_formed(form: QualifiedGap) -> bool:
+    """Presolve hashes it, so each of its sequences is a tuple."""
+    tasks, _, angles, during, satellites = form
+    return (
+        all(isinstance(one, tuple) for one in (tasks, angles, satellites))
+        and len(set(tasks)) == len(tasks) <= 2
+        and all(isinstance(one, tuple) and len(one) == 2 and one[0] in MEASURES for one in angles)
+        and (
+            during is None
+            or (isinstance(during, tuple) and len(during) == 2 and during[0] <= during[1])
+        )
+    )
 
 
 def checked_columns(rule: Rule, table: PlacementTable) -> Ints:
