@@ -124,7 +124,7 @@ def test_anything_new_makes_json_version_2(line):
         ("known { lag(A, Z, 3) }", "no task Z", "A, B"),
         ("language { lag(A, B, 1..3) }", "is not a template", "known block"),
         ("known { quota(1, 0..3) }", "slot 0", "count from 1"),
-        ("known { quota(1, 3..*) }", "no last slot", "quota(2, 60..70)"),
+        ("known { quota(1, 3..*) }", "is not a rule", "exact numbers"),
         ("known { quota(1.5, 1..2) }", "1.5 cannot be used", "whole number"),
         ("known { quota(1, 1..2) on Z }", "no satellite Z", "S"),
         ("known { store(m, 5) gains -1 in 1..10 }", "runs dry in slot 6, with no task", "Raise"),

@@ -29,6 +29,21 @@ _CONTEXT = 80  # characters on either side of a fault: enough for the patterns b
 
 # Common mistakes: the line up to the fault, the line from it, and the remedy. The first match wins.
 _MISTAKES = (
+    (
+        r"\)\s*(by\s+angle\s+as\s[\w\s,]*)?",
+        r"within\b",
+        "Write it in this order: sep(*, *, *) by angle within 0.2 as orbit",
+    ),
+    (
+        r"\bby\s+angle\s+(within\s+\S+\s+)?as\s[\w\s,]*\s",
+        r"(and|or|roll|pitch|orbit|inertial)\b",
+        "Put commas between measures, as in: as roll, orbit",
+    ),
+    (
+        r"\bfrom\s+angle\s+[\d.]+(\s+as\s+\w+)?\s*",
+        r",\s+\d|and\b",
+        "Write several angles as in: from angle 24 as orbit and 25 as inertial",
+    ),
     (r"\btask\s+(priority|window)\s+", r"\d", "Give the task a name first, as in: task A window 1"),
     (
         r"(\b(task|satellite|on|design)\s|[(,])\s*(?![\d\s])[^\s\"(),]+\s+",
@@ -36,7 +51,7 @@ _MISTAKES = (
         "Put a name with spaces in double quotes.",
     ),
     (
-        r"\b(priority|worth|angle|slot|from|gains|us(es|ing)\s+\S+)\s+\S*\d",
+        r"\b(priority|worth|angle|within|slot|from|gains|us(es|ing)\s+\S+)\s+\S*\d",
         r",\d",
         "Write decimals with a point, as in 2.5",
     ),
@@ -44,6 +59,7 @@ _MISTAKES = (
     (r"\bhorizon\s+\d+\s?", r"[,']?\d", "Write the number with no separators, as in 1000."),
     (r"\d\s*", r"(-|–|—|…|:|to\b)\s*\d", "Write a range with two points, as in 1..5"),
     (r"\bwindow\s[\d\s,.]*\d\s+", r"\d", "Put commas between slots, as in: window 1, 3..5"),
+    (r"\blasting\s[\d\s,]*\d\s+", r"\d", "Put commas between durations, as in: lasting 3, 1"),
     (r"\bwindow\s+", r"[\[({]", "Leave out the brackets, as in: window 1, 3..5"),
     (r"\bduration\s+\S*\d\s*", r"(s|sec|seconds|min|slots)\b", "Give a bare number of slots."),
     (

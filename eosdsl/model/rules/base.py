@@ -205,6 +205,7 @@ def as_template(clause: Clause) -> Template:
     """The clause itself, or the template that admits just this rule."""
     template = clause.as_template() if isinstance(clause, Clause) else None
     if template is None:
-        remedy = "Its templates are sep, cap, quota and forbid. Put a sure rule in the known block."
+        remedy = "Put a sure rule in the known block. A template is like sep(*, *, *), cap(*, *), "
+        remedy += "quota(*, *) or forbid(*)."
         raise InputError(f"{clause} is not a template", remedy, subject=clause)
     return template

@@ -83,10 +83,8 @@ class Refusal(Rule):
     scope = task_names
 
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
-        place = layout.places.get(self.task)
-        is_here = place is not None and satellite_of(place) in (
-            self.satellites or layout.scenario.lanes
-        )
+        place, lanes = layout.places.get(self.task), self.satellites or layout.scenario.lanes
+        is_here = place is not None and satellite_of(place) in lanes
         return (self.task,) if is_here else None
 
     def rows(self, table: PlacementTable) -> Iterator[LinearRow]:
@@ -136,7 +134,8 @@ class ForbidTemplate(Template):
 
 def forbid(
     places: Mapping[str, object] | Mapping[Task, object] | TaskLike | Wildcard,
-    *others: Wildcard,
+    more: Wildcard | None = None,
+    *,
     on: SatellitesLike = (),
 ) -> Forbid | Refusal | RefusalTemplate | ForbidTemplate:
     """Forbid a combination, given as task → slot, or task → (satellite, slot); or one task.
@@ -144,18 +143,23 @@ def forbid(
     `forbid(ANY)` is the template of refused tasks, and `forbid(ANY, ANY)` that of combinations.
     """
     satellites = as_satellite_names(on)
-    if others and (places, *others) != (ANY, ANY):
-        raise InputError("forbid was given several things", 'Give a mapping, such as {"A": 2}.')
-    if satellites and (others or isinstance(places, Mapping)):
+    is_open = places is ANY and more is ANY
+    if more is not None and not is_open:
+        raise InputError(
+            "forbid was given two things", 'Give one task, or a mapping such as {"A": 2}.'
+        )
+    if satellites and (is_open or isinstance(places, Mapping)):
         raise InputError("a combination takes no 'on'", "Give each place its satellite.")
-    if others:
+    if is_open:
         return ForbidTemplate()
     if places is ANY:
         return RefusalTemplate(ANY, satellites)
     if isinstance(places, str | Task):
         return Refusal(as_task_name(places), satellites)
     if not isinstance(places, Mapping):
-        raise InputError(f"forbid was given {places!r}", 'Give a mapping, such as {"A": 2}.')
+        raise InputError(
+            f"forbid was given {places!r}", 'Give a mapping, such as {"A": 2}, or one task.'
+        )
     return Forbid(Schedule((as_task_name(task), as_place(at)) for task, at in places.items()))
 
 

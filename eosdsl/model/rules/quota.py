@@ -49,7 +49,7 @@ class Quota(Rule):
         object.__setattr__(self, "satellites", as_satellite_names(self.satellites))
         lasting = sorted(as_whole(one, "a duration", least=0) for one in self.lasting)[::-1]
         if lasting and len(lasting) != self.limit + 1:
-            cause = f"a quota of {self.limit} lists {len(lasting)} durations"
+            cause = f"a quota of {self.limit} has the wrong number of durations: {len(lasting)}"
             raise InputError(cause, f"Give {self.limit + 1}: those of the tasks that are too many.")
         object.__setattr__(self, "lasting", tuple(lasting) if any(lasting) else ())
 
@@ -65,15 +65,19 @@ class Quota(Rule):
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
         for lane in layout.lanes(self.satellites):
             inside = tuple(name for slot, name in lane if slot in self.slots)
-            if len(inside) > self.limit and self._bars(layout.scenario, inside):
-                return inside
+            if len(inside) > self.limit and (blamed := self._too_many(layout.scenario, inside)):
+                return blamed
         return None
 
-    def _bars(self, scenario: Scenario, names: Iterable[str]) -> bool:
+    def _too_many(self, scenario: Scenario, names: tuple[str, ...]) -> tuple[str, ...]:
+        """Of more tasks than the limit, those long enough to count, if they break the rule."""
         if not self.lasting:
-            return True
-        durations = sorted((scenario.task(name).duration for name in names), reverse=True)
-        return all(own >= least for own, least in zip(durations, self.lasting, strict=False))
+            return names
+        durations = {name: scenario.task(name).duration for name in names}
+        pairs = zip(sorted(durations.values(), reverse=True), self.lasting, strict=False)
+        if any(own < least for own, least in pairs):
+            return ()
+        return tuple(name for name in names if durations[name] >= self.lasting[-1])
 
     def _limits(self, table: PlacementTable) -> Iterator[list[tuple[Placements, int]]]:
         """For each satellite where it can be broken: limits on placements, of which one holds."""
@@ -142,7 +146,7 @@ def _draws_by_duration(rule: Store, scenario: Scenario) -> bool:
 
 
 def quota(
-    limit: SpanLike,
+    limit: SpanLike | range,
     slots: Span | range | int | Wildcard,
     *,
     lasting: Iterable[int] = (),
@@ -155,7 +159,7 @@ def quota(
     stretch, satellites = as_range(slots, "a quota's range of slots"), as_satellite_names(on)
     if not isinstance(lasting, Iterable):
         raise InputError(f"a quota's durations are {lasting!r}", "Give a list, such as [3, 1].")
-    if not isinstance(limit, Span | Wildcard) and stretch.high is not None:
+    if not isinstance(limit, Span | range | Wildcard) and stretch.high is not None:
         return Quota(limit, stretch, satellites, tuple(lasting))
     if tuple(lasting):
         raise InputError("a template lists durations", "Leave out 'lasting'.")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from eosdsl.errors import InputError
-from eosdsl.model.pointing import PITCH
+from eosdsl.model.pointing import PITCH, as_measure
 from eosdsl.model.rules.arguments import (
     SatellitesLike,
     SpanLike,
@@ -16,7 +16,13 @@ from eosdsl.model.rules.arguments import (
 )
 from eosdsl.model.rules.base import Clause
 from eosdsl.model.rules.sep_template import SepTemplate
-from eosdsl.model.rules.separation import AngleSep, NoOverlap, QualifiedSep, Sep
+from eosdsl.model.rules.separation import (
+    AngleSep,
+    NoOverlap,
+    QualifiedSep,
+    Sep,
+    as_distinct_measures,
+)
 from eosdsl.model.rules.syntax import Syntax, register
 from eosdsl.model.scalars import ANY, Number, Wildcard, as_decimal, as_whole
 from eosdsl.model.window import Span
@@ -42,13 +48,20 @@ def sep(
     """
     pair, satellites = (as_task_or_any(first), as_task_or_any(second)), as_satellite_names(on)
     open_ended = by_angle or isinstance(gap, Span | Wildcard)
-    names = (measures,) if isinstance(measures, str) else tuple(measures)
+    is_one = isinstance(measures, str) or not isinstance(measures, Iterable)
+    names = tuple(map(as_measure, [measures] if is_one else measures))
     tolerance = as_decimal(within, "a tolerance of angles")
+    if from_angle is not None and (tolerance or names != (PITCH,)):
+        remedy = 'Name the measure with the angle, as in from_angle={"orbit": 15}.'
+        raise InputError("'from angle' takes no tolerance and no list of measures", remedy)
     if from_angle is not None and not isinstance(from_angle, Mapping):
         if open_ended or pair != (ANY, ANY):
             cause = "'from angle' covers every pair, with one gap"
-            raise InputError(cause, "Write, for example, sep(*, *, 3) from angle 15.")
-        if during is None and not tolerance and names == (PITCH,):
+            remedy = "Write, for example, sep(*, *, 3) from angle 15."
+            raise InputError(
+                cause, remedy + " For a named task, add 'as pitch'." * (not open_ended)
+            )
+        if during is None:
             angle = as_decimal(from_angle, "a difference of angles")
             return AngleSep(as_whole(gap, "a separation"), angle, satellites)
         from_angle = {PITCH: from_angle}
@@ -79,9 +92,7 @@ def _read(first: Any, second: Any, gap: SpanLike, *rest: Any) -> Clause:
         case ["from", _, degrees]:
             given["from_angle"] = degrees
         case ["from", _, *words]:
-            names = [name.lower() for name in words[2::4]]
-            if len(set(names)) < len(names):
-                raise InputError("sep names a measure twice", "Keep one.")
+            names = as_distinct_measures(words[2::4])
             given["from_angle"] = dict(zip(names, words[::4], strict=True))
     return sep(first, second, gap, during=during, on=on, **given)
 

@@ -16,7 +16,7 @@ from eosdsl.model.rules.arguments import (
 )
 from eosdsl.model.rules.base import Template
 from eosdsl.model.rules.forms import AngleGap, Form, Gap, QualifiedGap, SlewGap
-from eosdsl.model.scalars import ANY, Wildcard, name_text, number_text
+from eosdsl.model.scalars import ANY, Wildcard, as_decimal, name_text, number_text
 from eosdsl.model.scenario import Scenario
 from eosdsl.model.window import Span
 
@@ -56,12 +56,14 @@ class SepTemplate(Template):
         object.__setattr__(self, "second", second)
         object.__setattr__(self, "satellites", as_satellite_names(self.satellites))
         as_span(self.gaps, "a separation")
-        object.__setattr__(self, "within", as_angle(self.within, "a tolerance", WIDEST_TOLERANCE))
+        within = as_decimal(self.within, "a tolerance of angles")
+        if not 0 <= within <= WIDEST_TOLERANCE:
+            remedy = f"Give degrees from 0 to {WIDEST_TOLERANCE}."
+            raise InputError(f"a tolerance of angles is {within}", remedy)
+        object.__setattr__(self, "within", as_angle(within, "a tolerance of angles"))
         object.__setattr__(self, "measures", tuple(dict.fromkeys(map(as_measure, self.measures))))
         if self.by_angle and self.task_names():
             raise InputError("'by angle' covers every pair", "Write sep(*, *, ...) by angle.")
-        if self.within < 0:
-            raise InputError(f"a tolerance of angles is {self.within}", "Give 0 or more.")
         if not self.measures:
             raise InputError("'by angle' has no measure", 'Give one, such as "orbit".')
         if not (self.by_angle or self.is_exact):

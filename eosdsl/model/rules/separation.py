@@ -1,5 +1,6 @@
 """Separations: two tasks on one satellite must be some slots apart."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -29,6 +30,13 @@ def near_pairs(layout: Layout, lane: list[tuple[int, str]], gap: int) -> tuple[I
     slots = np.array([slot for slot, _ in lane])
     ends = np.array([layout.end_of(name) for _, name in lane])
     return ranges(np.arange(len(lane)) + 1, slots.searchsorted(ends + gap))
+
+
+def as_distinct_measures(names: Iterable[object]) -> tuple[str, ...]:
+    measures = tuple(map(as_measure, names))
+    if len(set(measures)) < len(measures):
+        raise InputError("sep names a measure twice", "Keep one.")
+    return measures
 
 
 def _as_difference(angle: object, largest: int = 720) -> Decimal:
@@ -163,9 +171,9 @@ class QualifiedSep(Rule):
     def __post_init__(self) -> None:
         first, second = as_pair(self.first, self.second)
         largest = 720 + 2 * WIDEST_TOLERANCE  # a learned angle has that margin
-        angles = tuple(
-            (as_measure(name), _as_difference(angle, largest)) for name, angle in self.angles
-        )
+        measures = as_distinct_measures(name for name, _ in self.angles)
+        degrees = (_as_difference(angle, largest) for _, angle in self.angles)
+        angles = tuple(zip(measures, degrees, strict=True))
         object.__setattr__(self, "first", first)
         object.__setattr__(self, "second", second)
         object.__setattr__(self, "gap", as_whole(self.gap, "a separation"))
