@@ -43,6 +43,7 @@ DEFAULT_LANGUAGE: tuple[Template, ...] = _Unstated(
 USUAL_TOLERANCE = Decimal("0.2")
 # What stores, blackouts and refused tasks can do. Every cap is a set of such quotas.
 ANY_LIMITS: tuple[Template, ...] = (QuotaTemplate(Span(0, None), EVERY_VALUE), RefusalTemplate(ANY))
+WIDE_LANGUAGE: tuple[Template, ...] = (DEFAULT_LANGUAGE[0], *ANY_LIMITS)
 
 
 @dataclass(frozen=True, repr=False)
@@ -92,7 +93,7 @@ class Instance(Scenario):
     @property
     def assumed_language(self) -> tuple[Template, ...]:
         """What a proof may assume. A planner who states no language has assumed no caps."""
-        return self.language if self.states_language else (self.language[0], *ANY_LIMITS)
+        return self.language if self.states_language else WIDE_LANGUAGE
 
     def with_language(self, language: Iterable[Template]) -> "Instance":
         """Under other templates, which are not checked. It shares what was worked out for this."""

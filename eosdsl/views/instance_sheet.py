@@ -24,8 +24,8 @@ def instance_facts(instance: Instance) -> Facts:
             "stores": _stores_text(instance),
             "known": _rules_text(instance.known),
             "hidden": "no block" if instance.hidden is None else _rules_text(instance.hidden),
-            "language": language_text(instance),
-            "basis": counted(basis_size(instance), "candidate rule"),
+            "language": _language_text(instance),
+            "basis": _basis_text(instance),
         }
     )
 
@@ -36,6 +36,16 @@ def task_table(instance: Instance) -> SheetTable:
         return SheetTable(("task", "priority", "duration", "window"), timed)
     rows = [(task.name, task.priority, _windows_text(task)) for task in instance.tasks]
     return SheetTable(("task", "priority", "window"), rows)
+
+
+def _language_text(instance: Instance) -> str:
+    text = language_text(instance)
+    return text if instance.states_language else f"no block, so a proof assumes {text}"
+
+
+def _basis_text(instance: Instance) -> str:
+    size = basis_size(instance)
+    return "every set of placements" if size is None else counted(size, "candidate rule")
 
 
 def _tasks_text(instance: Instance) -> str:

@@ -43,6 +43,7 @@ def test_basis_of_the_papers_example_and_of_one_too_large_to_list():
     model = Model(10**7)
     for number in range(2000):
         model.task(f"T{number}", window=1)
+    model.language(sep(ANY, ANY, ANY), cap(ANY, ANY))
     assert basis_size(model.build()) == (2000 * 1999 // 2 + 2000) * 10**7
 
 
@@ -92,8 +93,9 @@ def test_a_pair_with_several_angles_has_no_one_separation():
 
 def test_templates_and_designs_are_judged_for_each_satellite():
     fleet = "horizon 9 satellite X design P satellite Y design P"
-    assert misfits(parse(f"{fleet} hidden {{ cap(1, 2) on X cap(1, 2) on Y }}")) == []
-    assert "not on Y" in misfits(parse(f"{fleet} hidden {{ cap(1, 2) on X }}"))[0]
+    caps = f"{fleet} language {{ cap(*, *) }}"
+    assert misfits(parse(f"{caps} hidden {{ cap(1, 2) on X cap(1, 2) on Y }}")) == []
+    assert "not on Y" in misfits(parse(f"{caps} hidden {{ cap(1, 2) on X }}"))[0]
     narrow = f"{fleet} language {{ cap(*, *) on X }} hidden {{ cap(1, 2) }}"
     assert "fits no template" in misfits(parse(narrow))[0]
 

@@ -28,7 +28,7 @@ def test_these_fit_no_template_but_may_be_known(rule, language):
 
 def test_a_long_store_is_cut_short_in_the_warning():
     gains = " ".join(f"gains 0.25 in {slot}" for slot in range(1, 40))
-    assert misfits(parse(f"{LOCATED} hidden {{ store(m, 1) {gains} }}")) == [
+    assert misfits(parse(f"{LOCATED} language {{}} hidden {{ store(m, 1) {gains} }}")) == [
         "the hidden rule store(m, 1) gains ... (39 stretches) fits no template"
     ]
 

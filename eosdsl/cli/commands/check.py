@@ -67,7 +67,8 @@ def _summary_json(instance: Instance) -> dict[str, Any]:
         "tasks": len(instance.tasks),
         "known": len(instance.known),
         "hidden": None if instance.hidden is None else len(instance.hidden),
-        "language": list(map(str, instance.language)),
+        "language": list(map(str, instance.assumed_language)),
+        "states_language": instance.states_language,
         "basis": basis_size(instance),
     }
 

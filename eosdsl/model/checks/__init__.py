@@ -6,6 +6,7 @@ In reading order:
     basis_size   how many rules the language admits
     misfits      hidden rules that the language cannot express
     angle_fit    whether hidden separations are one function of the angle
+    near_pairs   the pairs of placements that it compares
 
 It imports the rest of `model`, which imports nothing of it.
 """

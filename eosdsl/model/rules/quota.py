@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,8 @@ from eosdsl.model.rules.arguments import (
 )
 from eosdsl.model.rules.base import Clause, Layout, Rule, Template
 from eosdsl.model.rules.forms import Capacity, Form, LinearRow
+from eosdsl.model.rules.resources.as_quotas import bars_one_image, draws_by_duration
+from eosdsl.model.rules.resources.budget import Budget
 from eosdsl.model.rules.resources.store import Store
 from eosdsl.model.rules.syntax import Syntax, register
 from eosdsl.model.scalars import Wildcard, as_whole
@@ -131,18 +132,20 @@ class QuotaTemplate(Template):
 
     def admits_rule(self, rule: Rule, scenario: Scenario) -> bool:
         if isinstance(rule, Quota):
-            ends = rule.slots.low, min(rule.slots.up_to(0).stop - 1, scenario.horizon)
-            return rule.limit in self.limits and all(end in self.slots for end in ends)
-        is_open = self.limits == Span(0, None) and self.slots == EVERY_VALUE
-        return is_open and isinstance(rule, Store) and _draws_by_duration(rule, scenario)
+            return rule.limit in self.limits and self._covers(rule.slots, scenario)
+        if not isinstance(rule, Budget | Store) or not self._covers(EVERY_VALUE, scenario):
+            return False
+        # A limit of as many tasks as there are bars nothing.
+        needed = range(1, len(scenario.tasks))
+        return all(limit in self.limits for limit in needed) and all(
+            draws_by_duration(rule, scenario, lane)
+            and (0 in self.limits or not bars_one_image(rule, scenario, lane))
+            for lane in filter(self.applies_on, rule.satellites or scenario.lanes)
+        )
 
-
-def _draws_by_duration(rule: Store, scenario: Scenario) -> bool:
-    """Whether equal images draw equally, and longer ones no less."""
-    accesses = ((task, access) for task in scenario.tasks for access in task.accesses)
-    draws = sorted({(task.duration, task.amount(rule.resource, one)) for task, one in accesses})
-    rises = all(a[0] < b[0] and a[1] <= b[1] for a, b in pairwise(draws))
-    return rises and rule.survives_drops(scenario)
+    def _covers(self, slots: Span, scenario: Scenario) -> bool:
+        last = min(slots.high or scenario.horizon, scenario.horizon)
+        return slots.low > last or (slots.low in self.slots and last in self.slots)
 
 
 def quota(

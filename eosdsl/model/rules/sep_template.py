@@ -91,14 +91,15 @@ class SepTemplate(Template):
         check_measures(scenario, self.measures, self.satellites)
 
     def admits(self, form: Form) -> bool:
+        """By angle, it is for `checks.angle_fit` to say whether all such forms fit together."""
         match form:
             case Gap(tasks, slots):
                 return slots in self.gaps and set(self.task_names()) <= set(tasks)
             case AngleGap(_, slots):
                 return slots in self.gaps and not self.task_names()
-            case QualifiedGap((), slots, ((measure, _),), None):
-                return self.by_angle and slots in self.gaps and measure in self.measures
+            case QualifiedGap(_, slots):
+                return self.by_angle and slots in self.gaps
             case SlewGap(agility):
-                is_open = self.by_angle and self.gaps == EVERY_VALUE and self.within > 0
-                return is_open and agility.frame in self.measures and not agility.from_nadir
+                is_open = self.gaps == EVERY_VALUE and not self.is_exact
+                return is_open and not agility.from_nadir
         return False
