@@ -180,4 +180,5 @@ def _caveats(found: Explanation) -> Iterator[str]:
     if result.contradictions:
         yield "Some answers contradict the language, so the learned rules may be wrong."
     elif any(lesson.proven for lesson in result.lessons):
-        yield f"Proven rules are conditional on the language: {language_text(result.instance)}."
+        language = language_text(result.instance.with_language(result.language))
+        yield f"Proven rules are conditional on the language: {language}."

@@ -27,7 +27,8 @@ _MOST_LANES = 32  # each satellite adds panels, and so height and time to draw
 _CAP_STYLES = ((PALETTE[1], "-"), (PALETTE[2], "--"), (PALETTE[3], "-."), (PALETTE[6], ":"))
 _CAPS_HEIGHT = 0.75  # inches
 _TAKEN, _LEFT, _CHOSEN = PALETTE[5], "0.8", "#003A5C"
-_QUOTA, _BLACKOUT, _PAIR = PALETTE[7], PALETTE[1], PALETTE[3]
+_PAIR = PALETTE[3]
+_QUOTA_COLOURS = {"blackout": PALETTE[1], "quota": PALETTE[7], "quota of long images": PALETTE[2]}
 _MOST_LANES_WITH_LEVELS = 4  # a larger fleet gets one panel for each resource
 _MOST_LEVELS = 4  # panels of levels, for a satellite or for a fleet
 _MOST_QUOTA_LABELS = 8  # on one satellite; more would run into each other
@@ -139,9 +140,9 @@ class Timeline:
         for quota in lane.quotas:
             slots = quota.slots.up_to(0)
             left, right = self._axis.position([slots.start - 0.5, slots.stop - 0.5])
-            colour = _QUOTA if quota.limit else _BLACKOUT
+            colour = _QUOTA_COLOURS[kind := _quota_kind(quota)]
             axes.axvspan(left, right, color=colour, alpha=0.2, linewidth=0, zorder=0.5)
-            if quota.limit and left < right and len(lane.quotas) <= _MOST_QUOTA_LABELS:
+            if kind == "quota" and left < right and len(lane.quotas) <= _MOST_QUOTA_LABELS:
                 text = f"{sum(slot in slots for slot in lane.chosen.values())} of {quota.limit}"
                 place = axes.get_xaxis_transform()
                 axes.text((left + right) / 2, 0.02, text, transform=place, size=8, ha="center")
@@ -157,15 +158,14 @@ class Timeline:
 
     def _draw_legend(self, axes: "Axes") -> None:
         lasts = {duration > 0 for lane in self._lanes for duration in lane.durations.values()}
-        limits = {quota.limit > 0 for lane in self._lanes for quota in lane.quotas}
+        kinds = {_quota_kind(quota) for lane in self._lanes for quota in lane.quotas}
         if lasts != {True}:
             axes.plot([], [], "o", color=_CHOSEN, markersize=5, label="chosen slot")
         for is_drawn, label, colour, width, alpha in (
             (True in lasts, "image", _CHOSEN, 4, None),
             (True, "window of a task taken", _TAKEN, 6, None),
             (True, "other window", _LEFT, 6, None),
-            (False in limits, "blackout", _BLACKOUT, 9, 0.2),
-            (True in limits, "quota", _QUOTA, 9, 0.2),
+            *((kind in kinds, kind, colour, 9, 0.2) for kind, colour in _QUOTA_COLOURS.items()),
             (bool(self._pairs), "together or lag", _PAIR, 1.2, None),
         ):
             if is_drawn:
@@ -245,6 +245,13 @@ class _Lane:
         slots = np.unique(np.concatenate([[0], taken, taken + cap.width]))
         so_far, gone = np.searchsorted(taken, [slots, slots - cap.width], side="right")
         return slots, so_far - gone
+
+
+def _quota_kind(quota: Quota) -> str:
+    """With durations the limit is no count of the images there: more short ones may fit."""
+    if quota.lasting:
+        return "quota of long images"
+    return "quota" if quota.limit else "blackout"
 
 
 def _packed_rows(bars: list[tuple[int, int, str]]) -> list[int]:

@@ -8,6 +8,7 @@ from eosdsl.views.explanation_sheet import explanation_sheet
 from eosdsl.views.terminal import print_sheet
 from mission_cases import STEREO, missions
 from support import brute_force
+from template_cases import with_new_rules
 
 
 def printed(found, capsys):
@@ -82,3 +83,25 @@ def test_a_store_that_would_run_dry(capsys):
     text = printed(explain(instance, "B"), capsys)
     assert "store(m, 5) gains ... (20 stretches) known 6..11 A" in text
     assert "would run dry. It lacks least with B at 11: 1, in slot 11." in text
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_costs_under_the_rules_of_a_wide_language(seed):
+    instance = with_new_rules(seed, tasks=4)
+    best = brute_force(instance)
+    for task in instance.tasks:
+        found = explain(instance, task.name)
+        with_task = brute_force(instance, (*instance.sure, require(task)))
+        assert explanation_sheet(found) and (found.verdict == "impossible") == (with_task is None)
+        if found.alternative is not None:
+            assert found.cost == pytest.approx(best - with_task)
+
+
+def test_a_refusal_and_a_quota_of_long_images(capsys):
+    instance = parse("""horizon 20 task A priority 5 duration 4 window 1 task B duration 1 window 6
+        task C duration 2 window 8 task D window 15
+        hidden { quota(1, 1..9) lasting 3, 2  forbid(D) }""")
+    assert in_the_way(explain(instance, "C")) == {
+        ("quota(1, 1..9) lasting 3, 2", None): ((8,), ("A",))
+    }
+    assert "forbid(D) (hidden)" in printed(explain(instance, "D"), capsys)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from eosdsl import LearnResult, Model, access, parse, span, store, together
+from eosdsl import LearnResult, Model, access, parse, quota, span, store, together
 from eosdsl.learning.result import Queries
 from eosdsl.model.checks.rule_text import rule_text
 from eosdsl.views.instance_sheet import instance_facts
@@ -114,3 +114,22 @@ def test_long_rules_are_cut_short():
     assert list(map(rule_text, STEREO.known)) == list(map(str, STEREO.known))
     remark = result_sheet(replace(result_of(STEREO, {}), conflict=(battery,)))[-1]
     assert remark.lines == [rule_text(battery)]
+
+
+def test_a_quota_of_long_images_is_neither_a_count_nor_a_blackout():
+    instance = parse("""horizon 20 task A duration 1 window 2 task B duration 1 window 5
+        task C duration 4 window 3..9
+        known { quota(0, 1..3) lasting 4  quota(1, 1..9) lasting 4, 1  forbid(C)
+          sep(A, *, 2) in 1..5 }""")
+    found = texts(result_of(instance, {"A": 2, "B": 5}).plot())
+    assert "quota of long images" in found and not {"blackout", "quota", "2 of 1"} & set(found)
+    long = quota(39, span(1, 9), lasting=range(40), on="North")
+    assert rule_text(long) == "quota(39, 1..9) lasting ... (40 durations) on North"
+
+
+def test_the_summary_says_what_is_assumed_with_no_language_block():
+    assumed = "no block, so a proof assumes sep(*, *, *); quota(0..*, *); forbid(*)"
+    assert dict(instance_facts(STEREO).given())["language"] == assumed
+    assert assumed in STEREO._repr_html_()
+    facts = dict(instance_facts(parse("horizon 1 language { forbid(*, *) }")).given())
+    assert (facts["language"], facts["basis"]) == ("forbid(*, *)", "every set of placements")
