@@ -267,3 +267,25 @@ def test_los_gap_at_20_tasks_is_near_the_papers():
     drawn = [generate(20, seed) for seed in range(10)]
     gaps = [1 - learn(each, method="lo").value / solve(each).value for each in drawn]
     assert sum(gaps) / len(gaps) == pytest.approx(0.358, abs=0.05)
+
+
+@pytest.mark.parametrize("method", ["lo", "fao"])
+@pytest.mark.parametrize(
+    "block",
+    [
+        "",
+        "language { sep(*, *, *) quota(*, *) }",
+        "language { sep(*, *, *) by angle within 0.2 as roll quota(0..*, *) forbid(*) }",
+    ],
+)
+def test_a_wide_language_is_read_as_sep_and_cap(method, block):
+    text = """horizon 9 task A priority 3 window 1..3 angle 0 task B priority 2 window 2..5 angle 9
+        task C window 4..9 angle 4 task D window 6..9 angle 7 hidden { sep(A, B, 3) cap(2, 7) }"""
+    wide = learn(parse(f"{text} {block}"), method=method)
+    paper = learn(parse(f"{text} language {{ sep(*, *, *) cap(*, *) }}"), method=method)
+    assert (wide.answers, wide.learned, wide.stopped) == (
+        paper.answers,
+        paper.learned,
+        paper.stopped,
+    )
+    assert any(str(rule).startswith("cap") for rule in wide.learned)

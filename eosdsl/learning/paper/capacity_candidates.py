@@ -7,7 +7,8 @@ import numpy as np
 from eosdsl.learning.paper.deadline import timed
 from eosdsl.learning.paper.values import Values
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Cap, CapTemplate
+from eosdsl.model.rules import Cap, CapTemplate, QuotaTemplate
+from eosdsl.model.rules.arguments import EVERY_VALUE
 from eosdsl.model.schedule import Schedule, slot_of
 from eosdsl.solving.clock import Clock
 
@@ -18,6 +19,9 @@ class CapacityCandidates:
     def __init__(self, instance: Instance, clock: Clock) -> None:
         self._clock = clock
         templates = [t for t in timed(instance.language, clock) if isinstance(t, CapTemplate)]
+        # The paper has no quotas, and caps are the nearest that its methods can learn.
+        if any(isinstance(t, QuotaTemplate) for t in timed(instance.language, clock)):
+            templates = [CapTemplate(EVERY_VALUE, EVERY_VALUE)]
         edges = {t.limits.low for t in timed(templates, clock)}
         edges |= {t.limits.high + 1 for t in timed(templates, clock) if t.limits.high is not None}
         self._widths: dict[int, Values] = {}
