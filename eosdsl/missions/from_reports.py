@@ -9,7 +9,7 @@ from eosdsl.formats.reports.report import Contact, Report
 from eosdsl.missions.options import DEFAULT_SLOT, ImportOptions
 from eosdsl.missions.selection import DESIGN, Identity, select
 from eosdsl.missions.slewing import slew_rules
-from eosdsl.model.instance import Instance
+from eosdsl.model.instance import WIDE_LANGUAGE, Instance
 from eosdsl.model.limits import MAX_HORIZON, check_limit
 from eosdsl.model.scalars import name_text
 from eosdsl.model.task import Access, Satellite, Task
@@ -47,6 +47,7 @@ def instance_from_report(report: Report, options: ImportOptions) -> Instance:
         horizon,
         _tasks(contacts, start, step, horizon, several=len(names) > 1),
         known=slew_rules(options, slot_seconds, horizon),
+        language=WIDE_LANGUAGE,
         satellites=tuple(Satellite(n, DESIGN if options.same_design else None) for n in names),
         start=start,
         slot_seconds=slot_seconds,

@@ -150,7 +150,7 @@ def test_known_separations_are_the_slew_times(rate, settle, pitch):
     options = {"slew_rate": rate, "settle": settle, "pitch": pitch, "max_off_nadir": 30}
     instance = import_instance(PLEIADES, **PASS, **options)
     assert len({rule.gap for rule in instance.known}) == len(instance.known)
-    assert list(map(str, instance.language)) == ["cap(*, *)"]
+    assert list(map(str, instance.language)) == ["quota(0..*, *)", "forbid(*)"]
     table = instance.table
     for first, second in combinations(range(0, len(table), 4), 2):
         schedule = table.decode([first, second])
@@ -258,7 +258,11 @@ def test_the_limits_are_sharp_at_the_peak_of_a_pass(write):
 def test_the_rolls_of_a_day_agree_with_skyfield(globe):
     instance = import_instance(PLEIADES, targets=globe, start="2026-05-31", max_off_nadir=30)
     assert instance.horizon == 8640 and len(instance.tasks) > 20
-    assert list(map(str, instance.language)) == ["sep(*, *, *) by angle", "cap(*, *)"]
+    assert list(map(str, instance.language)) == [
+        "sep(*, *, *) by angle within 0.2 as roll, orbit, inertial",
+        "quota(0..*, *)",
+        "forbid(*)",
+    ]
     satellite = skyfield_pleiades()
     for task in instance.tasks:
         site = wgs84.latlon(*task.location).itrs_xyz.km

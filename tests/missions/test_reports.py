@@ -369,3 +369,10 @@ def test_a_report_that_a_spreadsheet_saved_is_refused(write):
         import_instance(
             write("r.csv", f"{header}\r1,01/05/26 11:00,01:00.0,55\r2,10:00.0,10:10.0,10\r")
         )
+
+
+def test_a_report_states_the_wide_language(tmp_path):
+    (path := tmp_path / "plain.csv").write_text(PLAIN)
+    instance = import_instance(path)
+    assert instance.states_language
+    assert list(map(str, instance.language)) == ["sep(*, *, *)", "quota(0..*, *)", "forbid(*)"]

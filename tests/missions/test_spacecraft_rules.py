@@ -47,14 +47,14 @@ def test_the_defaults_as_rules(build):
         "store(memory, 64) gains 0.05555 in 2..90",
     ]
     assert instance.task("Paris").uses == (("battery", Decimal("1.5")), ("memory", 2))
-    assert list(map(str, instance.language)) == ["cap(*, *)"]
+    assert list(map(str, instance.language)) == ["quota(0..*, *)", "forbid(*)"]
 
 
 def test_only_the_tables_that_are_stated_become_rules(build, write):
     targets = write("t.csv", "name,lat,lon,alt (ft)\nParis,48.86,2.35,1000\n")
     memory, slew = (build(table, targets=targets) for table in ("[memory]", "[slew]"))
     assert [type(rule) for rule in (*memory.known, *slew.known)] == [Store, Slew]
-    assert (len(memory.language), len(slew.language)) == (2, 1)
+    assert (len(memory.language), len(slew.language)) == (3, 2)
     assert (memory.tasks[0].altitude, slew.tasks[0].altitude) == (0, 304.8)
     assert slew.tasks[0].uses == ()
 
