@@ -42,9 +42,11 @@ INTERNAL |= {"exact_value", "lanes", "only", "placement_count", "prohibitions", 
 INTERNAL |= {"resources", "table", "task_numbers", "best_worth", "closer_than", "draws"}
 INTERNAL |= {"durations", "has_durations", "has_own_uses", "has_worths", "implied", "locations"}
 INTERNAL |= {"delay", "slews", "stocks", "survives_drops", "total_value", "worth_in"}
+INTERNAL |= {"angles", "with_language"}
 # What docs/extending.md shows for writing a kind of rule.
 FOR_KINDS = ["AngleGap", "Capacity", "Gap", "Layout", "LinearRow", "Required", "Rule", "Syntax"]
 FOR_KINDS += ["name_text", "on_text", "register", "satellite_of", "slot_of", "Group"]
+FOR_KINDS += ["QualifiedGap"]
 HEAVY = {"dask", "distributed", "highspy", "matplotlib", "ortools", "pulp", "pyscipopt", "skyfield"}
 
 
