@@ -32,6 +32,7 @@ _QUOTA_COLOURS = {"blackout": PALETTE[1], "quota": PALETTE[7], "quota of long im
 _MOST_LANES_WITH_LEVELS = 4  # a larger fleet gets one panel for each resource
 _MOST_LEVELS = 4  # panels of levels, for a satellite or for a fleet
 _MOST_QUOTA_LABELS = 8  # on one satellite; more would run into each other
+_MOST_LEGEND_COLUMNS = 6  # a longer row would be wider than the axes
 _MOST_PAIRS = 60  # more lines would hide the windows
 
 
@@ -174,7 +175,7 @@ class Timeline:
         # A long legend would cover the first satellite's name, so it goes above that.
         is_raised = count > 3 and self._lanes[0].name is not None
         axes.legend(
-            ncols=count,
+            ncols=count if count <= _MOST_LEGEND_COLUMNS else (count + 1) // 2,
             fontsize=9,
             frameon=False,
             loc="lower right",
