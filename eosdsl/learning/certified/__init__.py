@@ -7,6 +7,7 @@
     proposals/    schedules that would beat the best, and the bound
     queries/      which question to ask about a proposal
     robustness/   the audit, contradictions and drift
+    batches       the questions for several jobs
     stopping      when to end without a proof
     votes         repeated answers of a noisy oracle
     pace          keeping to a time limit

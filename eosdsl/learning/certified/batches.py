@@ -45,6 +45,7 @@ def companions(log: QueryLog, first: Query, chance: float, start: Start) -> list
             options=replace(setting.options, oracle_jobs=1, solve_time_limit=seconds),
             answers=(*log.space.answers, Answer(first.schedule, imagined(log, first, chance))),
             prior=(),
+            experience=setting.experience if log.past else (),
             queries_left=lambda: None if left is None else left - 1 - len(found),
         )
     )

@@ -18,7 +18,7 @@ from eosdsl.learning.certified.robustness.audit import audit_question
 from eosdsl.learning.certified.robustness.contradictions import Contradictions
 from eosdsl.learning.certified.robustness.drift import drift, earlier_space, repeat_proof
 from eosdsl.learning.certified.robustness.fallback import Fallback
-from eosdsl.learning.certified.robustness.quota_audit import untried_quota
+from eosdsl.learning.certified.robustness.quota_audit import untried_experience, untried_quota
 from eosdsl.learning.certified.robustness.wishes import check_wishes
 from eosdsl.learning.certified.stopping import reason_to_stop
 from eosdsl.learning.events import CERTIFIED, Belief, Bound, Infeasible, Note, Setting, Steps
@@ -57,15 +57,13 @@ class _Learner:
     def run(self) -> Steps[str]:
         log, earlier, stopped = self.log, earlier_space(self.log), None
         yield from log.news()
-        yield from self.bounds.start()
         if earlier and (yield from repeat_proof(log, earlier)):
             self.hints = earlier
         while stopped is None:
             if earlier:
                 yield drift(log.space, earlier)
-            if (yield from self.contradictions.trace()):
-                yield from self.bounds.start()
-            else:
+            yield from self.bounds.start()
+            if not (yield from self.contradictions.trace()):
                 stopped = (yield from reason_to_stop(log, self.bounds)) or (yield from self._step())
             if stopped != CERTIFIED and log.pace.is_time_to_insert:
                 # The step was cut short, so its reason to stop does not count.
@@ -77,7 +75,9 @@ class _Learner:
         log = self.log
         if not (yield from log.confirm_shared_rules()):
             return None
-        posterior = Posterior(log.guesses, self._hints())
+        posterior = Posterior(log.guesses, self._hints(), log.past)
+        if (yield from log.ask_if_any(untried_experience(log, self.local.index), posterior)):
+            return None
         if self.bounds.is_reached:
             return (yield from self._conclude(posterior))
         if log.space.language.is_wide and (yield from self._clear_up(posterior)):
@@ -139,7 +139,8 @@ class _Learner:
             question = untried_quota(Cleared(log, posterior, self.local), only_first=False)
             if (yield from log.ask_if_any(question, posterior)):
                 return None
-        is_due = log.space.audits_passed < (LOOP.patience if outside else log.setting.options.audit)
+        audits = log.setting.options.audit - len(log.carried.lessons)  # those were tried first
+        is_due = log.space.audits_passed < (LOOP.patience if outside else audits)
         question = audit_question(log, posterior, self.local) if is_due else None
         if (yield from log.ask_if_any(question, posterior)):
             return None

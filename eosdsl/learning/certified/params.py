@@ -69,6 +69,7 @@ class PriorParams:
     settling: float = 0.3  # the chance that the shortest gap allows no angle at all
     slew_slots: float = 6.0  # a turn through the widest angle seldom takes longer
     trust_in_old_answers: float = 0.97  # few rules drift between two runs
+    never_passed: float = 10.0  # the odds that a gap allows no angle, if none passed on another day
     new_family: float = 0.1  # for a family with no law of its own: most candidates are false
     # The laws for pairs span these, from hardly any pair with a rule to nearly all.
     pair_shares: tuple[float, ...] = (0.002, 0.03, 0.1, 0.2, 0.35, 0.6, 0.85, 0.99)

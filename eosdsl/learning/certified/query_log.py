@@ -7,19 +7,26 @@ from typing import Literal
 
 import numpy as np
 
+from eosdsl.learning.certified.inference.carried import Carried
 from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.pace import Pace
 from eosdsl.learning.certified.params import NOISE, PROOF
 from eosdsl.learning.certified.probability.guesses import Guesser
+from eosdsl.learning.certified.probability.past import PastTurns
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.votes import Votes
-from eosdsl.learning.events import Batch, Belief, Bound, Learned, Query, Setting, Steps
+from eosdsl.learning.events import Batch, Belief, Bound, Learned, Note, Query, Setting, Steps
 from eosdsl.model.arrays import NOTHING, Floats, Placements
 from eosdsl.model.instance import Instance, required_tasks
 from eosdsl.model.rules import Rule
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
+
+_UNFIT = "Some experience proves nothing today, since answers contradict the language."
+_CHANGED = (
+    "The spacecraft has changed: today's answers contradict the experience, so none of it is used."
+)
 
 Companions = Callable[["QueryLog", Query, float], list[Query]]
 
@@ -51,7 +58,9 @@ class QueryLog:
         self.best: Placements = NOTHING
         answers = self.votes.believed() if self.noise else setting.answers
         self._guesser = Guesser(setting.instance)
-        self.space = VersionSpace(Language(setting.instance), answers)
+        self.carried, self.past = Carried(setting.experience), PastTurns(setting.experience)
+        self._notes = [_UNFIT] * bool(self.carried.unfit)
+        self.space = self._space_of(Language(setting.instance), answers)
         self._update()
 
     def ask(
@@ -150,14 +159,25 @@ class QueryLog:
         for answer in answers:
             members = frozenset(self.table.encode(answer.schedule).tolist())
             if self.noise and members in self.space.asked:
-                self.space = VersionSpace(self.space.language, self.votes.believed())
+                self.space = self._space_of(self.space.language, self.votes.believed())
             else:
                 self.space.add(answer)
         self._update()
         yield from self.news()
 
+    def _space_of(self, language: Language, answers: Iterable[Answer]) -> VersionSpace:
+        return VersionSpace(language, answers, dropped=self.carried.dropped_in(language))
+
+    def _forget_experience(self) -> None:
+        """Today's answers alone may fit the language. If they do, the spacecraft has changed."""
+        self.carried, self.past = Carried(()), PastTurns(())
+        self.space = VersionSpace(Language(self.instance), self.space.answers)
+        self._notes.append(_UNFIT if self.space.unexplained() else _CHANGED)
+
     def _update(self) -> None:
-        self.lessons = self.space.lessons()
+        if self.past and (self.space.unexplained() or self.carried.is_denied_by(self.space)):
+            self._forget_experience()
+        self.lessons = (*self.space.lessons(), *self.carried.lessons)
         if self.noise:
             self.lessons = tuple(replace(lesson, proven=False) for lesson in self.lessons)
         self.rules: list[Rule] = [lesson.rule for lesson in self.lessons]
@@ -200,7 +220,15 @@ class QueryLog:
 
     def news(self) -> Steps[None]:
         """Tell the driver what is now learned."""
-        yield Learned(self.lessons, tuple(self.space.language.instance.assumed_language))
+        if self._notes:  # the bound may have rested on the experience
+            yield Bound(None)
+        yield Learned(
+            self.lessons,
+            tuple(self.space.language.instance.assumed_language),
+            self.carried.experience,
+        )
+        while self._notes:
+            yield Note(self._notes.pop())
         if self.space.unexplained():
             yield Bound(None)
         if self.noise:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,8 @@ from eosdsl.model.rules.arguments import (
 )
 from eosdsl.model.rules.base import Clause, Layout, Rule, Template
 from eosdsl.model.rules.forms import Capacity, Form, LinearRow
+from eosdsl.model.rules.resources.as_quotas import bars_one_image, draws_by_duration
+from eosdsl.model.rules.resources.budget import Budget
 from eosdsl.model.rules.resources.store import Store
 from eosdsl.model.rules.syntax import Syntax, register
 from eosdsl.model.scalars import Wildcard, as_whole
@@ -49,7 +50,7 @@ class Quota(Rule):
         object.__setattr__(self, "satellites", as_satellite_names(self.satellites))
         lasting = sorted(as_whole(one, "a duration", least=0) for one in self.lasting)[::-1]
         if lasting and len(lasting) != self.limit + 1:
-            cause = f"a quota of {self.limit} lists {len(lasting)} durations"
+            cause = f"a quota of {self.limit} has the wrong number of durations: {len(lasting)}"
             raise InputError(cause, f"Give {self.limit + 1}: those of the tasks that are too many.")
         object.__setattr__(self, "lasting", tuple(lasting) if any(lasting) else ())
 
@@ -65,15 +66,19 @@ class Quota(Rule):
     def breach(self, layout: Layout) -> tuple[str, ...] | None:
         for lane in layout.lanes(self.satellites):
             inside = tuple(name for slot, name in lane if slot in self.slots)
-            if len(inside) > self.limit and self._bars(layout.scenario, inside):
-                return inside
+            if len(inside) > self.limit and (blamed := self._too_many(layout.scenario, inside)):
+                return blamed
         return None
 
-    def _bars(self, scenario: Scenario, names: Iterable[str]) -> bool:
+    def _too_many(self, scenario: Scenario, names: tuple[str, ...]) -> tuple[str, ...]:
+        """Of more tasks than the limit, those long enough to count, if they break the rule."""
         if not self.lasting:
-            return True
-        durations = sorted((scenario.task(name).duration for name in names), reverse=True)
-        return all(own >= least for own, least in zip(durations, self.lasting, strict=False))
+            return names
+        durations = {name: scenario.task(name).duration for name in names}
+        pairs = zip(sorted(durations.values(), reverse=True), self.lasting, strict=False)
+        if any(own < least for own, least in pairs):
+            return ()
+        return tuple(name for name in names if durations[name] >= self.lasting[-1])
 
     def _limits(self, table: PlacementTable) -> Iterator[list[tuple[Placements, int]]]:
         """For each satellite where it can be broken: limits on placements, of which one holds."""
@@ -127,22 +132,24 @@ class QuotaTemplate(Template):
 
     def admits_rule(self, rule: Rule, scenario: Scenario) -> bool:
         if isinstance(rule, Quota):
-            ends = rule.slots.low, min(rule.slots.up_to(0).stop - 1, scenario.horizon)
-            return rule.limit in self.limits and all(end in self.slots for end in ends)
-        is_open = self.limits == Span(0, None) and self.slots == EVERY_VALUE
-        return is_open and isinstance(rule, Store) and _draws_by_duration(rule, scenario)
+            return rule.limit in self.limits and self._covers(rule.slots, scenario)
+        if not isinstance(rule, Budget | Store) or not self._covers(EVERY_VALUE, scenario):
+            return False
+        # A limit of as many tasks as there are bars nothing.
+        needed = range(1, len(scenario.tasks))
+        return all(limit in self.limits for limit in needed) and all(
+            draws_by_duration(rule, scenario, lane)
+            and (0 in self.limits or not bars_one_image(rule, scenario, lane))
+            for lane in filter(self.applies_on, rule.satellites or scenario.lanes)
+        )
 
-
-def _draws_by_duration(rule: Store, scenario: Scenario) -> bool:
-    """Whether equal images draw equally, and longer ones no less."""
-    accesses = ((task, access) for task in scenario.tasks for access in task.accesses)
-    draws = sorted({(task.duration, task.amount(rule.resource, one)) for task, one in accesses})
-    rises = all(a[0] < b[0] and a[1] <= b[1] for a, b in pairwise(draws))
-    return rises and rule.survives_drops(scenario)
+    def _covers(self, slots: Span, scenario: Scenario) -> bool:
+        last = min(slots.high or scenario.horizon, scenario.horizon)
+        return slots.low > last or (slots.low in self.slots and last in self.slots)
 
 
 def quota(
-    limit: SpanLike,
+    limit: SpanLike | range,
     slots: Span | range | int | Wildcard,
     *,
     lasting: Iterable[int] = (),
@@ -155,7 +162,7 @@ def quota(
     stretch, satellites = as_range(slots, "a quota's range of slots"), as_satellite_names(on)
     if not isinstance(lasting, Iterable):
         raise InputError(f"a quota's durations are {lasting!r}", "Give a list, such as [3, 1].")
-    if not isinstance(limit, Span | Wildcard) and stretch.high is not None:
+    if not isinstance(limit, Span | range | Wildcard) and stretch.high is not None:
         return Quota(limit, stretch, satellites, tuple(lasting))
     if tuple(lasting):
         raise InputError("a template lists durations", "Leave out 'lasting'.")

@@ -6,6 +6,7 @@
     quotas, tolerant_angles         the families that check each acceptance for itself
     language        an instance's templates as families
     common_rules    what holds whichever of several candidates does
+    carried         what another day's answers prove of slews
     version_space   answers refute candidates, and a rejection's last candidate is proven
 
 It imports `model` and `learning.events`, and nothing else of `certified`.

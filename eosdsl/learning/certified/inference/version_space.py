@@ -46,7 +46,11 @@ class VersionSpace:
     """
 
     def __init__(
-        self, language: Language, answers: Iterable[Answer] = (), keeps_lessons: bool = True
+        self,
+        language: Language,
+        answers: Iterable[Answer] = (),
+        keeps_lessons: bool = True,
+        dropped: Iterable[Family] = (),
     ) -> None:
         self.language, self._keeps_lessons = language, keeps_lessons
         self.table = language.instance.table
@@ -56,7 +60,7 @@ class VersionSpace:
         self.rejections: list[Example] = []
         self.asked: dict[frozenset[int], int] = {}  # each question, with its number
         self.audits_passed = 0  # the latest answers, as far as they were foretold
-        self.dropped: dict[Family, tuple[Answer, ...]] = {}
+        self.dropped: dict[Family, tuple[Answer, ...]] = dict.fromkeys(dropped, ())
         self._nogoods: list[Lesson] = []
         self._strongest = Strongest(language.instance)
         for answer in answers:

@@ -20,6 +20,7 @@ from eosdsl.learning.certified.inference.caps import CapFamily
 from eosdsl.learning.certified.inference.pairs import PairFamily
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.params import POSTERIOR
+from eosdsl.learning.certified.probability.past import PastTurns
 from eosdsl.learning.certified.probability.priors import Priors
 from eosdsl.model.arrays import Floats, Placements
 
@@ -32,9 +33,11 @@ class Posterior:
     Its arrays have an entry for each candidate of each such rejection.
     """
 
-    def __init__(self, space: VersionSpace, hints: VersionSpace | None = None) -> None:
+    def __init__(
+        self, space: VersionSpace, hints: VersionSpace | None = None, past: PastTurns | None = None
+    ) -> None:
         self.space = space
-        self.priors = Priors(space, hints)
+        self.priors = Priors(space, hints, past)
         self._rejections = self._distinct_rejections()
         self._lay_out(self._rejections)
         # The chance that another candidate explains the rejection, and that this one holds.

@@ -19,6 +19,7 @@ from eosdsl.learning.certified.inference.pairs import PairFamily
 from eosdsl.learning.certified.inference.refusals import RefusalFamily
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.params import GUESS, PRIOR
+from eosdsl.learning.certified.probability.past import PastTurns
 from eosdsl.learning.certified.probability.separation_curves import LEAST_CHANCE, SeparationCurves
 from eosdsl.learning.certified.probability.stores import TOP, StoreFamily
 from eosdsl.learning.certified.probability.stretches import BlackoutFamily, StretchFamily
@@ -31,8 +32,10 @@ class Priors:
     `hints` is what an earlier journal knew; the rules may have drifted since.
     """
 
-    def __init__(self, space: VersionSpace, hints: VersionSpace | None = None) -> None:
-        self.space = space
+    def __init__(
+        self, space: VersionSpace, hints: VersionSpace | None = None, past: PastTurns | None = None
+    ) -> None:
+        self.space, self.past = space, past
         pairs = space.language.of_kind(PairFamily)
         self.separations = SeparationCurves(max(family.reach for family in pairs))
         self._caps = GUESS.caps if space.language.of_kind(StoreFamily) else PRIOR.caps
@@ -116,7 +119,14 @@ def _angle_law(family: AngleFamily, priors: Priors, gaps: Ints, levels: Levels) 
             rejected = max(float(angle_level(np.array(level))), 1.0)
             allowed = np.where(gaps <= gap, np.minimum(allowed, rejected), allowed)
     none = PRIOR.settling / (1 + gaps) ** 2
-    return np.asarray(none + (1 - none) * np.clip(angle_level(levels) / allowed, 0, 1))
+    chance = none + (1 - none) * np.clip(angle_level(levels) / allowed, 0, 1)
+    if not priors.past:
+        return np.asarray(chance)
+    passed, failed = priors.past.limits(family, gaps)
+    failed = np.minimum(failed, np.maximum(allowed, 1.1 * passed))
+    passed = np.where(passed < 0, -PRIOR.never_passed * failed, passed)
+    as_before = np.clip((angle_level(levels) - passed) / np.maximum(failed - passed, 1), 0, 1)
+    return np.asarray(chance + PRIOR.trust_in_old_answers * (as_before - chance))
 
 
 @law.register

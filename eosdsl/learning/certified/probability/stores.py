@@ -83,7 +83,7 @@ class StoreFamily(Family):
         slots = table.slot[table.on_lane(design.lanes[0])]
         self._first = int(slots.min(initial=instance.horizon))
         length = max(int(slots.max(initial=0)) - self._first, 1)
-        most = min(len(instance.tasks) / length, GUESS.fastest_gain)
+        most = min(max(len(instance.tasks), 1) / length, GUESS.fastest_gain)
         self._gains = np.append(
             0, np.geomspace(most / GUESS.range_of_gains, most, GUESS.gains)
         ).round(6)

@@ -20,7 +20,7 @@ class Bounds:
         self._forget()
 
     def _forget(self) -> None:
-        self._language = self._log.space.language
+        self._language: object = None
         self.value: int | float | None = None
         self._last: Result | None = None
         # The exact optimum under the rules of some solve; at first, under no rule at all.
@@ -47,9 +47,10 @@ class Bounds:
         return self._last.conflict if self._last is not None and self.is_current else ()
 
     def start(self) -> Steps[None]:
-        """At first, and again in each wider language."""
-        if self.value is None or self._language is not self._log.space.language:
+        """At first, and again whenever the proofs begin anew, as in a wider language."""
+        if self._language is not self._log.space.language:
             self._forget()
+            self._language = self._log.space.language
             yield from self._announce(plain_number(self._total))
 
     def solve(self, warm_start: Placements, seconds: float | None) -> Steps[Result]:

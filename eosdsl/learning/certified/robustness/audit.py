@@ -67,7 +67,7 @@ def _wide_misses(log: QueryLog, posterior: Posterior, local: LocalProposer) -> I
     if log.space.language.is_wide:
         cleared, turn = Cleared(log, posterior, local), log.space.audits_passed
         yield from early_runs(cleared) if turn % 3 == 2 else ()
-        yield from other_pairs(cleared, turn)
+        yield from other_pairs(log, local.index, turn)
 
 
 def _near_misses(log: QueryLog, posterior: Posterior, local: LocalProposer) -> Iterator[Placements]:

@@ -7,11 +7,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from eosdsl.learning.certified.inference.carried import is_for_all_slews
+from eosdsl.learning.certified.params import QUERY
 from eosdsl.learning.certified.queries.cleared import Cleared
 from eosdsl.learning.certified.queries.quota_tests import limits_runs
+from eosdsl.learning.certified.query_log import QueryLog
+from eosdsl.learning.certified.time_index import TimeIndex
 from eosdsl.learning.events import Lesson
 from eosdsl.model.arrays import NOTHING, Floats, Placements
-from eosdsl.model.rules import QualifiedGap, Quota
+from eosdsl.model.pointing import PITCH
+from eosdsl.model.rules import AngleGap, QualifiedGap, Quota, Rule
 from eosdsl.model.rules.forms import too_close_by_any
 
 _AT_AN_END = 10.0  # so that the test is no more crowded than the run that proved the quota
@@ -88,20 +93,34 @@ def early_runs(cleared: Cleared) -> Iterator[Placements]:
             yield run
 
 
-def other_pairs(cleared: Cleared, turn: int) -> Iterator[Placements]:
+def other_pairs(log: QueryLog, index: TimeIndex, turn: int) -> Iterator[Placements]:
     """Pairs of other tasks that only just break a rule on angles, a rule in each turn."""
-    table, index, lessons = cleared.table, cleared.local.index, cleared.log.lessons
-    forms = [
-        (form, one)
-        for one in lessons
-        for form in one.rule.forms()
-        if isinstance(form, QualifiedGap)
-    ]
-    general = [(form, one) for form, one in forms if form.angles and not form.during]
+    table, general = log.table, [one for one in log.lessons if is_for_all_slews(one.rule)]
     for number in range(len(general)):
-        form, lesson = general[(turn + number) % len(general)]
-        pairs = index.pairs_at(form.slots - 1, table.lanes_named(form.satellites))
-        pairs = pairs[too_close_by_any(table, [form], pairs[:, 0], pairs[:, 1])]
-        proving = table.task[table.encode(lesson.evidence[0].schedule)]
-        pairs = pairs[~np.isin(table.task[pairs], proving).any(axis=1)]
-        yield from pairs[np.argsort(table.angles(form.angles[0][0]).between(*pairs.T))[: 2 + turn]]
+        lesson = general[(turn + number) % len(general)]
+        pairs = _only_just_barred(lesson.rule, index)
+        proving = [table.encode(one.schedule) for one in lesson.evidence[:1]]
+        is_other = ~np.isin(table.task[pairs], table.task[np.concatenate([NOTHING, *proving])])
+        yield from pairs[is_other.all(axis=1)][: 2 + turn]
+
+
+def untried_experience(log: QueryLog, index: TimeIndex) -> Placements | None:
+    """A pair that only just breaks a rule of another day. A faster spacecraft would accept it."""
+    for lesson in log.carried.lessons if log.setting.options.audit else ():
+        pairs = _only_just_barred(lesson.rule, index)[: QUERY.witnesses]
+        pair = next(filter(log.space.language.is_askable, pairs), None)
+        if pair is not None and frozenset(pair.tolist()) not in log.space.asked:
+            return np.asarray(pair)
+    return None
+
+
+def _only_just_barred(rule: Rule, index: TimeIndex) -> Placements:
+    """The pairs at its longest gap that a rule on angles bars, the narrowest first."""
+    table, (form,) = index.table, rule.forms()
+    if isinstance(form, AngleGap):
+        form = QualifiedGap((), form.slots, ((PITCH, form.angle),), None, form.satellites)
+    if not isinstance(form, QualifiedGap):
+        return NOTHING.reshape(0, 2)
+    pairs = index.pairs_at(form.slots - 1, table.lanes_named(form.satellites))
+    pairs = pairs[too_close_by_any(table, [form], pairs[:, 0], pairs[:, 1])]
+    return np.asarray(pairs[np.argsort(table.angles(form.angles[0][0]).between(*pairs.T))])
