@@ -1,8 +1,15 @@
 """A run of `certified`, checked against brute force."""
 
 import eosdsl
-from eosdsl.learning.proofs.checker import follows
+from eosdsl.learning.proofs.checker import explanations, follows
+from eosdsl.oracles.answer import Answer
 from support import brute_force, every_schedule
+
+
+def causes(instance, schedule, accepted):
+    """The rules that the checker says could reject the schedule."""
+    answers = [Answer(schedule, False), *(Answer(one, True) for one in accepted)]
+    return [cause.rules[0] for cause in explanations(instance, answers)[schedule]]
 
 
 def check_run(instance, folder, backend="scip"):
@@ -13,7 +20,7 @@ def check_run(instance, folder, backend="scip"):
     allowed = [s for s in every_schedule(instance) if instance.obeys(s, truth)]
     for lesson in result.lessons:
         assert lesson.proven
-        assert follows(instance, lesson.rule, lesson.evidence)
+        assert follows(instance.with_language(result.language), lesson.rule, lesson.evidence)
         assert all(instance.obeys(schedule, [lesson.rule]) for schedule in allowed)
     for answer in result.answers:
         assert instance.obeys(answer.schedule, instance.prohibitions)

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import eosdsl
-from certified_runs import check_run
+from certified_runs import causes, check_run
 from eosdsl import ANY, InputError, Model, access, cap, parse, sep, span
 from eosdsl.learning.certified.inference.language import Language
-from eosdsl.learning.proofs.checker import _implies, explanations
+from eosdsl.learning.proofs.implication import implies
 from eosdsl.model.rules import Cap
 from mission_cases import ORBIT, missions
 from support import BACKENDS, brute_force, every_schedule
@@ -105,9 +105,9 @@ def test_the_learner_and_the_checker_agree_on_candidates(seed, data):
     schedule, language = data.draw(st.sampled_from(apart[::-1])), Language(instance)
     candidates = language.candidates(instance.table.encode(schedule))
     ours = list(map(language.rule, candidates.unknowns.tolist(), candidates.levels.tolist()))
-    theirs = explanations(instance, schedule, [])
+    theirs = causes(instance, schedule, [])
     assert len(instance.broken(schedule, {*ours, *theirs})) == len({*ours, *theirs})
-    assert all(any(_implies(instance, cause, rule) for rule in ours) for cause in theirs)
+    assert all(any(implies(instance, cause, rule) for rule in ours) for cause in theirs)
 
 
 def test_a_cap_of_one_keeps_starts_apart_and_not_ends(folder):
@@ -117,8 +117,8 @@ def test_a_cap_of_one_keeps_starts_apart_and_not_ends(folder):
         task B duration 5 window 3
         hidden { cap(1, 4) }""")
     assert check_run(instance, folder).schedule == {"A": 1}
-    assert not _implies(instance, Cap(1, 4), sep("A", "B", 1))
-    assert _implies(instance, Cap(1, 7), sep("A", "B", 2))
+    assert not implies(instance, Cap(1, 4), sep("A", "B", 1))
+    assert implies(instance, Cap(1, 7), sep("A", "B", 2))
     richer = replace(instance, tasks=(instance.tasks[0], replace(instance.tasks[1], priority=4)))
     assert check_run(richer, folder).schedule == {"B": 3, "A": 8}
 

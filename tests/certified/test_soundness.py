@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import eosdsl
-from certified_runs import check_run
+from certified_runs import causes, check_run
 from eosdsl import ANY, cap, sep, span
 from eosdsl.learning.certified.inference.language import Language
-from eosdsl.learning.proofs.checker import _implies, explanations
+from eosdsl.learning.proofs.implication import implies
 from eosdsl.model.rules import Cap, Sep
 from strategies import instances
 from support import BACKENDS, brute_force, every_schedule
@@ -82,10 +82,10 @@ def test_no_question_is_already_decided(seed):
     for number, (schedule, accepted) in enumerate(result.answers):
         passed = [one.schedule for one in result.answers[:number] if one.accepted]
         # A schedule that must pass is still asked before it is returned.
-        assert explanations(instance, schedule, passed) or instance.value(schedule) > best
+        assert causes(instance, schedule, passed) or instance.value(schedule) > best
         for earlier in (one.schedule for one in result.answers[:number] if not one.accepted):
             assert instance.obeys(schedule, [eosdsl.forbid(earlier)])
-            candidates = explanations(instance, earlier, passed)
+            candidates = causes(instance, earlier, passed)
             assert len(instance.broken(schedule, candidates)) < len(candidates)
         best = max(best, instance.value(schedule) * accepted)
 
@@ -170,8 +170,8 @@ def test_the_learner_overlooks_no_candidate_that_the_checker_finds(instance, dat
     candidates = language.candidates(instance.table.encode(schedule))
     ours = list(map(language.rule, candidates.unknowns.tolist(), candidates.levels.tolist()))
     assert len(instance.broken(schedule, ours)) == len(ours)
-    for cause in explanations(instance, schedule, []):
-        assert any(_implies(instance, cause, rule) for rule in ours)
+    for cause in causes(instance, schedule, []):
+        assert any(implies(instance, cause, rule) for rule in ours)
 
 
 def test_totals_that_round_to_one_float_are_told_apart(folder):

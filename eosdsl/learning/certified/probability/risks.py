@@ -28,6 +28,7 @@ from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.probability.stores import TOP, StoreFamily
 from eosdsl.learning.certified.probability.stretches import BlackoutFamily
 from eosdsl.learning.certified.time_index import TimeIndex
+from eosdsl.model.agility import FRAMES
 from eosdsl.model.arrays import NOTHING, Floats, Ints
 from eosdsl.model.rules import Rule
 
@@ -176,7 +177,9 @@ def _angles(family: AngleFamily, posterior: Posterior) -> tuple[Ints, int, int]:
     ladder = np.geomspace(1, family.reach, PRIOR.exact_gaps // 2).astype(np.int64) - 1
     gaps = np.union1d(np.arange(min(family.reach, PRIOR.exact_gaps)), ladder)
     low, high = angle_level(np.array([int(family.widest), -1])).tolist()
-    return gaps[gaps >= family.least - 1], low, high
+    # Exact angles are slow to compute, and keep growing with the gap in the inertial frame.
+    reach = PRIOR.exact_gaps if family.measure in FRAMES else family.reach
+    return gaps[(gaps >= family.least - 1) & (gaps < reach)], low, high
 
 
 def _least_safe(

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from eosdsl.learning.certified.time_index import Positions, TimeIndex
 from eosdsl.model.arrays import Bools, Ints
 from eosdsl.model.orbits.slews import Slews
+from eosdsl.model.pointing import PITCH
 from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, LinearRow, QualifiedGap, Rule, SlewGap
 from eosdsl.model.rules.compiling import checked_rows
 from eosdsl.model.rules.forms import too_close_by_any
@@ -34,7 +35,7 @@ class RuleIndex:
         self.reach = 0
         self._own_gaps = np.zeros((len(lanes), len(table.scenario.tasks)), dtype=np.int64)
         self._pair_gaps: _PairGaps = {}
-        self._angles: list[tuple[tuple[int, int], ...]] = [() for _ in lanes]
+        self._angles: list[tuple[tuple[str, int, int], ...]] = [() for _ in lanes]
         self._caps: list[tuple[tuple[int, int], ...]] = [() for _ in lanes]
         self._slews: list[tuple[Slews, ...]] = [() for _ in lanes]
         self._qualified: list[tuple[QualifiedGap, ...]] = [() for _ in lanes]
@@ -103,7 +104,10 @@ class RuleIndex:
                     self._caps[lane] += ((limit, min(width, self._horizon)),)
             case AngleGap(angle, gap, on):
                 for lane in table.lanes_named(on):
-                    self._angles[lane] += ((self._reaching(gap), angle),)
+                    self._angles[lane] += ((PITCH, self._reaching(gap), angle),)
+            case QualifiedGap((), gap, ((measure, angle),), None, on):
+                for lane in table.lanes_named(on):
+                    self._angles[lane] += ((measure, self._reaching(gap), angle),)
             case QualifiedGap(slots=gap, satellites=on):
                 for lane in table.lanes_named(on):
                     self._qualified[lane] += (form._replace(slots=self._reaching(gap)),)
@@ -134,11 +138,12 @@ class RuleIndex:
             self._own_gaps[which] = np.maximum(self._own_gaps[which], gap)
 
     @staticmethod
-    def _angle_steps(steps: tuple[tuple[int, int], ...]) -> Ints:
-        """For each gap, the least angle that conflicts; the last entry serves all larger gaps."""
-        least = np.full(max((gap for gap, _ in steps), default=0) + 1, np.iinfo(np.int64).max)
-        for gap, angle in steps:
-            least[:gap] = np.minimum(least[:gap], angle)
+    def _angle_steps(steps: tuple[tuple[str, int, int], ...]) -> dict[str, Ints]:
+        """By measure and gap, the least angle that conflicts; the last serves all larger gaps."""
+        longest = max((gap for _, gap, _ in steps), default=0)
+        least = {measure: np.full(longest + 1, np.iinfo(np.int64).max) for measure, _, _ in steps}
+        for measure, gap, angle in steps:
+            least[measure][:gap] = np.minimum(least[measure][:gap], angle)
         return least
 
     def conflicts(self, position: int, others: slice, gaps: Ints) -> Bools:
@@ -151,10 +156,12 @@ class RuleIndex:
                 needs[other] = max(needs[other], gap)
         needed = self._needs.get(key, self._own_gaps[lane])[index.task[others]]
         conflicts: Bools = gaps < np.maximum(needed, self._own_gaps[lane, task])
-        if self._angles[lane]:
-            placements = index.placements
-            angles = index.table.pointings.between(placements[position], placements[others])
-            conflicts |= angles >= self._least_angles[lane].take(gaps, mode="clip")
+        for measure, least in self._least_angles[lane].items():
+            angles = index.kept_near(position, others).angles
+            if measure not in angles:
+                own = index.placements
+                angles[measure] = index.table.angles(measure).between(own[position], own[others])
+            conflicts |= angles[measure] >= least.take(gaps, mode="clip")
         if self._qualified[lane]:
             conflicts |= self._qualified_conflicts(position, others)
         for slews in self._slews[lane]:
