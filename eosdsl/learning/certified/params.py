@@ -137,6 +137,8 @@ class ProofParams:
     hopeless: float = 0.001  # a proposal less likely than this has a known cause
     calls_unsearched: int = 10  # after which a likely gain is sought again, in case one was missed
     open_runs: int = 8  # the latest rejections that may still be narrowed to a quota
+    good_run: float = 0.35  # its chance for each call; with a run that good, no other is built
+    insertions: int = 8  # places tried for the image that makes a run too long
     causes: int = 4  # of one proposal to try tests for; each costs a pass over many pairs
     clearing_cost: float = 0.15  # in odds: what a test loses if a call must prepare it
     worth_finishing: float = 0.3  # the chance that a rejected run passes without an end

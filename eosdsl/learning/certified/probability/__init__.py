@@ -9,6 +9,7 @@
 For a wide language:
     guesses             the narrower one to guess in
     stores, stretches   its families, which stand for many quotas at once
+    whole_runs          the chance of a quota, from those
     draws               what each task draws, where images prove to be unequal
 
 Of `certified` it imports `inference`, `time_index` and `params`.

@@ -10,7 +10,7 @@ import numpy as np
 from eosdsl.learning.certified.inference.candidates import Candidates
 from eosdsl.learning.certified.inference.family import Design, Family, LaneSchedule
 from eosdsl.learning.certified.params import GUESS
-from eosdsl.model.arrays import Floats
+from eosdsl.model.arrays import Floats, Ints, Tasks
 from eosdsl.model.placements import PlacementTable
 from eosdsl.model.rules import Form, Layout, QuotaTemplate, Rule, Template
 from eosdsl.model.stores.stock import Stock
@@ -118,9 +118,15 @@ class StoreFamily(Family):
         first = np.stack(
             [np.zeros_like(last[0]), np.where(is_earlier, before, np.inf).argmin(axis=2)]
         )
-        levels = TOP - np.ceil(needs.max(axis=3) * 100 - 1e-6).astype(np.int64).ravel()
+        levels = _levels(needs.max(axis=3))
         ends = lane.placements[np.stack([first.ravel(), last.ravel()], axis=1)]
         return Candidates(self.start + np.arange(self.size), levels, ends).where(levels < TOP)
+
+    def levels_of_run(self, tasks: Tasks, first: int, last: int) -> Ints:
+        """For each key, the level of these tasks as a whole, if they span these slots."""
+        drawn = self._uses[:, tasks].sum(axis=1)[:, None]
+        needs = np.stack([drawn - self._gains * (last - start) for start in (self._first, first)])
+        return _levels(needs).clip(max=TOP)
 
     def rule(self, key: int, level: int) -> Rule:
         is_full, uses, gain = np.unravel_index(key, (2, len(self._uses), len(self._gains)))
@@ -133,3 +139,7 @@ class StoreFamily(Family):
             tuple(map(Decimal, map(str, self._uses[uses].tolist()))),
             self.design.on,
         )
+
+
+def _levels(needs: Floats) -> Ints:
+    return np.asarray(TOP - np.ceil(needs * 100 - 1e-6).astype(np.int64).ravel())

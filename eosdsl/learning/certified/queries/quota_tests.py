@@ -7,10 +7,12 @@ from itertools import islice
 import numpy as np
 
 from eosdsl.learning.certified.inference.quotas import QuotaFamily
-from eosdsl.learning.certified.params import PROOF
+from eosdsl.learning.certified.params import PROOF, PROPOSAL
+from eosdsl.learning.certified.probability.risks import guessed_rules
 from eosdsl.learning.certified.probability.stores import GuessedStore
+from eosdsl.learning.certified.probability.whole_runs import too_many
 from eosdsl.learning.certified.queries.cleared import Cleared
-from eosdsl.model.arrays import NOTHING, Placements
+from eosdsl.model.arrays import NOTHING, Bools, Placements
 from eosdsl.model.rules import Cap, Quota, Rule
 from eosdsl.model.window import Span
 
@@ -53,57 +55,78 @@ class QuotaTests:
 
     def __init__(self, cleared: Cleared, run: Placements) -> None:
         self._cleared, self._table, self._run = cleared, cleared.table, run
-        own = self._table.on_lane(int(self._table.lane[run[0]]))
-        own = own[np.lexsort((self._table.duration[own], self._table.time[own]))]
-        self._times, first = np.unique(self._table.time[own], return_index=True)
-        self._shortest = own[first]
+        self._lane = int(self._table.lane[run[0]])
+        self._slots = np.unique(self._table.slot[self._table.on_lane(self._lane)]).tolist()
+        longest_first = np.argsort(-self._table.duration[run], kind="stable")
+        self._tasks = self._table.task[run[longest_first]]
 
     def _fails(self, run: Placements) -> float:
         posterior = self._cleared.posterior
         return 1 - posterior.caps_pass(posterior.space.open_candidates(run))
 
-    def _even_run_fails(self, count: int, first: int, last: int) -> float:
-        """From one of the slots in use to another, both given by their numbers."""
-        times = np.linspace(self._times[first], self._times[last], count).round()
-        return self._fails(self._shortest[self._times.searchsorted(times)])
+    def _holds(self, count: int, first: int, last: int) -> float:
+        """The chance of a quota that bars so many, between two slots given by their numbers."""
+        ends = self._slots[first], self._slots[last]
+        return too_many(self._cleared.posterior, self._lane, self._tasks[:count], *ends)
 
     def question(self) -> Placements | None:
         """A run that breaks the widest likely quota, and nothing else."""
-        run, fails = self._run, self._even_run_fails
-        first, last = self._times.searchsorted(self._table.time[run[[0, -1]]]).tolist()
-        odds = min(PROOF.odds, 0.9 * fails(len(run), first, last))
+        run, holds = self._run, self._holds
+        first, last = map(self._slots.index, self._table.slot[run[[0, -1]]].tolist())
+        odds = min(PROOF.odds, 0.9 * holds(len(run), first, last))
         if odds < PROOF.possible:
             return None
-        count = bisect_left(range(len(run)), True, 2, key=lambda n: fails(n, first, last) >= odds)
+        count = bisect_left(range(len(run)), True, 2, key=lambda n: holds(n, first, last) >= odds)
         # A store that begins low limits all slots before, at no cost in chance.
-        if fails(count, 0, last) >= 0.9 * fails(count, first, last):
-            first, odds = 0, min(odds, fails(count, 0, last))
-        ends = range(len(self._times))
+        if holds(count, 0, last) >= 0.9 * holds(count, first, last):
+            first, odds = 0, min(odds, holds(count, 0, last))
+        ends = range(len(self._slots))
         last = (
-            bisect_left(ends, True, last + 1, key=lambda end: fails(count, first, end) < odds) - 1
+            bisect_left(ends, True, last + 1, key=lambda end: holds(count, first, end) < odds) - 1
         )
-        first = bisect_left(ends, True, 0, first, key=lambda end: fails(count, end, last) >= odds)
-        scored = [(self._merit(one), one) for one in self._runs(count, first, last)]
+        first = bisect_left(ends, True, 0, first, key=lambda end: holds(count, end, last) >= odds)
+        scored = []
+        for one in self._runs(count, Span(self._slots[first], self._slots[last])):
+            scored.append((self._merit(one), one))
+            if scored[-1][0] >= PROOF.good_run:
+                break
         scored.sort(key=lambda pair: -pair[0])
         return self._cleared.first_open(one for merit, one in scored if merit > 0)
 
-    def _runs(self, count: int, first: int, last: int) -> Iterator[Placements]:
+    def _runs(self, count: int, slots: Span) -> Iterator[Placements]:
         """Of so many images, as far out as can be, and each like an accepted schedule."""
-        cleared, table = self._cleared, self._table
-        start, stop = self._times[[first, last]].tolist()
-        inside = (start <= table.time) & (table.time <= stop)
-        slots = Span(*table.slot[self._shortest[[first, last]]].tolist())
-        rules = [rule for rule in cleared.cautious_rules if not limits_runs(rule)]
-        rules.append(Quota(count, slots))
+        cleared, table, start, stop = self._cleared, self._table, slots.low, slots.up_to(0)[-1]
+        inside = (table.lane == self._lane) & (start <= table.slot) & (table.slot <= stop)
+        on_pairs = [rule for rule in cleared.cautious_rules if not limits_runs(rule)]
+        likely = guessed_rules(cleared.posterior, (PROPOSAL.solver_tolerance,))[0]
+        on_runs = list(filter(limits_runs, (*cleared.log.rules, *likely)))
         accepted = [one.chosen[inside[one.chosen]] for one in cleared.space.acceptances[::-1]]
-        accepted.sort(key=lambda own: (-min(len(own), count - 1), start not in table.time[own]))
-        at_an_end = (table.time == start) | (table.time == stop)
+        accepted.sort(key=lambda own: (-min(len(own), count - 1), start not in table.slot[own]))
+        is_at_an_end = (table.slot == start) | (table.slot == stop)
         for seed in [*accepted[: PROOF.seeds], NOTHING][: PROOF.seeds]:
-            worth = inside * (1 + _AT_AN_END * at_an_end) / (1 + 0.1 * table.duration)
+            worth = inside * (1 + _AT_AN_END * is_at_an_end) / (1 + 0.1 * table.duration)
             worth[seed] += 0.3
-            run = cleared.search(rules, worth, seed)
-            if len(run) == count:
+            if len(run := cleared.search([*on_pairs, Quota(count, slots)], worth, seed)) == count:
                 yield table.in_time_order(run)
+            # Where shorter stretches have limits of their own, keep to all and add one image.
+            run = cleared.search([*on_pairs, *on_runs, Quota(count - 1, slots)], worth, seed)
+            yield from self._with_one_more(run, on_pairs, inside) if len(run) > 1 else ()
+
+    def _with_one_more(
+        self, run: Placements, rules: list[Rule], inside: Bools
+    ) -> Iterator[Placements]:
+        cleared, index = self._cleared, self._cleared.local.index
+        draft = cleared.local.search(rules, cleared.risks).draft
+        for position in index.positions[run].tolist():
+            draft.add(position)
+        free = np.flatnonzero((draft.load < PROOF.caution) & inside[index.placements])
+        for position in free[
+            np.unique(
+                np.linspace(0, len(free) - 1, PROOF.insertions * (len(free) > 0)).astype(np.int64)
+            )
+        ].tolist():
+            if draft.has_room(position):
+                yield self._table.in_time_order(np.append(run, index.placements[position]))
 
     def _merit(self, run: Placements) -> float:
         """The chance that it proves a quota that bars the proposal, for each call needed."""
@@ -112,7 +135,9 @@ class QuotaTests:
             np.sort(self._table.duration[one])[::-1][: len(run)] for one in (run, self._run)
         )
         is_around = times[run[0]] <= times[self._run[0]] and times[self._run[-1]] <= times[run[-1]]
-        if not is_around or np.greater(*durations).any():
+        if not is_around or len(run) > len(self._run) or np.greater(*durations).any():
+            return 0.0
+        if self._fails(run) < PROOF.possible:
             return 0.0
         parts = [part for part in (run[1:], run[:-1]) if not cleared.space.predict(part)]
         passes = float(np.prod([cleared.posterior.chance(part) for part in parts]))
