@@ -14,6 +14,14 @@ Prior = Annotated[
     Path | None,
     typer.Option("--prior", metavar="JOURNAL", help="Take an older journal's answers as hints."),
 ]
+Experience = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--experience",
+        metavar="FILE",
+        help="A journal of this spacecraft on another day, whose slews carry over. Repeatable.",
+    ),
+]
 Noise = Annotated[
     float, typer.Option("--noise", metavar="RATE", help="The share of answers that are wrong.")
 ]

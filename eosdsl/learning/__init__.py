@@ -8,6 +8,7 @@
     asking/          how its questions reach an oracle, several at once if they may
     findings         the best schedule so far; trusts no claim that the answers do not bear out
     stored_answers   the journal and the prior, as a run sees them
+    experience/      the answers of another day, and how they are read
     result, result_json   what a run returns, and its file
     optsol           OptSol as the methods call it
     groups           tasks that a result holds all or none of

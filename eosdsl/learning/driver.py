@@ -160,6 +160,7 @@ class Driver:
             queries=Queries(**self._counts),
             lessons=found.lessons,
             language=found.language,
+            experience=found.experience,
             best_query=None if found.best is None else self._first_posed.get(found.best),
             frac=share_learned(self._instance.hidden, found.lessons),
             confidence=found.confidence,
@@ -182,6 +183,7 @@ class Driver:
             queries_left=self._accounts.queries_left,
             seconds_left=self._accounts.seconds_left,
             oracle_seconds=lambda: self._accounts.oracle_seconds,
+            experience=self._stored.experience,
         )
         return (yield from self._method(setting))
 
@@ -213,8 +215,9 @@ class Driver:
         """With the answers of an unfinished batch, which only a copy may take out of turn."""
         if not (held := self._batch.held):
             return self._findings
-        shared = (self._instance, self._findings.lessons, *self._findings.answers)
-        found = deepcopy(self._findings, {id(part): part for part in shared})
+        found = self._findings
+        shared = (self._instance, found.lessons, found.experience, *found.answers)
+        found = deepcopy(found, {id(part): part for part in shared})
         for answer in held:
             found.add(answer)
         return found

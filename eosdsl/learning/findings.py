@@ -16,7 +16,8 @@ from eosdsl.learning.events import (
     News,
     Note,
 )
-from eosdsl.learning.proofs.checker import follows
+from eosdsl.learning.experience import Experience
+from eosdsl.learning.proofs.carrying import CarriedOver
 from eosdsl.learning.widening import may_assume
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Gap, Rule
@@ -43,6 +44,7 @@ class Findings:
         self.confidence: float | None = None
         self.lessons: tuple[Lesson, ...] = ()
         self.language = tuple(instance.language)
+        self.experience: tuple[Experience, ...] = ()
         self.contradictions: list[tuple[Answer, ...]] = []
         self.drift: Drift | None = None
         self.notes: list[str] = []
@@ -70,8 +72,9 @@ class Findings:
 
     def hear(self, news: News) -> None:
         match news:
-            case Learned(lessons, language):
+            case Learned(lessons, language, experience):
                 self.lessons = lessons
+                self.experience = tuple(one for one in experience if one.answers)
                 self.language = self.language if language is None else language
             case Bound(value):
                 self._claimed_bound, self._claimed_conflict = value, None
@@ -123,12 +126,15 @@ class Findings:
                 # Otherwise the known rule could be the cause of a rejection.
                 if not self._instance.obeys(schedule, self._instance.prohibitions):
                     raise CertificateError(f"The query {schedule} breaks a known rule")
+            carried = CarriedOver(instance, self.experience)
             for lesson in self.lessons:
-                if not follows(instance, lesson.rule, lesson.evidence):
+                if not carried.proves(lesson):
                     raise CertificateError(f"The checker cannot derive {lesson.rule}")
+            carried.check_unrefuted(self.lessons, self.answers)
         except CertificateError as error:
             self._claimed_bound = self._claimed_conflict = None
-            self.note(f"{error}, so the proof is withdrawn.")
+            fault = str(error)
+            self.note(f"{fault[0].upper()}{fault[1:]}, so the proof is withdrawn.")
 
     def status(self, stopped: str) -> Status:
         if self.best is None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 NOISE, GAP, PRIOR, CERTIFICATE = "noise", "a wanted gap", "a prior", "a certificate"
-JOBS = "several oracle jobs"
+JOBS, EXPERIENCE = "several oracle jobs", "experience"
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,8 @@ class MethodRecord:
 
 METHODS = {
     "certified": MethodRecord(
-        "eosdsl.learning.certified.method:certified", (NOISE, GAP, PRIOR, CERTIFICATE, JOBS)
+        "eosdsl.learning.certified.method:certified",
+        (NOISE, GAP, PRIOR, CERTIFICATE, JOBS, EXPERIENCE),
     ),
     "greedy": MethodRecord("eosdsl.learning.greedy:greedy", (JOBS,)),
     "lo": MethodRecord("eosdsl.learning.paper.learn_and_optimize:learn_and_optimize"),

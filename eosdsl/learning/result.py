@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from eosdsl.learning.events import Drift, Lesson
+from eosdsl.learning.experience import Experience
 from eosdsl.model.rules import Rule, Template
 from eosdsl.oracles.answer import Answer
 from eosdsl.solving.result import Result
@@ -48,7 +49,8 @@ class LearnResult(Result):
 
     `best_query` is the paper's q*, and `frac` the share of hidden rules learned exactly.
     `contradictions` holds groups of answers that a language could not explain together, and
-    `language` the templates that the bound and the proven lessons assume.
+    `language` the templates that the bound and the proven lessons assume. They also rest on
+    `experience`, the answers of other days that they need.
     `confidence` stands in for a proof when the oracle is noisy.
     """
 
@@ -57,6 +59,7 @@ class LearnResult(Result):
     queries: Queries
     lessons: tuple[Lesson, ...] = field(default=(), repr=False)
     language: tuple[Template, ...] = field(default=(), repr=False)
+    experience: tuple[Experience, ...] = field(default=(), repr=False)
     best_query: int | None = None
     frac: float | None = None
     confidence: float | None = None

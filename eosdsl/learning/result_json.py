@@ -8,6 +8,7 @@ from typing import Any, get_args
 from eosdsl.errors import InputError, suggest
 from eosdsl.formats.eos.reader import parse_clause, parse_rule
 from eosdsl.formats.files import PathLike, write_text
+from eosdsl.formats.instance_json import instance_from_json, instance_to_json
 from eosdsl.formats.instances import fingerprint
 from eosdsl.formats.json_documents import as_list, check_stamp, json_text, read_json, reading, stamp
 from eosdsl.formats.schedule_files import RESULT_VERSION
@@ -19,6 +20,7 @@ from eosdsl.formats.schedule_json import (
 )
 from eosdsl.formats.solution_json import solution_to_json
 from eosdsl.learning.events import Drift, Lesson
+from eosdsl.learning.experience import Experience
 from eosdsl.learning.result import LearnResult, Point, Queries, TraceRow
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
@@ -91,6 +93,15 @@ def answers_to_json(answers: Iterable[Answer]) -> list[dict[str, Any]]:
     return [{"schedule": schedule_to_json(a.schedule), "accepted": a.accepted} for a in answers]
 
 
+def experience_to_json(experience: Iterable[Experience]) -> dict[str, Any]:
+    """The key of a result or a certificate, which is left out where there is no experience."""
+    entries = [
+        {"answers": answers_to_json(one.answers), "instance": instance_to_json(one.instance)}
+        for one in experience
+    ]
+    return {"experience": entries} if entries else {}
+
+
 def _lesson_to_json(lesson: Lesson) -> dict[str, Any]:
     evidence = answers_to_json(lesson.evidence)
     return {"rule": str(lesson.rule), "proven": lesson.proven, "evidence": evidence}
@@ -115,6 +126,7 @@ def _learning_to_json(result: LearnResult) -> dict[str, Any]:
         "drift": drift
         and {"tightened": _texts(drift.tightened), "loosened": _texts(drift.loosened)},
         "lessons": list(map(_lesson_to_json, result.lessons)),
+        **experience_to_json(result.experience),
         "contradictions": list(map(answers_to_json, result.contradictions)),
         "answers": answers_to_json(result.answers),
         "progress": list(map(asdict, result.progress)),
@@ -156,11 +168,19 @@ def _learning_from_json(document: Any, instance: Instance) -> dict[str, Any]:
             Lesson(_rule(it["rule"], instance), it["proven"], _answers(it["evidence"], instance))
             for it in document["lessons"]
         ),
+        "experience": tuple(
+            map(_experience, as_list(document.get("experience", []), "'experience'"))
+        ),
         "contradictions": tuple(_answers(group, instance) for group in document["contradictions"]),
         "answers": _answers(document["answers"], instance),
         "progress": tuple(Point(**_plain(point)) for point in document["progress"]),
         "trace": tuple(TraceRow(**_plain(row)) for row in document["trace"]),
     }
+
+
+def _experience(document: Any) -> Experience:
+    instance = instance_from_json(document["instance"])
+    return Experience(instance, _answers(document["answers"], instance))
 
 
 def _plain(document: Any, keys: Iterable[str] | None = None) -> dict[str, Any]:

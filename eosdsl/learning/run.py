@@ -10,6 +10,7 @@ from eosdsl.errors import EosdslError, InputError
 from eosdsl.formats.files import PathLike
 from eosdsl.learning.asking.jobs import OneJob, jobs_for
 from eosdsl.learning.driver import Driver, OnProgress
+from eosdsl.learning.experience.journals import Journals
 from eosdsl.learning.options import (
     DEFAULT_AUDIT,
     DEFAULT_CUTOFF,
@@ -38,6 +39,7 @@ def learn(
     *,
     journal: PathLike | None = None,
     prior: PathLike | None = None,
+    experience: Journals = None,
     noise: float = 0.0,
     audit: int = DEFAULT_AUDIT,
     gap: float = 0.0,
@@ -60,12 +62,22 @@ def learn(
     made again up to `retries` times. With `oracle_jobs` above 1, the oracle is called from up to
     that many threads at once.
 
+    `experience` lists journals of the same spacecraft on other days, with other targets. What
+    their answers prove about slews needs no new call. It is for `certified` alone.
+
     After Ctrl-C the result so far is returned, with `stopped` "interrupted". An oracle that
     keeps failing raises `OracleError`, whose `result` is the result so far.
     """
     instance, options, optimiser = set_up(locals())
     return run_method(
-        instance, oracle, options, optimiser, journal=journal, prior=prior, on_progress=on_progress
+        instance,
+        oracle,
+        options,
+        optimiser,
+        journal=journal,
+        prior=prior,
+        experience=experience,
+        on_progress=on_progress,
     )
 
 
@@ -88,6 +100,7 @@ def run_method(
     *,
     journal: PathLike | None = None,
     prior: PathLike | None = None,
+    experience: Journals = None,
     on_progress: OnProgress | None = None,
 ) -> LearnResult:
     """As `learn`, with the caller's own optimiser for the same instance."""
@@ -97,7 +110,7 @@ def run_method(
     if not callable(oracle):
         remedy = "Give a function that takes a schedule and returns True or False."
         raise InputError(f"the oracle is {reprlib.repr(oracle)}", remedy)
-    with stored_answers(instance, options, oracle, journal, prior) as stored:
+    with stored_answers(instance, options, oracle, journal, prior, experience) as stored:
         driver = Driver(instance, options, optimiser, stored, on_progress, clock)
         try:
             _drive(driver, jobs_for(oracle, options.oracle_jobs))

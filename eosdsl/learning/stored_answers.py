@@ -8,7 +8,9 @@ from eosdsl.errors import InputError, JournalError
 from eosdsl.formats.files import PathLike, check_output
 from eosdsl.formats.json_documents import json_text
 from eosdsl.formats.schedule_json import schedule_to_json
-from eosdsl.learning.methods import PRIOR
+from eosdsl.learning.experience import Experience
+from eosdsl.learning.experience.journals import Journals, as_paths, read_experience
+from eosdsl.learning.methods import EXPERIENCE, PRIOR
 from eosdsl.learning.options import LearnOptions
 from eosdsl.model.instance import Instance
 from eosdsl.oracles.answer import Answer
@@ -42,6 +44,7 @@ class StoredAnswers:
     prior: tuple[Answer, ...] = ()
     notes: tuple[str, ...] = ()
     pending: tuple[Question, ...] = ()
+    experience: tuple[Experience, ...] = ()
 
     @property
     def is_kept(self) -> bool:
@@ -72,23 +75,27 @@ def stored_answers(
     oracle: Oracle | None,
     journal: PathLike | None,
     prior: PathLike | None,
+    experience: Journals = None,
 ) -> Iterator[StoredAnswers]:
     """Hold the journal for one run. Without an oracle, the answers will be told."""
     hints: tuple[Answer, ...] = ()
-    notes = []
+    if paths := as_paths(experience):
+        options.require(EXPERIENCE)
+    for path in paths:
+        _check_apart(journal, path, "experience")
+    earlier, notes = read_experience(paths, instance)
     if prior is not None:
         options.require(PRIOR)
-        if journal is not None:
-            _check_apart(journal, prior)
+        _check_apart(journal, prior, "prior")
         hints = read_answers(prior, instance)
         if not hints:
             notes.append("The prior holds no answer about this instance.")
     if journal is None:
-        yield StoredAnswers(prior=hints, notes=tuple(notes))
+        yield StoredAnswers(prior=hints, notes=tuple(notes), experience=earlier)
         return
     with closing(Journal(journal, instance)) as opened:
         stored = _recall(opened, instance, oracle, _source(oracle, options))
-        yield replace(stored, prior=hints, notes=(*notes, *stored.notes))
+        yield replace(stored, prior=hints, notes=(*notes, *stored.notes), experience=earlier)
 
 
 def _recall(
@@ -113,13 +120,15 @@ def _recall(
     return StoredAnswers(journal, source, facts, notes=tuple(notes), pending=pending)
 
 
-def _check_apart(journal: PathLike, prior: PathLike) -> None:
+def _check_apart(journal: PathLike | None, older: PathLike, role: str) -> None:
+    if journal is None:
+        return
     check_output(journal)
     try:
-        check_output(journal, [prior])
+        check_output(journal, [older])
     except InputError:
-        remedy = "A prior is only read: give a new file as the journal."
-        raise InputError("this is both the journal and the prior", remedy, file=journal) from None
+        remedy = f"The {role} is only read: give a new file as the journal."
+        raise InputError(f"this is both the journal and the {role}", remedy, file=journal) from None
 
 
 def _source(oracle: Oracle | None, options: LearnOptions) -> str:

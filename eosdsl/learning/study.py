@@ -11,6 +11,7 @@ from eosdsl.errors import InputError
 from eosdsl.formats.files import PathLike
 from eosdsl.learning.asking.open_batch import Posed
 from eosdsl.learning.driver import Driver
+from eosdsl.learning.experience.journals import Journals
 from eosdsl.learning.options import DEFAULT_AUDIT, DEFAULT_CUTOFF, DEFAULT_METHOD
 from eosdsl.learning.result import LearnResult
 from eosdsl.learning.run import set_up
@@ -42,6 +43,7 @@ class Study:
         *,
         journal: PathLike | None = None,
         prior: PathLike | None = None,
+        experience: Journals = None,
         noise: float = 0.0,
         audit: int = DEFAULT_AUDIT,
         gap: float = 0.0,
@@ -54,7 +56,9 @@ class Study:
     ) -> None:
         instance, options, optimiser = set_up(locals())
         with ExitStack() as held:
-            stored = held.enter_context(stored_answers(instance, options, None, journal, prior))
+            stored = held.enter_context(
+                stored_answers(instance, options, None, journal, prior, experience)
+            )
             self._driver = Driver(instance, options, optimiser, stored)
             self._held = held.pop_all()
         self._journal, self._source = stored.journal, stored.source

@@ -10,6 +10,7 @@ In reading order:
     interrupts        Ctrl-C and the signals that mean the same
     journal           stored answers and the open questions
     journal_context   the facts of an instance that its answers depend on
+    journal_scenario  the instance that those facts describe
     journal_file      the SQLite file
     journal_lock      one writer for each journal
     locks             file locks that no child inherits

@@ -134,6 +134,11 @@ def _learning_remarks(result: LearnResult) -> Iterator[Remark]:
             f"The {claim} is conditional on the language. It assumes that the oracle's rules fit:",
             first_few(result.language, _MOST_LINES) or ["no templates"],
         )
+        if count := sum(len(one.answers) for one in result.experience):
+            yield Remark(
+                f"It also rests on {counted(count, 'answer')} from experience, and so assumes "
+                "the same spacecraft as then."
+            )
     for answers in result.contradictions[:_MOST_CONTRADICTIONS]:
         yield Remark(
             f"These answers contradict the language ({language_text(result.instance)}):",

@@ -52,6 +52,7 @@ def ask(
     backend: options.Backend = DEFAULT_BACKEND,
     max_queries: MaxQueries = None,
     prior: learning.Prior = None,
+    experience: learning.Experience = None,
     noise: learning.Noise = 0.0,
     audit: learning.Audit = DEFAULT_AUDIT,
     gap: learning.Gap = 0.0,
@@ -73,7 +74,7 @@ def ask(
     The question stays the same until 'eosdsl tell' answers it. Files are written with the result.
     """
     outputs = Outputs(as_json, certificate, save_rules, csv, solution, plot)
-    outputs.check(method, [file, prior], journal)
+    outputs.check(method, [file, prior, *(experience or ())], journal)
     instance = load(file)
     check_solution(solution, instance, file)
     open_study = partial(
@@ -83,6 +84,7 @@ def ask(
         backend,
         journal=journal,
         prior=prior,
+        experience=experience,
         noise=noise,
         audit=audit,
         gap=gap,

@@ -87,6 +87,7 @@ def learn(
     flip: Flip = None,
     journal: JournalPath = None,
     prior: learning.Prior = None,
+    experience: learning.Experience = None,
     noise: learning.Noise = 0.0,
     audit: learning.Audit = DEFAULT_AUDIT,
     gap: learning.Gap = 0.0,
@@ -117,7 +118,9 @@ def learn(
     )
     scripts = filter(os.path.isfile, oracle.words if isinstance(oracle, ProgramOracle) else ())
     outputs = Outputs(as_json, certificate, save_rules, csv, solution, plot)
-    outputs.check(method, [file, prior, *_physics_files(physics), *scripts], journal)
+    outputs.check(
+        method, [file, prior, *(experience or ()), *_physics_files(physics), *scripts], journal
+    )
     if flip and not noise:
         warn("answers are flipped but taken as sure, so a proof may be false. See --noise.")
     failure, time_limit = None, limit.left()
@@ -132,6 +135,7 @@ def learn(
                 time_limit,
                 journal=journal,
                 prior=prior,
+                experience=experience,
                 noise=noise,
                 audit=audit,
                 gap=gap,

@@ -45,8 +45,10 @@ def verify(
         proof = verification.verify(file, backend, time_limit, instance=problem, journal=journal)
     language = [str(template) for template in proof.instance.assumed_language]
     on_trust = journal is None and (problem is None or problem.hidden is None)
+    earlier = sum(len(one.answers) for one in proof.experience)
     if as_json:
         counts = {"rules": len(proof.lessons), "answers": len(proof.answers)}
+        counts |= {"experience": earlier} if earlier else {}
         claim = {"verified": True, "value": proof.value, "language": language}
         checks = {"answers_checked": not on_trust, "backend": backend}
         bound = {"proven_on": list(proof.proven_on), "confirmed": proof.confirmed}
@@ -56,5 +58,7 @@ def verify(
     say(f"Rules that follow from the answers: {len(proof.lessons)}. Answers: {len(proof.answers)}.")
     doubt = "" if proof.confirmed else ", but not confirmed"
     say(f"The bound was proven again on {' and confirmed on '.join(proof.proven_on)}{doubt}.")
+    if earlier:
+        say(f"Answers from experience: {earlier}. They are taken on trust, as this spacecraft's.")
     if on_trust:
         say("The answers themselves are taken on trust; --journal checks them.")

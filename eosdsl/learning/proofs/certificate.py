@@ -11,19 +11,22 @@ from eosdsl.formats.instance_json import instance_from_json, instance_to_json
 from eosdsl.formats.json_documents import as_list, check_stamp, json_text, read_json, reading, stamp
 from eosdsl.formats.schedule_json import schedule_from_json, schedule_to_json
 from eosdsl.learning.events import Lesson
+from eosdsl.learning.experience import Experience
 from eosdsl.learning.result import LearnResult
-from eosdsl.learning.result_json import answers_to_json
+from eosdsl.learning.result_json import answers_to_json, experience_to_json
 from eosdsl.model.instance import Instance
 from eosdsl.model.scalars import plain_number
 from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True)
 class Certificate:
     """A claim that `schedule` is optimal. `answers` holds each query of the proof once.
+
+    `experience` holds the answers of other days, which prove the lessons that have no evidence.
 
     `verify` fills in `proven_on`, the back ends that proved the bound again, and `confirmed`:
     whether that proof was in whole numbers, or made by two solvers.
@@ -36,6 +39,7 @@ class Certificate:
     answers: tuple[Answer, ...]
     proven_on: tuple[str, ...] = field(default=(), compare=False)
     confirmed: bool = field(default=False, compare=False)
+    experience: tuple[Experience, ...] = ()
 
 
 def save_certificate(result: LearnResult, path: PathLike) -> None:
@@ -46,7 +50,8 @@ def save_certificate(result: LearnResult, path: PathLike) -> None:
     answers += [answer for lesson in result.lessons for answer in lesson.evidence]
     numbers = {answer: number for number, answer in enumerate(dict.fromkeys(answers), 1)}
     document = {
-        **stamp("certificate", VERSION),
+        # The oldest version that can hold it, so that older releases read all that they can.
+        **stamp("certificate", VERSION if result.experience else 1),
         "value": result.value,
         "schedule": schedule_to_json(result.schedule),
         "rules": [
@@ -57,6 +62,7 @@ def save_certificate(result: LearnResult, path: PathLike) -> None:
         "instance": instance_to_json(
             result.instance.without_hidden().with_language(result.language)
         ),
+        **experience_to_json(result.experience),
     }
     write_text(path, json_text(document, indent=1) + "\n")
 
@@ -64,7 +70,8 @@ def save_certificate(result: LearnResult, path: PathLike) -> None:
 def load_certificate(path: PathLike) -> Certificate:
     document = read_json(path)
     with reading("the certificate", path):
-        check_stamp(document, "certificate", VERSION)
+        version = check_stamp(document, "certificate", VERSION)
+        earlier = as_list(document["experience"], "'experience'") if version > 1 else []
         answers = tuple(map(_answer, as_list(document["answers"], "'answers'")))
         return Certificate(
             instance_from_json(document["instance"]).without_hidden(),
@@ -72,7 +79,13 @@ def load_certificate(path: PathLike) -> Certificate:
             plain_number(Decimal(str(document["value"]))),
             tuple(_lesson(entry, answers) for entry in as_list(document["rules"], "'rules'")),
             answers,
+            experience=tuple(map(_experience, earlier)),
         )
+
+
+def _experience(document: Any) -> Experience:
+    answers = tuple(map(_answer, as_list(document["answers"], "'answers'")))
+    return Experience(instance_from_json(document["instance"]).without_hidden(), answers)
 
 
 def _answer(document: Any) -> Answer:

@@ -48,32 +48,50 @@ class Cause(NamedTuple):
     measure: str = ""
 
 
-def follows(instance: Instance, rule: Rule, evidence: Iterable[Answer]) -> bool:
+Explanations = dict[Schedule, list[Cause]]
+Measures = dict[object, set[str]]  # those still possible in a choice; all, where it is not listed
+
+
+def follows(
+    instance: Instance, rule: Rule, evidence: Iterable[Answer], measures: Measures | None = None
+) -> bool:
     """Whether these answers and the instance's language imply the rule."""
+    return is_implied(instance, rule, explanations(instance, evidence, measures))
+
+
+def is_implied(instance: Instance, rule: Rule, explained: Explanations) -> bool:
+    """Whether all that could explain some rejection implies the rule."""
     return any(
         left and all(any(implies(instance, own, rule) for own in one.rules) for one in left)
-        for left in explanations(instance, evidence).values()
+        for left in explained.values()
     )
 
 
-def explanations(instance: Instance, answers: Iterable[Answer]) -> dict[Schedule, list[Cause]]:
+def explanations(
+    instance: Instance, answers: Iterable[Answer], measures: Measures | None = None
+) -> Explanations:
     """What could explain each rejection. If one has nothing, the language is wrong."""
     answers = list(answers)
     accepted = [answer.schedule for answer in answers if answer.accepted]
     rejected = [answer.schedule for answer in answers if not answer.accepted]
     left = {schedule: list(_causes(instance, schedule, accepted)) for schedule in rejected}
-    while (fewer := _without_false_measures(left)) != left:
+    left = _within(left, measures or {})
+    while (fewer := _within(left, possible_measures(left))) != left:
         left = fewer
     return left
 
 
-def _without_false_measures(left: dict[Schedule, list[Cause]]) -> dict[Schedule, list[Cause]]:
+def possible_measures(left: Explanations) -> Measures:
     """Where only a design's slews explain a rejection, it goes by a measure in which they do."""
-    possible: dict[object, set[str]] = {}
+    possible: Measures = {}
     for causes in left.values():
         choices, measures = {one.choice for one in causes}, {one.measure for one in causes}
         if len(choices) == 1 and (choice := choices.pop()):
             possible[choice] = possible.get(choice, measures) & measures
+    return possible
+
+
+def _within(left: Explanations, possible: Measures) -> Explanations:
     return {
         schedule: [one for one in causes if one.measure in possible.get(one.choice, [one.measure])]
         for schedule, causes in left.items()

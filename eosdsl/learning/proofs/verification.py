@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from eosdsl.errors import CertificateError, EosdslWarning, InputError
 from eosdsl.formats.files import PathLike
+from eosdsl.learning.proofs.carrying import CarriedOver
 from eosdsl.learning.proofs.certificate import Certificate, load_certificate
-from eosdsl.learning.proofs.checker import explanations, follows
+from eosdsl.learning.proofs.checker import Measures, explanations
 from eosdsl.learning.widening import may_assume
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
@@ -37,6 +38,7 @@ def verify(
 
     The file alone cannot show that the oracle gave its answers. They are checked against the
     `journal`, and against the hidden block of `instance`, which must be the same problem.
+    The answers of its `experience` are taken on trust.
 
     A proof in floating point is confirmed on a second back end. If that runs out of time there
     is an EosdslWarning, and the certificate's `confirmed` is False.
@@ -49,9 +51,11 @@ def verify(
         _check_schedules(certificate)
     except InputError as error:
         raise CertificateError(f"{error.cause}. {error.remedy}") from None
+    carried = _carried_over(certificate)
     if journal is not None:
-        _check_journal(certificate, set(read_answers(journal, certificate.instance)))
-    _check_rules(certificate)
+        recorded = set(read_answers(journal, certificate.instance))
+        _check_journal(certificate, recorded, carried.measures)
+    _check_rules(certificate, carried)
     return _with_bound_proven(certificate, backend, clock)
 
 
@@ -88,7 +92,17 @@ def _check_schedules(certificate: Certificate) -> None:
     replace(instance, hidden=tuple(lesson.rule for lesson in certificate.lessons))
 
 
-def _check_journal(certificate: Certificate, recorded: set[Answer]) -> None:
+def _carried_over(certificate: Certificate) -> CarriedOver:
+    try:
+        carried = CarriedOver(certificate.instance, certificate.experience)
+        if certificate.experience:
+            carried.check_unrefuted(certificate.lessons, certificate.answers)
+    except CertificateError as error:
+        raise CertificateError(f"the certificate is refused: {error}.") from None
+    return carried
+
+
+def _check_journal(certificate: Certificate, recorded: set[Answer], measures: Measures) -> None:
     """The journal must hold each answer, and nothing that tells against the proof."""
     instance, rules = certificate.instance, [lesson.rule for lesson in certificate.lessons]
     for number, answer in enumerate(certificate.answers, 1):
@@ -96,16 +110,17 @@ def _check_journal(certificate: Certificate, recorded: set[Answer]) -> None:
     for schedule in (answer.schedule for answer in recorded if answer.accepted):
         is_allowed = instance.obeys(schedule, rules)
         _require(is_allowed, f"the journal accepts {schedule}, which its rules forbid")
-    for schedule, causes in explanations(instance, recorded).items():
+    for schedule, causes in explanations(instance, recorded, measures).items():
         _require(causes, f"the journal rejects {schedule}, which the language cannot explain")
 
 
-def _check_rules(certificate: Certificate) -> None:
+def _check_rules(certificate: Certificate, carried: CarriedOver) -> None:
     instance = certificate.instance
     for lesson in certificate.lessons:
-        proven = follows(instance, lesson.rule, lesson.evidence)
-        _require(proven, f"{lesson.rule} does not follow from its evidence")
-    causes = explanations(instance, certificate.answers)
+        is_carried = certificate.experience and not lesson.evidence
+        fault = "carry over from the experience" if is_carried else "follow from its evidence"
+        _require(carried.proves(lesson), f"{lesson.rule} does not {fault}")
+    causes = explanations(instance, certificate.answers, carried.measures)
     for number, answer in enumerate(certificate.answers, 1):
         explained = answer.accepted or causes[answer.schedule]
         _require(explained, f"no rule of the language explains answer {number}")
