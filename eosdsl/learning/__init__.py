@@ -10,6 +10,7 @@
     stored_answers   the journal and the prior, as a run sees them
     experience/      the answers of another day, and how they are read
     result, result_json   what a run returns, and its file
+    widening         ever wider languages, for answers that contradict the one assumed
     optsol           OptSol as the methods call it
     groups           tasks that a result holds all or none of
     greedy, paper/, certified/   the methods

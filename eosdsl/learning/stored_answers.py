@@ -83,7 +83,8 @@ def stored_answers(
         options.require(EXPERIENCE)
     for path in paths:
         _check_apart(journal, path, "experience")
-    earlier, notes = read_experience(paths, instance)
+    is_hidden = isinstance(oracle, HiddenOracle)
+    earlier, notes = read_experience(paths, instance, oracle_is_hidden=is_hidden)
     if prior is not None:
         options.require(PRIOR)
         _check_apart(journal, prior, "prior")

@@ -16,7 +16,7 @@ from eosdsl.model.scalars import name_text, number_text
 from eosdsl.model.schedule import Schedule, place_at, satellite_of, slot_of
 from eosdsl.model.task import Satellite, Task
 from eosdsl.oracles.answer import Answer
-from eosdsl.oracles.journal import NOISY, could_ask, read_entries
+from eosdsl.oracles.journal import HIDDEN, NOISY, could_ask, read_entries
 from eosdsl.oracles.journal_scenario import read_scenario
 
 Journals = PathLike | Iterable[PathLike] | None
@@ -40,14 +40,14 @@ def as_paths(journals: Journals) -> tuple[PathLike, ...]:
 
 
 def read_experience(
-    paths: Iterable[PathLike], today: Instance
+    paths: Iterable[PathLike], today: Instance, *, oracle_is_hidden: bool = False
 ) -> tuple[tuple[Experience, ...], list[str]]:
     """An experience for each journal that has answers to give, and notes for the user."""
     found: list[Experience] = []
     notes: list[str] = []
     for path in paths:
         with errors_at(path):
-            if (one := _read(path, today, notes)) and one not in found:
+            if (one := _read(path, today, oracle_is_hidden, notes)) and one not in found:
                 found.append(one)
     if found and not _angle_templates(today):
         notes.append(
@@ -56,13 +56,17 @@ def read_experience(
     return tuple(found), notes
 
 
-def _read(path: PathLike, today: Instance, notes: list[str]) -> Experience | None:
+def _read(
+    path: PathLike, today: Instance, oracle_is_hidden: bool, notes: list[str]
+) -> Experience | None:
     label = f"The experience {os.fspath(path)}"
     # Answers come first: a run that is still writing stores the facts before them.
     entries = read_entries(path)
     sure = [entry.answer for entry in entries if entry.source != NOISY]
     if noisy := len(entries) - len(sure):
         notes.append(f"{label} holds answers of a noisy oracle, which are left out: {noisy}.")
+    if not oracle_is_hidden and any(entry.source == HIDDEN for entry in entries):
+        notes.append(f"{label} holds answers of a hidden block, not of this oracle.")
     if not entries:
         notes.append(f"{label} holds no answer.")
         return None
