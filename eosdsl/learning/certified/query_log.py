@@ -58,7 +58,7 @@ class QueryLog:
         self.best: Placements = NOTHING
         answers = self.votes.believed() if self.noise else setting.answers
         self._guesser = Guesser(setting.instance)
-        self.carried, self.past = Carried(setting.experience), PastTurns(setting.experience)
+        self.carried, self.past = Carried(self.instance, setting.experience), PastTurns(setting.experience)
         self._notes = [_UNFIT] * bool(self.carried.unfit)
         self.space = self._space_of(Language(setting.instance), answers)
         self._update()
@@ -170,7 +170,7 @@ class QueryLog:
 
     def _forget_experience(self) -> None:
         """Today's answers alone may fit the language. If they do, the spacecraft has changed."""
-        self.carried, self.past = Carried(()), PastTurns(())
+        self.carried, self.past = Carried(self.instance, ()), PastTurns(())
         self.space = VersionSpace(Language(self.instance), self.space.answers)
         self._notes.append(_UNFIT if self.space.unexplained() else _CHANGED)
 

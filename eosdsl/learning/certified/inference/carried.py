@@ -11,7 +11,8 @@ from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.events import Lesson
 from eosdsl.learning.experience import Experience
-from eosdsl.model.rules import AngleGap, QualifiedGap, Rule
+from eosdsl.model.instance import Instance
+from eosdsl.model.rules import AngleGap, CapTemplate, QualifiedGap, Rule
 
 
 def is_for_all_slews(rule: Rule) -> bool:
@@ -28,7 +29,7 @@ class Carried:
     `unfit` counts the journals whose answers contradict the language, and so prove nothing.
     """
 
-    def __init__(self, experience: Iterable[Experience]) -> None:
+    def __init__(self, today: Instance, experience: Iterable[Experience]) -> None:
         spaces = [VersionSpace(Language(one.instance), one.answers) for one in experience]
         self._spaces = [space for space in spaces if not space.unexplained()]
         self.unfit = len(spaces) - len(self._spaces)
@@ -37,6 +38,7 @@ class Carried:
         self.lessons: tuple[Lesson, ...] = ()
         for space in self._spaces:
             own = [one for one in space.lessons() if is_for_all_slews(one.rule)]
+            own = own if _gaps_carry_over(space.language.instance, today) else []
             evidence = [*(lesson.evidence for lesson in own), *space.dropped.values()]
             answers = tuple(dict.fromkeys(answer for some in evidence for answer in some))
             self.experience += (Experience(space.language.instance, answers),) * bool(answers)
@@ -58,6 +60,12 @@ class Carried:
             or _breaks(today, rules)
             or any(_breaks(one, new) for one in self._spaces)
         )
+
+
+def _gaps_carry_over(past: Instance, today: Instance) -> bool:
+    """A cap with limit 1 may be behind a rule, and leaves less of a gap after a longer image."""
+    has_caps = any(isinstance(one, CapTemplate) for one in past.assumed_language)
+    return not has_caps or today.durations.max(initial=0) <= past.durations.max(initial=0)
 
 
 def _name(family: Family) -> object:
