@@ -220,4 +220,4 @@ def test_an_oracle_that_rejects_half_a_pair_gets_no_false_proof():
     for seed in range(4):
         rules = (*instance.hidden, *instance.requirements)
         result = eosdsl.learn(instance, lambda s, rules=rules: instance.obeys(s, rules), seed=seed)
-        assert result.bound is None or result.bound >= brute_force(instance)
+        assert (result.status, result.value) == ("optimal", brute_force(instance))

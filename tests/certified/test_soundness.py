@@ -26,9 +26,10 @@ def folder(tmp_path_factory):
 
 @pytest.mark.parametrize("backend", BACKENDS)
 @settings(max_examples=25)
-@given(instance=instances(hidden=PLAIN))
-def test_separations_and_caps(instance, backend, folder):
-    check_run(instance, folder, backend)
+@given(instance=instances(hidden=PLAIN), is_stated=st.booleans())
+def test_separations_and_caps(instance, is_stated, backend, folder):
+    language = [*instance.language] if is_stated else instance.language
+    check_run(replace(instance, language=language), folder, backend)
 
 
 @given(instance=instances(hidden=("angle", "angle", "cap")))
@@ -96,6 +97,7 @@ def test_what_is_learned_on_one_satellite_holds_for_its_twin():
         both = [model.satellite(name, design=design) for name in "AB"]
         for name in "PQR":
             model.task(name, accesses=[eosdsl.access(1, on=satellite) for satellite in both])
+        model.language(sep(ANY, ANY, ANY), cap(ANY, ANY))
         model.hidden(sep(ANY, ANY, 2))
         result = eosdsl.learn(model)
         assert (result.status, result.value) == ("optimal", 2)

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import eosdsl
-from eosdsl.model.rules import Forbid
+from eosdsl import ANY, forbid
 from strategies import instances
-from support import brute_force
+from support import EXAMPLES, brute_force
 
 
 def test_an_unexplained_rejection_is_shrunk_to_a_forbid():
@@ -21,9 +21,8 @@ def test_an_unexplained_rejection_is_shrunk_to_a_forbid():
         language {{ sep(*, *, 1..3) }}
         hidden {{ forbid(T2 at 20, T5 at 50, T7 at 70) }}""")
     result = eosdsl.learn(instance)
-    assert result.learned == instance.hidden
-    assert (result.status, result.certified, result.bound) == ("feasible", False, None)
-    assert (result.value, result.stopped) == (34, "outside_language")
+    assert instance.hidden[0] in result.learned
+    assert (result.status, result.value, result.language) == ("optimal", 34, (forbid(ANY, ANY),))
     assert not result.contradictions[0][0].accepted
 
 
@@ -34,7 +33,7 @@ def test_the_audit_catches_a_rule_that_was_generalised_too_far():
         hidden { forbid(A at 1, B at 3) forbid(A at 1, B at 2) forbid(A at 2, B at 3) }""")
     assert eosdsl.learn(instance, audit=0).value == 2
     audited = eosdsl.learn(instance)
-    assert (audited.value, audited.certified, audited.bound) == (3, False, None)
+    assert (audited.value, audited.bound) == (3, 3)
     conflict = audited.contradictions[0]
     assert {answer.accepted for answer in conflict} == {True, False}
 
@@ -60,9 +59,8 @@ def test_any_rules_give_an_accepted_schedule(instance):
     if result.schedule is not None:
         assert instance.obeys(result.schedule, (*instance.known, *instance.hidden))
         assert result.value <= brute_force(instance)
-    if result.contradictions:
-        assert (result.bound, result.certified) == (None, False)
-        assert not any(lesson.proven for lesson in result.lessons)
+    if result.language == (forbid(ANY, ANY),) and result.schedule is not None:
+        assert result.bound >= brute_force(instance)
 
 
 @given(instance=instances(), seed=st.integers(0, 99), rate=st.sampled_from([0, 0.2, 0.5, 0.8]))
@@ -78,12 +76,12 @@ def test_a_random_oracle_on_a_larger_instance(seed):
     random = Random(seed)
     instance = replace(eosdsl.generate(10, seed), language=(eosdsl.cap(2, 6),))
     result = eosdsl.learn(instance, oracle=lambda _: random.random() < 0.5)
-    assert not result.certified
     assert (result.schedule, True) in result.answers
-    assert any(isinstance(rule, Forbid) for rule in result.learned)
+    assert result.contradictions
+    assert result.language != instance.language
 
 
-def test_slews_that_depend_on_pitch_withdraw_the_proof_and_still_beat_greedy():
+def test_slews_that_depend_on_pitch_give_a_wider_bound_and_still_beat_greedy():
     random, model, rolls, middles = Random(0), eosdsl.Model(50), {}, {}
     for name in map(str, range(30)):
         rolls[name], middles[name] = random.randint(-25, 25), random.randint(6, 45)
@@ -96,6 +94,44 @@ def test_slews_that_depend_on_pitch_withdraw_the_proof_and_still_beat_greedy():
         return all(b[0] - a[0] >= 1 + dist(a[1:], b[1:]) / 20 for a, b in pairwise(aims))
 
     result = eosdsl.learn(model, flies, max_queries=60)
-    assert (result.bound, bool(result.contradictions)) == (None, True)
+    assert result.contradictions
+    assert result.bound > result.value
     assert flies(result.schedule)
     assert result.value > eosdsl.learn(model, flies, method="greedy", max_queries=60).value
+
+
+def pass_of_cities():
+    options = {"start": "2026-05-31T11:11:00Z", "hours": 0.07, "max_off_nadir": 30}
+    with pytest.warns(eosdsl.EosdslWarning):
+        return eosdsl.import_instance(
+            EXAMPLES / "pleiades.tle",
+            targets=EXAMPLES / "cities.csv",
+            priority="priority",
+            **options,
+        )
+
+
+def test_an_imported_file_of_release_1_falls_back_to_the_exact_angles():
+    instance = pass_of_cities()
+    old = replace(
+        instance, language=(eosdsl.sep(ANY, ANY, ANY, by_angle=True), eosdsl.cap(ANY, ANY))
+    )
+    truth = replace(instance, hidden=(eosdsl.slew(1.5, 0.5, 6),))
+    result = eosdsl.learn(old, lambda schedule: truth.obeys(schedule, truth.hidden))
+    assert (result.status, result.value) == ("optimal", eosdsl.solve(truth).value)
+    assert str(result.language[0]) == "sep(*, *, *) by angle within 0.2 as pitch, orbit, inertial"
+
+
+def test_separations_of_pairs_take_the_place_of_angles():
+    tasks = " ".join(f"task T{n} priority {n + 1} window 1..6 angle 0" for n in range(4))
+    instance = eosdsl.parse(f"""horizon 6 {tasks} language {{ sep(*, *, *) by angle }}
+        hidden {{ sep(T2, T3, 6) sep(T1, T3, 2) }}""")
+    result = eosdsl.learn(instance)
+    assert result.value == brute_force(instance) <= result.bound
+    assert result.contradictions
+
+
+def test_an_oracle_that_rejects_a_part_of_what_it_accepted_gets_no_bound():
+    instance = eosdsl.parse("horizon 9 " + " ".join(f"task T{n} window {n}" for n in range(1, 6)))
+    result = eosdsl.learn(instance, lambda schedule: len(schedule) == 3)
+    assert (result.value, result.bound, result.certified) == (3, None, False)

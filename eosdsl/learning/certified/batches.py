@@ -24,7 +24,7 @@ def companions(log: QueryLog, first: Query, chance: float, start: Start) -> list
     wanted = (
         min(setting.options.oracle_jobs, setting.options.oracle_jobs if left is None else left) - 1
     )
-    if wanted < 1 or log.noise:
+    if wanted < 1 or log.noise or log.keeps_wishes:
         return []
     random, found = Random(log.calls), list[Query]()
 

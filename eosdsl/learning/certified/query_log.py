@@ -50,6 +50,7 @@ class QueryLog:
         self.pace = Pace(setting)
         self.worth = _scaled_worth(setting.instance)
         self.couplings = [r for r in self.instance.requirements if not _only_requires_tasks(r)]
+        self.keeps_wishes = False  # whether every question must obey the couplings too
         self.noise = setting.options.noise
         self.votes = Votes(self.noise, setting.answers)
         self.calls = len(setting.answers)
@@ -58,9 +59,12 @@ class QueryLog:
         self.best: Placements = NOTHING
         answers = self.votes.believed() if self.noise else setting.answers
         self._guesser = Guesser(setting.instance)
-        self.carried, self.past = Carried(self.instance, setting.experience), PastTurns(setting.experience)
+        self.carried, self.past = (
+            Carried(self.instance, setting.experience),
+            PastTurns(setting.experience),
+        )
         self._notes = [_UNFIT] * bool(self.carried.unfit)
-        self.space = self._space_of(Language(setting.instance), answers)
+        self.space = self.space_of(Language(setting.instance), answers)
         self._update()
 
     def ask(
@@ -159,19 +163,23 @@ class QueryLog:
         for answer in answers:
             members = frozenset(self.table.encode(answer.schedule).tolist())
             if self.noise and members in self.space.asked:
-                self.space = self._space_of(self.space.language, self.votes.believed())
-            else:
+                self.space = self.space_of(self.space.language, self.votes.believed())
+            elif not self.keeps_wishes or self.obeys_couplings(self.table.encode(answer.schedule)):
                 self.space.add(answer)
         self._update()
         yield from self.news()
 
-    def _space_of(self, language: Language, answers: Iterable[Answer]) -> VersionSpace:
+    def space_of(self, language: Language, answers: Iterable[Answer]) -> VersionSpace:
+        """A new space, without what the oracle may have rejected for the planner's own wishes."""
+        if self.keeps_wishes:
+            language.asks_only = (*self.instance.prohibitions, *self.couplings)
+            answers = [one for one in answers if self.instance.obeys(one.schedule, self.couplings)]
         return VersionSpace(language, answers, dropped=self.carried.dropped_in(language))
 
     def _forget_experience(self) -> None:
         """Today's answers alone may fit the language. If they do, the spacecraft has changed."""
         self.carried, self.past = Carried(self.instance, ()), PastTurns(())
-        self.space = VersionSpace(Language(self.instance), self.space.answers)
+        self.space = self.space_of(Language(self.instance), self.space.answers)
         self._notes.append(_UNFIT if self.space.unexplained() else _CHANGED)
 
     def _update(self) -> None:

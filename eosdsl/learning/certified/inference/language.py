@@ -67,6 +67,7 @@ class Language:
                     for lane in part.lanes if own else ():
                         self._on_lane[lane].append(self.families[-1])
         self.is_wide = self.is_open or not all(family.has_levels for family in self.families)
+        self.asks_only: tuple[Rule, ...] = instance.prohibitions
         self._masks: dict[type[Family], Bools] = {}
 
     def family_of(self, unknown: int) -> Family:
@@ -125,7 +126,7 @@ class Language:
         """
         schedule = self.instance.table.decode(chosen)
         obeys = self.instance.obeys
-        return len(schedule) == len(chosen) and obeys(schedule, self.instance.prohibitions)
+        return len(schedule) == len(chosen) and obeys(schedule, self.asks_only)
 
     def is_abridged(self, chosen: Placements) -> bool:
         """Whether `candidates` may leave out some of those of these placements."""

@@ -57,11 +57,13 @@ class Guesser:
         if (
             space is None
             or space.language.instance.language != templates
+            or space.language.asks_only != proofs.language.asks_only
             or space.answers != proofs.answers[: len(space.answers)]
         ):
             kinds = [kind for kind in inference.FAMILIES if kind.has_levels]
             kinds += StoreFamily, BlackoutFamily, StretchFamily
             language = inference.Language(self._stated.with_language(templates), tuple(kinds))
+            language.asks_only = proofs.language.asks_only
             space = self._space = VersionSpace(language, keeps_lessons=False)
         for answer in proofs.answers[len(space.answers) :]:
             space.add(answer)

@@ -88,7 +88,7 @@ class StoreFamily(Family):
             0, np.geomspace(most / GUESS.range_of_gains, most, GUESS.gains)
         ).round(6)
         self._uses = np.ones((1, len(instance.tasks)))
-        if np.ptp(instance.durations):
+        if len(np.unique(instance.durations)) > 1:
             shares = np.array(GUESS.shares_by_duration)[:, None]
             self._uses = (
                 1 - shares + shares * instance.durations / instance.durations.mean()

@@ -22,7 +22,7 @@ from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.learning.certified.robustness.quota_audit import early_runs, other_pairs
 from eosdsl.model.angles import UNITS_PER_DEGREE
 from eosdsl.model.arrays import Placements
-from eosdsl.model.rules import AngleGap, AngleSep, Cap, Forbid, Rule, Sep
+from eosdsl.model.rules import AngleGap, AngleSep, Cap, Forbid, Quota, Rule, Sep
 
 
 def audit_question(log: QueryLog, posterior: Posterior, local: LocalProposer) -> Placements | None:
@@ -82,6 +82,8 @@ def _near_misses(log: QueryLog, posterior: Posterior, local: LocalProposer) -> I
     doubts = [[lesson.rule] for family, lesson in proven if family.is_shared]
     pairs = [lesson.rule for family, lesson in proven if not family.is_shared]
     doubts += [pairs] if pairs else []
+    if space.language.is_wide:
+        doubts = [[rule] for rule in rules if not isinstance(rule, Forbid)]
     rejected = [
         Forbid(rejection.answer.schedule) for rejection in space.rejections if rejection.members
     ]
@@ -137,6 +139,11 @@ def loosen(rule: Rule, notches: int) -> Rule | None:
 def _looser_cap(rule: Cap, notches: int) -> Rule | None:
     width = rule.width - notches * max(rule.width // 10, 1)
     return replace(rule, width=width) if width > 0 else None
+
+
+@loosen.register
+def _looser_quota(rule: Quota, notches: int) -> Rule | None:
+    return Quota(rule.limit + notches, rule.slots, rule.satellites) if not rule.lasting else None
 
 
 @loosen.register

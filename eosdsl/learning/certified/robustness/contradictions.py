@@ -5,6 +5,7 @@ from eosdsl.learning.certified.inference.version_space import Example, VersionSp
 from eosdsl.learning.certified.params import NOISE
 from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.learning.certified.robustness.shrinking import is_pair_to_blame
+from eosdsl.learning.certified.robustness.wishes import accepts_broken_wishes, keep_wishes
 from eosdsl.learning.events import Contradiction, Steps
 from eosdsl.learning.widening import Templates, wider_languages
 
@@ -24,6 +25,9 @@ class Contradictions:
         for rejection in log.space.unexplained():
             if rejection.members in self._reported and log.space.language.is_open:
                 continue
+            if not log.obeys_couplings(rejection.chosen) and not accepts_broken_wishes(log):
+                yield from keep_wishes(log)
+                return True
             answers = log.space.evidence(rejection)
             if not (yield from log.confirm(answers, NOISE.error_in_contradiction)):
                 return True
@@ -57,7 +61,7 @@ class Contradictions:
 
     def _space_of(self, language: Templates) -> VersionSpace:
         log = self._log
-        return VersionSpace(Language(log.instance.with_language(language)), log.space.answers)
+        return log.space_of(Language(log.instance.with_language(language)), log.space.answers)
 
 
 def _widens_pairs(language: Templates, log: QueryLog) -> bool:

@@ -61,9 +61,13 @@ def _was_tried(rule: Quota, lesson: Lesson, cleared: Cleared) -> bool:
 
 
 def _run(rule: Quota, proving: Placements, worth: Floats, cleared: Cleared) -> Placements | None:
-    """It breaks the quota by one image, and is guessed to break no rule on pairs."""
+    """It breaks the quota by one image, and is guessed to break nothing else."""
     table, space = cleared.table, cleared.space
-    rules = [one for one in cleared.cautious_rules if not limits_runs(one)]
+    # Of the other limits, it keeps to those that the run behind the quota did.
+    broken = cleared.log.instance.broken(
+        table.decode(proving), filter(limits_runs, cleared.cautious_rules)
+    )
+    rules = [one for one in cleared.cautious_rules if one not in broken]
     rules.append(Quota(rule.limit + 1, rule.slots, rule.satellites))
     worth = worth * _inside(rule, proving[0], cleared)
     for start in (NOTHING, proving):

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.certified.query_log import QueryLog
-from eosdsl.learning.events import Note, Steps
+from eosdsl.learning.events import Bound, Note, Steps
 from eosdsl.learning.optsol import solve_within
 from eosdsl.model.arrays import Placements
 from eosdsl.model.rules import Require, Rule
@@ -19,23 +20,32 @@ _SOLVE_SECONDS = 5.0  # for a schedule with one whole group, which need not be t
 def check_wishes(log: QueryLog) -> Steps[bool]:
     """If the proof rests on a rejection that broke one, see it broken in an acceptance too.
 
-    Returns whether there was nothing more to ask.
+    Returns whether the proof may stand.
     """
-    instance, answers = log.instance, log.space.acceptances
+    instance = log.instance
     rejected = (one for lesson in log.lessons for one in lesson.evidence if not one.accepted)
     doubted = [rule for one in rejected for rule in instance.broken(one.schedule, log.couplings)]
-    if not doubted or not all(log.obeys_couplings(one.chosen) for one in answers):
+    if not doubted or accepts_broken_wishes(log):
         return True
     for chosen in _tests(log, doubted[0]):
         is_new = frozenset(chosen.tolist()) not in log.space.asked
         if len(chosen) and is_new and log.space.language.is_askable(chosen):
             yield from log.ask(chosen, "partial")
             return False
-    yield Note(
-        f"The proof assumes that the oracle never rejects a schedule for breaking {doubted[0]}. "
-        "No answer bears that out."
-    )
-    return True
+    yield from keep_wishes(log)
+    return False
+
+
+def accepts_broken_wishes(log: QueryLog) -> bool:
+    return not all(log.obeys_couplings(one.chosen) for one in log.space.acceptances)
+
+
+def keep_wishes(log: QueryLog) -> Steps[None]:
+    """Set aside the answers that broke one, and ask no more such questions."""
+    log.keeps_wishes = True
+    yield Note("The oracle accepted no part of a group, so only answers with whole groups count.")
+    yield Bound(None)
+    yield from log.assume(log.space_of(Language(log.space.language.instance), log.space.answers))
 
 
 def _tests(log: QueryLog, rule: Rule) -> Iterator[Placements]:
