@@ -13,7 +13,7 @@ CRAFT = "[slew]\nmax_rate_deg_s = {}\nimage_s = 1\nsettle_s = 1\n"
 def day(folder, start, rate):
     path = folder / f"{rate}.toml"
     path.write_text(CRAFT.format(rate))
-    options = {"priority": "priority", "start": start, "hours": 0.08, "max_off_nadir": 30}
+    options = {"priority": "priority", "start": start, "hours": 0.1, "max_off_nadir": 30}
     options |= {"targets": EXAMPLES / "cities.csv"}
     with warnings.catch_warnings(action="ignore"):
         instance = eosdsl.import_instance(EXAMPLES / "pleiades.tle", **options)
@@ -30,7 +30,7 @@ def journal(tmp_path_factory):
 
 
 def test_rules_on_slews_carry_over_into_the_certificate(journal, tmp_path):
-    instance, oracle, optimum = day(tmp_path, "2026-06-01T11:03:30Z", 0.8)
+    instance, oracle, optimum = day(tmp_path, "2026-06-02T10:57:40Z", 0.8)
     result = eosdsl.learn(instance, oracle, experience=[journal])
     assert (result.status, result.value, result.notes) == ("optimal", optimum, ())
     assert any(not lesson.evidence for lesson in result.lessons)
@@ -41,7 +41,7 @@ def test_rules_on_slews_carry_over_into_the_certificate(journal, tmp_path):
 
 @pytest.mark.parametrize("rate", [0.5, 1.2])
 def test_a_changed_spacecraft_is_noticed(journal, tmp_path, rate):
-    instance, oracle, optimum = day(tmp_path, "2026-06-01T11:03:30Z", rate)
+    instance, oracle, optimum = day(tmp_path, "2026-06-02T10:57:40Z", rate)
     result = eosdsl.learn(instance, oracle, experience=[journal])
     assert (result.status, result.value, result.experience) == ("optimal", optimum, ())
     assert "The spacecraft has changed" in result.notes[0]

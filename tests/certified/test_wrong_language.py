@@ -15,13 +15,13 @@ from strategies import instances
 from support import EXAMPLES, brute_force
 
 
-def test_an_unexplained_rejection_is_shrunk_to_a_forbid():
+def test_an_unexplained_rejection_leaves_only_forbidden_sets():
     tasks = "\n".join(f"task T{n} priority {n} window {10 * n}" for n in range(1, 9))
     instance = eosdsl.parse(f"""horizon 80 {tasks}
         language {{ sep(*, *, 1..3) }}
         hidden {{ forbid(T2 at 20, T5 at 50, T7 at 70) }}""")
     result = eosdsl.learn(instance)
-    assert instance.hidden[0] in result.learned
+    assert all({"T2", "T5", "T7"} <= set(rule.places) for rule in result.learned)
     assert (result.status, result.value, result.language) == ("optimal", 34, (forbid(ANY, ANY),))
     assert not result.contradictions[0][0].accepted
 
@@ -133,5 +133,10 @@ def test_separations_of_pairs_take_the_place_of_angles():
 
 def test_an_oracle_that_rejects_a_part_of_what_it_accepted_gets_no_bound():
     instance = eosdsl.parse("horizon 9 " + " ".join(f"task T{n} window {n}" for n in range(1, 6)))
-    result = eosdsl.learn(instance, lambda schedule: len(schedule) == 3)
-    assert (result.value, result.bound, result.certified) == (3, None, False)
+    study = eosdsl.Study(instance)
+    while (schedule := study.ask()) is not None:
+        study.tell(len(schedule) == 4 and "T1" in schedule)
+    result = study.result()
+    rejected = [set(one.schedule) for one in result.answers if not one.accepted]
+    assert any(part < set(result.schedule) for part in rejected)
+    assert (result.value, result.bound, result.certified) == (4, None, False)

@@ -93,24 +93,20 @@ class _Learner:
     def _clear_up(self, posterior: Posterior) -> Steps[bool]:
         """Before any proposal, deal with what would mislead it. True if that took a call."""
         log, cleared = self.log, Cleared(self.log, posterior, self.local)
-        if log.space.language.is_open:
-            return (yield from self.fallback.when_guesses_fail(posterior))
+        if self.fallback.is_in_force:
+            return (yield from self.fallback.first(posterior))
         question = untried_quota(cleared, only_first=True) if log.setting.options.audit else None
         return (yield from log.ask_if_any(question, posterior))
 
     def _examine(self, proposals: list[Proposal], posterior: Posterior) -> Steps[None]:
         log, first, language = self.log, proposals[0], self.log.space.language
         least = LOOP.least_chance_at_end if self.proposer.is_last_call() else LOOP.least_chance
-        if (
-            language.is_open
-            and first.chance < least
-            and (yield from self.fallback.instead_of(first, posterior))
-        ):
-            return
+        if self.fallback.is_in_force and first.chance < least:
+            if (yield from self.fallback.instead_of(first, posterior)):
+                return
+            least = 0
         if language.is_wide:
-            question = wide_question(
-                first, 0 if language.is_open else least, Cleared(log, posterior, self.local)
-            )
+            question = wide_question(first, least, Cleared(log, posterior, self.local))
         else:
             caps = self.proposer.testing_caps(proposals)
             question = question_on_levels(first, caps, least, posterior, self.local)

@@ -105,6 +105,7 @@ class GuessParams:
     slight_miss: float = (
         0.05  # degrees by which a rejected pair may be narrower than one that passed
     )
+    near_gap: int = 6  # slots; few slews take longer
     worlds: int = 4  # drawn for the most cautious search, which keeps to the limits of all
 
 
@@ -227,7 +228,9 @@ class RobustnessParams:
     moves: int = 150  # insertions and swaps whose chance is worked out; each costs a millisecond
     after_a_failure: float = 0.5  # what is left of a task's promise each time that it fails
     least_turn: float = 0.15  # of the widest angle: what settling adds to any slew
-    least_move: float = 0.02  # the chance below which a move is not worth a call
+    late_share: float = 0.6  # of a budget; with less left, a failed language seldom ends in a proof
+    distrust: float = 0.1  # the chance left to a move that the guesses rule out
+    all_but_sure: float = 0.03  # the doubt that is not worth a call while following greedy
     most_surprises: int = 5  # old rejections that pass now; more means a shared rule has moved
 
 

@@ -22,8 +22,9 @@ from eosdsl.learning.certified.probability.stretches import BlackoutFamily, Cuts
 from eosdsl.learning.widening import Templates, wider_languages
 from eosdsl.model.angles import UNITS_PER_DEGREE
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import CapTemplate, Quota, Template
+from eosdsl.model.rules import CapTemplate, Quota, SepTemplate, Template
 from eosdsl.model.rules.arguments import EVERY_VALUE
+from eosdsl.model.scalars import ANY
 from eosdsl.model.window import Span
 
 
@@ -41,9 +42,8 @@ class Guesser:
         if not proofs.language.is_wide:
             return proofs
         space, count = self._with_answers(proofs), len(proofs.answers)
-        has_failed = proofs.language.instance.assumed_language != self._stated.assumed_language
         is_due = bool(space.unexplained()) or count >= self._fitted_at + DRAWS.every
-        if (has_failed or proofs.language.is_open) and is_due and count != self._fitted_at:
+        if _has_failed(proofs, self._stated) and is_due and count != self._fitted_at:
             accepted = [one.chosen for one in space.acceptances if len(one.chosen)]
             rejected = [one.chosen for one in space.rejections if _is_overload(one, space)]
             if accepted and rejected:
@@ -94,7 +94,13 @@ def _templates(space: VersionSpace, stated: Instance) -> Templates:
     angles = (max(rivals, key=lambda one: _fit(one, space)) for rivals in groups.values())
     exact = (replace(f.templates[0], within=Decimal(0), satellites=f.design.on) for f in angles)
     limits = (one for family in own.of_kind(QuotaFamily) for one in _limits(family, space))
-    return tuple(dict.fromkeys([*kept, *exact, *limits]))
+    # Once a language has failed, any near pair may be what the angles do not explain.
+    pairs = [SepTemplate(ANY, ANY, Span(1, GUESS.near_gap))] * _has_failed(space, stated)
+    return tuple(dict.fromkeys([*kept, *exact, *limits, *pairs]))
+
+
+def _has_failed(proofs: VersionSpace, stated: Instance) -> bool:
+    return proofs.language.is_open or proofs.language.instance is not stated
 
 
 def _fit(family: TolerantAngleFamily, space: VersionSpace) -> float:

@@ -37,7 +37,9 @@ class Contradictions:
             if not log.space.language.is_open:
                 yield from self._fall_back(rejection)
                 return True
-        for rejection in () if log.space.language.is_open else log.guesses.unexplained():
+        for rejection in (
+            () if log.has_fallen_back or log.space.language.is_open else log.guesses.unexplained()
+        ):
             if rejection.members not in self._trimmed and log.setting.queries_left() != 0:
                 self._trimmed.add(rejection.members)
                 yield from is_pair_to_blame(log, rejection)

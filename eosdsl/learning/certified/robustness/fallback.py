@@ -1,6 +1,6 @@
-"""The search in the widest language, where an answer proves nothing about any other schedule."""
+"""The search for gains once the language has failed, and no proof is in reach."""
 
-from eosdsl.learning.certified.params import PROOF
+from eosdsl.learning.certified.params import LOOP, PROOF, ROBUSTNESS
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.proposals.local_proposer import LocalProposer, Proposal
 from eosdsl.learning.certified.queries.cleared import Cleared
@@ -18,18 +18,38 @@ class Fallback:
         self._log, self._local = log, local
         self._has_followed_greedy = bool(log.instance.required)
 
-    def when_guesses_fail(self, posterior: Posterior) -> Steps[bool]:
-        """Follow `greedy` if calls allow. Make a small move after an unexplained rejection."""
+    @property
+    def is_in_force(self) -> bool:
+        """Whether a proof is out of reach, so that all calls should go to gains."""
         log, left = self._log, self._log.setting.queries_left()
-        if not self._has_followed_greedy and (left is None or left >= 4 * len(log.instance.tasks)):
+        is_late = left is not None and left <= ROBUSTNESS.late_share * (
+            log.setting.options.max_queries or 0
+        )
+        is_stuck = left is None and log.questions_since_best > LOOP.patience
+        is_lost = log.has_fallen_back and (is_stuck or (is_late and self._has_surprises))
+        return log.space.language.is_open or is_lost
+
+    @property
+    def _has_surprises(self) -> bool:
+        """Whether the guesses still fail, or did lately."""
+        log = self._log
+        return (
+            bool(log.guesses.unexplained())
+            or log.last_surprise > log.calls - PROOF.calls_unsearched
+        )
+
+    def first(self, posterior: Posterior) -> Steps[bool]:
+        """Follow `greedy` once. After that, make a small move whenever a large one has failed."""
+        log, calls = self._log, self._log.calls
+        if not self._has_followed_greedy:
             self._has_followed_greedy = True
             yield from follow_greedy(log)
-            return True
-        latest = log.guesses.rejections[-1:]
-        is_unexplained = any(
-            one.answer is log.guesses.answers[-1] and not len(one.remaining) for one in latest
-        )
-        return is_unexplained and (yield from log.ask_if_any(best_move(log, posterior), posterior))
+            return log.calls > calls
+        latest = [
+            one for one in log.guesses.rejections[-1:] if one.answer is log.guesses.answers[-1]
+        ]
+        was_large = any(len(one.members - {*log.best.tolist()}) > 1 for one in latest)
+        return was_large and (yield from log.ask_if_any(best_move(log, posterior), posterior))
 
     def instead_of(self, unlikely: Proposal, posterior: Posterior) -> Steps[bool]:
         """A question that would sharpen the guesses, else a small move, else a smaller set."""

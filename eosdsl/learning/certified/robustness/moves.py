@@ -10,17 +10,17 @@ from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.learning.events import Steps
 from eosdsl.learning.greedy import insertions
-from eosdsl.model.arrays import Floats, Placements
+from eosdsl.model.arrays import NOTHING, Floats, Placements
 from eosdsl.model.schedule import Schedule
 
 
 def best_move(log: QueryLog, posterior: Posterior) -> Placements | None:
     """The insertion or swap with the most expected gain, of those that are still open."""
     moves = sorted(_moves(log), key=lambda move: -move[0])[: ROBUSTNESS.moves]
-    scored = [(merit, posterior.chance(chosen), chosen) for merit, chosen in moves]
-    for _, chance, chosen in sorted(scored, key=lambda move: -move[0] * move[1]):
-        is_whole = chance >= ROBUSTNESS.least_move and log.obeys_couplings(chosen)
-        is_new = is_whole and log.space.predict(chosen) is not False
+    # The guesses have been wrong, so a move that they rule out keeps some promise.
+    merits = [merit * (ROBUSTNESS.distrust + posterior.chance(chosen)) for merit, chosen in moves]
+    for _, (_, chosen) in sorted(zip(merits, moves, strict=True), key=lambda pair: -pair[0]):
+        is_new = log.obeys_couplings(chosen) and log.space.predict(chosen) is not False
         if is_new and log.space.language.is_askable(chosen):
             return chosen
     return None
@@ -73,13 +73,22 @@ def _tries_near(log: QueryLog) -> Floats:
 
 
 def follow_greedy(log: QueryLog) -> Steps[None]:
-    """Build what `greedy` would, asking only what no answer decides."""
-    trials, accepted = insertions(log.instance, Schedule()), None
+    """Build what `greedy` would. With calls too few for all of it, trust what is all but sure."""
+    trials, accepted, left = insertions(log.instance, Schedule()), None, log.setting.queries_left()
+    doubt = 0 if left is None or left >= 4 * len(log.instance.tasks) else ROBUSTNESS.all_but_sure
+    posterior, grown = Posterior(log.guesses), NOTHING
     while log.setting.queries_left() != 0:
         try:
             chosen = log.table.encode(trials.send(accepted).schedule)
         except StopIteration:
-            return
-        accepted = log.space.predict(chosen)
-        if accepted is None:
-            accepted = yield from log.ask(chosen, "main")
+            break
+        accepted, chance = log.space.predict(chosen), posterior.chance(chosen)
+        if accepted is None and doubt and not doubt < chance < 1 - doubt:
+            accepted = chance > 0.5
+        elif accepted is None:
+            accepted = yield from log.ask(chosen, "main", chance)
+            posterior = Posterior(log.guesses)
+        grown = chosen if accepted else grown
+    is_better = log.rank(grown) > log.rank(log.best) and log.space.predict(grown) is not False
+    if is_better and log.setting.queries_left() != 0:
+        yield from log.ask(grown, "main")
