@@ -35,7 +35,7 @@ def independent(posterior, candidates):
 
 
 ON_CAPS = {
-    "caps first": returning("method.cap_question"),
+    "caps first": returning("queries.examination.cap_question"),
     "fewer caps once found": setting(PRIOR, fewer_caps=0),
     "solve under guessed caps": returning("proposals.bounds.Bounds.guessed_optimum"),
     "weight by doubt": setting(PROPOSAL, exploring_weight=PROPOSAL.proving_weight - 1e-9),

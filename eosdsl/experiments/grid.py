@@ -81,7 +81,7 @@ class Grid:
                 time_limit=self.time_limit or usual_limit,
                 solve_time_limit=self.solve_time_limit if learns else None,
                 max_queries=self.max_queries if learns else None,
-                revision=revision_of(method),
+                revision=revision_of(method, instance.states_language),
             )
 
     def _with_replays(self, runs: Sequence[Run], backends: Sequence[str]) -> list[Run]:

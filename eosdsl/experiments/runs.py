@@ -18,8 +18,9 @@ _REVISIONS = {"lo": 2, "fao": 2}
 View = Literal["end to end", "replay"]
 
 
-def revision_of(method: str) -> int:
-    return _REVISIONS.get(method, 1)
+def revision_of(method: str, states_language: bool = True) -> int:
+    """With no language block, revision 1 of `certified` assumed the paper's language."""
+    return 2 if method == "certified" and not states_language else _REVISIONS.get(method, 1)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -130,8 +130,10 @@ def _remarks(result: Result) -> Iterator[Remark]:
 def _learning_remarks(result: LearnResult) -> Iterator[Remark]:
     if result.certified or result.status == "infeasible" or result.bound is not None:
         claim = "bound" if result.status in ("feasible", "unknown") else "proof"
+        is_wider = result.contradictions and result.language != result.instance.assumed_language
+        which = "a wider language" if is_wider else "the language"
         yield Remark(
-            f"The {claim} is conditional on the language. It assumes that the oracle's rules fit:",
+            f"The {claim} is conditional on {which}. It assumes that the oracle's rules fit:",
             first_few(result.language, _MOST_LINES) or ["no templates"],
         )
         if count := sum(len(one.answers) for one in result.experience):

@@ -22,7 +22,7 @@ from eosdsl.learning.driver import OnProgress
 from eosdsl.learning.options import DEFAULT_AUDIT, DEFAULT_CUTOFF, DEFAULT_METHOD, DEFAULT_RETRIES
 from eosdsl.learning.result import LearnResult, Point
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Slew
+from eosdsl.model.rules import SepTemplate
 from eosdsl.oracles.calls import Oracle
 from eosdsl.oracles.hidden import hidden_oracle
 from eosdsl.oracles.programs import CommandOracle, ProcessOracle, ProgramOracle
@@ -204,9 +204,9 @@ def _oracle(
         from eosdsl.missions.physics import physics_oracle
 
         oracle = physics_oracle(instance, physics)
-        has_pitch = any(access.pitch for task in instance.tasks for access in task.accesses)
-        if not has_pitch and not any(isinstance(rule, Slew) for rule in instance.known):
-            warn("slews also depend on pitch, so a proof here may be false. Import with --pitch.")
+        by_angle = (one for one in instance.language if isinstance(one, SepTemplate))
+        if any(one.by_angle and not one.within for one in by_angle):
+            warn("the physics fits no exact angles, so a proof here may be false. Import again.")
         return oracle
     return prompt_oracle(instance) if prompt else hidden_oracle(instance, flip or 0.0, seed)
 
