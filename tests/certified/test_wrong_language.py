@@ -131,12 +131,17 @@ def test_separations_of_pairs_take_the_place_of_angles():
     assert result.contradictions
 
 
-def test_an_oracle_that_rejects_a_part_of_what_it_accepted_gets_no_bound():
-    instance = eosdsl.parse("horizon 9 " + " ".join(f"task T{n} window {n}" for n in range(1, 6)))
-    study = eosdsl.Study(instance)
-    while (schedule := study.ask()) is not None:
-        study.tell(len(schedule) == 4 and "T1" in schedule)
-    result = study.result()
+def test_an_oracle_that_rejects_a_part_of_what_it_accepted_gets_no_bound(tmp_path):
+    tasks = " ".join(f"task T{n} window {n}" for n in range(1, 5))
+    instance = eosdsl.parse(f"horizon 9 {tasks} task T5 window 5 known {{ cap(4, 9) }}")
+
+    def oracle(schedule):
+        return len(schedule) == 4
+
+    # Between them, these ask single tasks and a full schedule.
+    journal = tmp_path / "answers.db"
+    for method in ("greedy", "pg", "certified"):
+        result = eosdsl.learn(instance, oracle, method=method, journal=journal)
     rejected = [set(one.schedule) for one in result.answers if not one.accepted]
     assert any(part < set(result.schedule) for part in rejected)
     assert (result.value, result.bound, result.certified) == (4, None, False)

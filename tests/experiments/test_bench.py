@@ -94,6 +94,13 @@ def test_rows_of_an_earlier_revision_open_with_a_warning_and_are_not_reused(tmp_
     assert (new.reference_rows, new.unused) == (old.reference_rows, 2)
 
 
+def test_certified_has_a_new_revision_only_where_it_assumes_the_wide_language(tmp_path):
+    bare = tmp_path / "bare.eos"
+    bare.write_text("horizon 3\ntask A window 1..3\ntask B window 2\nhidden { sep(A, B, 2) }")
+    rows = bench([SMALL, bare], tmp_path / "out", backends=["scip"], methods=["certified"]).rows
+    assert {row.run.tasks: row.run.revision for row in rows} == {3: 1, 2: 2}
+
+
 def test_every_back_end_replays_the_recorded_problems(tmp_path):
     options = {"backends": ["scip", "highs"], "methods": ["lo"], "replay": True, "max_queries": 40}
     instances = {"eight": generate(8, seed=1)}

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shlex
 import sys
 
@@ -89,13 +90,13 @@ def test_a_list_of_stations_is_never_overwritten(write, stations):
     assert sites.read_text().startswith("name,")
 
 
-def test_physics_asks_for_pitch_only_where_slews_are_unknown(imported, tmp_path):
-    craft, known = EXAMPLES / "imager.toml", tmp_path / "known.eos"
-    assert run("import", *PASS, "--spacecraft", craft, "-o", known).returncode == 0
+def test_physics_warns_of_a_language_with_exact_angles(imported, tmp_path):
+    craft, exact = EXAMPLES / "imager.toml", tmp_path / "exact.eos"
+    exact.write_text(re.sub("by angle within.*", "by angle", imported.read_text("utf-8")), "utf-8")
     runs = (
-        run("learn", one, "--physics", craft, "--max-queries", "1") for one in (imported, known)
+        run("learn", one, "--physics", craft, "--max-queries", "1") for one in (exact, imported)
     )
-    assert ["--pitch" in done.stderr for done in runs] == [True, False]
+    assert ["may be false" in done.stderr for done in runs] == [True, False]
 
 
 def test_learning_never_overwrites_a_list_of_stations(imported, write):

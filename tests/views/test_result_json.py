@@ -40,7 +40,8 @@ def test_results_of_any_instance(instance, path):
 def test_results_of_every_method(method, path):
     result = learn(THREE, method=method)
     assert reopened(result, result.instance, path) == result
-    assert {field.name for field in fields(result)} | {"learned"} <= set(result_to_json(result))
+    keys = {field.name for field in fields(result)} - {"experience"}  # written only where used
+    assert keys | {"learned"} <= set(result_to_json(result))
 
 
 def test_contradictions_confidence_and_drift(path):
