@@ -69,6 +69,9 @@ class PriorParams:
     settling: float = 0.3  # the chance that the shortest gap allows no angle at all
     slew_slots: float = 6.0  # a turn through the widest angle seldom takes longer
     trust_in_old_answers: float = 0.97  # few rules drift between two runs
+    trust_in_old_limits: float = 0.9  # a store may begin another day at another level
+    old_limit_risk: float = 2.5  # in nats, of a run that was too long on another day
+    common_cause: float = 10.0  # the odds for a limit, from each old rejection that it explains
     never_passed: float = 10.0  # the odds that a gap allows no angle, if none passed on another day
     new_family: float = 0.1  # for a family with no law of its own: most candidates are false
     # The laws for pairs span these, from hardly any pair with a rule to nearly all.

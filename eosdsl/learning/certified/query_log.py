@@ -13,10 +13,11 @@ from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.pace import Pace
 from eosdsl.learning.certified.params import NOISE, PROOF
 from eosdsl.learning.certified.probability.guesses import Guesser
-from eosdsl.learning.certified.probability.past import PastTurns
+from eosdsl.learning.certified.probability.past import Past
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.votes import Votes
 from eosdsl.learning.events import Batch, Belief, Bound, Learned, Note, Query, Setting, Steps
+from eosdsl.learning.experience import Experience
 from eosdsl.model.arrays import NOTHING, Floats, Placements
 from eosdsl.model.instance import Instance, required_tasks
 from eosdsl.model.rules import Rule
@@ -59,10 +60,7 @@ class QueryLog:
         self.best: Placements = NOTHING
         answers = self.votes.believed() if self.noise else setting.answers
         self._guesser = Guesser(setting.instance)
-        self.carried, self.past = (
-            Carried(self.instance, setting.experience),
-            PastTurns(setting.experience),
-        )
+        self._recall(setting.experience)
         self._notes = [_UNFIT] * bool(self.carried.unfit)
         self.space = self.space_of(Language(setting.instance), answers)
         self._update()
@@ -176,9 +174,13 @@ class QueryLog:
             answers = [one for one in answers if self.instance.obeys(one.schedule, self.couplings)]
         return VersionSpace(language, answers, dropped=self.carried.dropped_in(language))
 
+    def _recall(self, experience: tuple[Experience, ...]) -> None:
+        self.carried = Carried(self.instance, experience)
+        self.past = Past(experience, self.carried.spaces)
+
     def _forget_experience(self) -> None:
         """Today's answers alone may fit the language. If they do, the spacecraft has changed."""
-        self.carried, self.past = Carried(self.instance, ()), PastTurns(())
+        self._recall(())
         self.space = self.space_of(Language(self.instance), self.space.answers)
         self._notes.append(_UNFIT if self.space.unexplained() else _CHANGED)
 

@@ -31,12 +31,12 @@ class Carried:
 
     def __init__(self, today: Instance, experience: Iterable[Experience]) -> None:
         spaces = [VersionSpace(Language(one.instance), one.answers) for one in experience]
-        self._spaces = [space for space in spaces if not space.unexplained()]
-        self.unfit = len(spaces) - len(self._spaces)
-        self._dropped = {_name(family) for space in self._spaces for family in space.dropped}
+        self.spaces = [space for space in spaces if not space.unexplained()]
+        self.unfit = len(spaces) - len(self.spaces)
+        self._dropped = {_name(family) for space in self.spaces for family in space.dropped}
         self.experience: tuple[Experience, ...] = ()
         self.lessons: tuple[Lesson, ...] = ()
-        for space in self._spaces:
+        for space in self.spaces:
             own = [one for one in space.lessons() if is_for_all_slews(one.rule)]
             own = own if _gaps_carry_over(space.language.instance, today) else []
             evidence = [*(lesson.evidence for lesson in own), *space.dropped.values()]
@@ -49,16 +49,14 @@ class Carried:
 
     def is_denied_by(self, today: VersionSpace) -> bool:
         """Whether one day accepted a slew that the other proves too wide."""
-        if not self._spaces:
+        if not self.spaces:
             return False
         rules = [lesson.rule for lesson in self.lessons]
         new = [lesson.rule for lesson in today.lessons() if is_for_all_slews(lesson.rule)]
         live = {family.rivals for family in today.live_families()}
         has_no_measure = any(family.rivals not in live for family in today.dropped)
         return (
-            has_no_measure
-            or _breaks(today, rules)
-            or any(_breaks(one, new) for one in self._spaces)
+            has_no_measure or _breaks(today, rules) or any(_breaks(one, new) for one in self.spaces)
         )
 
 

@@ -4,7 +4,7 @@
     separation_curves   the law of the pairs, which is fitted to the answers
     posterior           the chances given the rejections too
     risks               the posterior in the form that a local search can use
-    past                what another day's answers suggest of slews
+    past, past_runs     what another day's answers suggest of slews, and of stores and caps
 
 For a wide language:
     guesses             the narrower one to guess in

@@ -1,23 +1,35 @@
-"""What the answers of other days suggest of slews, whether or not they prove it."""
+"""What the answers of other days suggest, whether or not they prove it."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
 from eosdsl.learning.certified.inference.angles import AngleFamily
+from eosdsl.learning.certified.inference.language import Language
+from eosdsl.learning.certified.inference.version_space import VersionSpace
+from eosdsl.learning.certified.probability.past_runs import Law, PastRuns
 from eosdsl.learning.experience import Experience
 from eosdsl.model.arrays import NOTHING, Floats, Ints
 
 
-class PastTurns:
-    """The slews between neighbours that were accepted, and those of pairs that were rejected."""
+class Past:
+    """Of slews: those between neighbours that were accepted, and of pairs that were rejected.
 
-    def __init__(self, experience: Iterable[Experience]) -> None:
-        self._experience = tuple(experience)
+    Runs are read from the `spaces` alone, which are the days whose answers fit the language.
+    """
+
+    def __init__(self, experience: Iterable[Experience], spaces: Iterable[VersionSpace]) -> None:
+        self._experience, self._spaces = tuple(experience), tuple(spaces)
+        self._runs: PastRuns | None = None
         self._turns: dict[object, tuple[Ints, Ints]] = {}
 
     def __bool__(self) -> bool:
         return bool(self._experience)
+
+    def runs(self, language: Language, law: Law) -> PastRuns:
+        if self._runs is None or self._runs.language is not language:
+            self._runs = PastRuns(self._spaces, language, law)
+        return self._runs
 
     def limits(self, family: AngleFamily, gaps: Ints) -> tuple[Floats, Floats]:
         """At each gap: the widest angle that passed or else -1, and the next that failed."""

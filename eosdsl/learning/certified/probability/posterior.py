@@ -20,7 +20,7 @@ from eosdsl.learning.certified.inference.caps import CapFamily
 from eosdsl.learning.certified.inference.pairs import PairFamily
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.params import POSTERIOR
-from eosdsl.learning.certified.probability.past import PastTurns
+from eosdsl.learning.certified.probability.past import Past
 from eosdsl.learning.certified.probability.priors import Priors
 from eosdsl.model.arrays import Floats, Placements
 
@@ -34,7 +34,7 @@ class Posterior:
     """
 
     def __init__(
-        self, space: VersionSpace, hints: VersionSpace | None = None, past: PastTurns | None = None
+        self, space: VersionSpace, hints: VersionSpace | None = None, past: Past | None = None
     ) -> None:
         self.space = space
         self.priors = Priors(space, hints, past)

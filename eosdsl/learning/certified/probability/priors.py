@@ -19,7 +19,7 @@ from eosdsl.learning.certified.inference.pairs import PairFamily
 from eosdsl.learning.certified.inference.refusals import RefusalFamily
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.certified.params import GUESS, PRIOR
-from eosdsl.learning.certified.probability.past import PastTurns
+from eosdsl.learning.certified.probability.past import Past
 from eosdsl.learning.certified.probability.separation_curves import LEAST_CHANCE, SeparationCurves
 from eosdsl.learning.certified.probability.stores import TOP, StoreFamily
 from eosdsl.learning.certified.probability.stretches import BlackoutFamily, StretchFamily
@@ -33,7 +33,7 @@ class Priors:
     """
 
     def __init__(
-        self, space: VersionSpace, hints: VersionSpace | None = None, past: PastTurns | None = None
+        self, space: VersionSpace, hints: VersionSpace | None = None, past: Past | None = None
     ) -> None:
         self.space, self.past = space, past
         pairs = space.language.of_kind(PairFamily)
@@ -73,6 +73,12 @@ class Priors:
         return np.asarray(chance + PRIOR.trust_in_old_answers * (as_before - chance))
 
     def _unhinted(self, unknowns: Unknowns, levels: Levels) -> Floats:
+        if not self.past:
+            return self._by_law(unknowns, levels)
+        runs = self.past.runs(self.space.language, self._by_law)
+        return runs.weighed(self._by_law, unknowns, levels)
+
+    def _by_law(self, unknowns: Unknowns, levels: Levels) -> Floats:
         chance, numbers = np.zeros(levels.shape), family_numbers(unknowns)
         for number in np.unique(numbers).tolist():
             family, own = self.space.language.families[number], numbers == number

@@ -47,7 +47,11 @@ def _questions(proposal: Placements, cleared: Cleared) -> Iterator[Placements | 
     if 1 - posterior.caps_pass(candidates.where(~is_spacing)) >= PROOF.likely:
         ends = candidates.ends[np.argmax(chances * (is_run & ~is_spacing))].tolist()
         first, last = map(proposal.tolist().index, ends)
-        run = QuotaTests(cleared, proposal[first : last + 1])
+        part = proposal[first : last + 1]
+        # Where the doubt is spread over many limits, testing them one by one would be slow.
+        if 1 - posterior.caps_pass(posterior.space.open_candidates(part)) < PROOF.likely:
+            part = proposal[cleared.table.lane[proposal] == cleared.table.lane[part[0]]]
+        run = QuotaTests(cleared, part)
         yield run.question()
     yield from (tests.local() for tests in pairs)
     if run is not None:
