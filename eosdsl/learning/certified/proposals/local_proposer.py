@@ -42,6 +42,7 @@ class LocalProposer:
     def __init__(self, log: QueryLog) -> None:
         self._log, self.index = log, TimeIndex(log.table)
         self.random = Random(log.setting.options.seed + len(log.setting.answers))
+        self.random.getrandbits(32)  # as 1.0 did, so that a seed still repeats its stored runs
         self.guessed_optimum: Placements | None = None
         self._starts: dict[float, Placements] = {}
         self.known = RuleIndex(self.index, log.instance.prohibitions)
