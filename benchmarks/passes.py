@@ -1,16 +1,18 @@
-"""Real passes and spacecraft drawn at random, for benchmarks/physics.py."""
+"""Real passes and spacecraft drawn at random."""
 
 import csv
 import math
 import warnings
 from datetime import UTC, datetime, timedelta
 from functools import cache
+from pathlib import Path
 from random import Random
 
 import numpy as np
 
 import eosdsl
 
+EXAMPLES = Path(__file__).parent.parent / "examples"
 SATELLITES = ("PLEIADES 1A", "PLEIADES 1B", "SPOT 6")
 DAY = datetime(2026, 5, 31, tzinfo=UTC)
 SLOT = timedelta(seconds=10)

@@ -20,12 +20,11 @@ from random import Random
 from statistics import mean
 
 from families import print_header, print_row, run_parts
-from passes import DAY, SATELLITES, drawn, flight, write_cities
+from passes import DAY, EXAMPLES, SATELLITES, drawn, flight, write_cities
 
 import eosdsl
 from eosdsl.model.instance import DEFAULT_LANGUAGE
 
-EXAMPLES = Path(__file__).parent.parent / "examples"
 CALLS = 200
 RESTRICTIONS = ("blackout", "refused targets", "early low battery", "unequal images")
 
@@ -188,7 +187,7 @@ def small_seeds(arguments):
         days = (drawn(arguments.data, arguments.folder, seed, day)[0] for day in (0, 1))
         return all(len(instance.tasks) <= 60 for instance in days)
 
-    return list(islice(filter(is_small, count()), 2 * arguments.few))
+    return list(islice(filter(is_small, count()), 3 * arguments.few))
 
 
 def with_jobs(data, folder, seed):
@@ -201,16 +200,17 @@ def with_jobs(data, folder, seed):
 
     results = [learned(instance, slow, 400, oracle_jobs=jobs, seed=seed) for jobs in (1, 8)]
     return [
-        number for one in results for number in (one.certified, one.queries.total, one.time.oracle)
+        (one.certified, one.queries.total, one.time.oracle, one.time.total - one.time.oracle)
+        for one in results
     ]
 
 
 def jobs(arguments, workers):
     rows = list(workers.map(arguments.on(with_jobs), small_seeds(arguments)))
-    columns = list(zip(*rows, strict=True))
-    print_header("Jobs", "Runs", "Certified", "Mean calls", "Mean wait, s")
-    for number, (certified, calls, wait) in ((1, columns[:3]), (8, columns[3:])):
-        print_row(number, len(rows), sum(certified), f"{mean(calls):.1f}", f"{mean(wait):.1f}")
+    print_header("Jobs", "Runs", "Certified", "Mean calls", "Wait for the oracle, s", "Learner, s")
+    for number, own in zip((1, 8), zip(*rows, strict=True), strict=True):
+        certified, *others = zip(*own, strict=True)
+        print_row(number, len(own), sum(certified), *(f"{mean(one):.1f}" for one in others))
 
 
 def with_experience(data, folder, seed):
@@ -219,19 +219,23 @@ def with_experience(data, folder, seed):
     instance, oracle, known = drawn(data, folder, seed, day=1)
     best, _ = reference(known, oracle, 20)
     results = [learned(instance, oracle, experience=past, seed=seed) for past in ([], [journal])]
-    return [
-        number
-        for one in results
-        for number in (one.certified, is_false(one, best), one.queries.total)
-    ]
+    return [(one.certified, is_false(one, best), one.queries.total, cited(one)) for one in results]
+
+
+def cited(result):
+    """How many of the run's own answers its proof rests on."""
+    evidence = {answer.schedule for lesson in result.lessons for answer in lesson.evidence}
+    return len(evidence | {result.schedule})
 
 
 def experience(arguments, workers):
     rows = list(workers.map(arguments.on(with_experience), small_seeds(arguments)))
-    columns = list(zip(*rows, strict=True))
-    print_header("Yesterday's journal", "Runs", "Certified", "False bounds", "Mean calls")
-    for name, (certified, false, calls) in (("no", columns[:3]), ("yes", columns[3:])):
-        print_row(name, len(rows), sum(certified), sum(false), f"{mean(calls):.1f}")
+    print_header(
+        "Yesterday's journal", "Runs", "Certified", "False bounds", "Mean calls", "In the proof"
+    )
+    for name, own in zip(("no", "yes"), zip(*rows, strict=True), strict=True):
+        certified, false, *calls = zip(*own, strict=True)
+        print_row(name, len(own), sum(certified), sum(false), *(f"{mean(n):.1f}" for n in calls))
 
 
 def main():
@@ -244,7 +248,7 @@ def main():
         "--few",
         type=int,
         default=4,
-        help="runs of each restriction; twice that of jobs and experience",
+        help="runs of each restriction; three times that of jobs and experience",
     )
     options.add_argument("--jobs", type=int, default=1, help="runs at a time")
     with tempfile.TemporaryDirectory() as name:
