@@ -95,7 +95,7 @@ class _Learner:
         log, cleared = self.log, Cleared(self.log, posterior, self.local)
         if self.fallback.is_in_force:
             return (yield from self.fallback.first(posterior))
-        question = untried_quota(cleared, only_first=True) if log.setting.options.audit else None
+        question = untried_quota(cleared, is_last=False) if log.setting.options.audit else None
         return (yield from log.ask_if_any(question, posterior))
 
     def _examine(self, proposals: list[Proposal], posterior: Posterior) -> Steps[None]:
@@ -132,7 +132,7 @@ class _Learner:
         if not outside and not (yield from log.confirm(proof, NOISE.error_in_proof)):
             return None
         if log.setting.options.audit and log.space.language.is_wide:
-            question = untried_quota(Cleared(log, posterior, self.local), only_first=False)
+            question = untried_quota(Cleared(log, posterior, self.local), is_last=True)
             if (yield from log.ask_if_any(question, posterior)):
                 return None
         audits = log.setting.options.audit - len(log.carried.lessons)  # those were tried first

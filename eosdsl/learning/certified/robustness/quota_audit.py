@@ -8,56 +8,92 @@ from collections.abc import Iterator
 import numpy as np
 
 from eosdsl.learning.certified.inference.carried import is_for_all_slews
-from eosdsl.learning.certified.params import QUERY
+from eosdsl.learning.certified.inference.version_space import Example
+from eosdsl.learning.certified.params import QUERY, ROBUSTNESS
+from eosdsl.learning.certified.probability.draws import fitted_draws
 from eosdsl.learning.certified.queries.cleared import Cleared
 from eosdsl.learning.certified.queries.quota_tests import limits_runs
 from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.learning.certified.time_index import TimeIndex
-from eosdsl.learning.events import Lesson
-from eosdsl.model.arrays import NOTHING, Floats, Placements
+from eosdsl.model.arrays import NOTHING, Bools, Floats, Placements
 from eosdsl.model.pointing import PITCH
-from eosdsl.model.rules import AngleGap, QualifiedGap, Quota, Rule
+from eosdsl.model.rules import AngleGap, QualifiedGap, Quota, Rule, Sep
 from eosdsl.model.rules.forms import too_close_by_any
+from eosdsl.model.scalars import ANY
 
 _AT_AN_END = 10.0  # so that the test is no more crowded than the run that proved the quota
 
 
-def untried_quota(cleared: Cleared, only_first: bool) -> Placements | None:
-    """Other and cheaper tasks, just too many for a quota that binds, or for the first of all."""
-    log, table = cleared.log, cleared.table
-    quotas = [
-        (one.rule, one) for one in log.lessons if isinstance(one.rule, Quota) and one.rule.limit
-    ]
-    untried = [(rule, lesson) for rule, lesson in quotas if not _was_tried(rule, lesson, cleared)]
-    if only_first and (len(untried) < len(quotas) or len(quotas) > 1):
-        return None
-    for rule, lesson in untried:
-        proving = table.encode(lesson.evidence[0].schedule)
-        if only_first or _inside(rule, proving[0], cleared)[log.best].sum() >= rule.limit:
+def untried_quota(cleared: Cleared, is_last: bool) -> Placements | None:
+    """Other tasks, just too many for a quota.
+
+    The first few tries come at once, since unequal images would make every later bound false.
+    At the last, each quota that binds is tried if it has not been.
+    """
+    log, table, tries = cleared.log, cleared.table, _tries(cleared)
+    is_early = len(tries) < ROBUSTNESS.quota_tries * log.setting.options.audit
+    for rule, proving in _quotas(cleared) if is_early or is_last else ():
+        binds = _inside(rule, proving[0], cleared)[log.best].sum() >= rule.limit
+        is_tried = any(_is_just_over(one, rule, cleared) for one in tries)
+        if is_early or (binds and not is_tried):
             is_other = ~np.isin(table.task, table.task[proving])
             at_an_end = np.isin(table.slot, table.slot[proving[[0, -1]]])
-            worth = 2 + is_other - log.worth / log.worth.max() + _AT_AN_END * at_an_end
+            # Few tasks can be at the ends, and those may be the ones that draw the most.
+            at_an_end &= len(tries) % 3 == 0
+            worth = 2 + _lightness(cleared, is_other, len(tries)) + _AT_AN_END * at_an_end
             run = _run(rule, proving, worth, cleared)
-            if run is not None and is_other[run].any():
+            if run is not None and _has_new_tasks(run, cleared):
                 return run
     return None
+
+
+def _quotas(cleared: Cleared) -> list[tuple[Quota, Placements]]:
+    """With the run that proved each. The largest come first, as their draws differ the most."""
+    found = [
+        (one.rule, cleared.table.encode(one.evidence[0].schedule))
+        for one in cleared.log.lessons
+        if isinstance(one.rule, Quota) and one.rule.limit
+    ]
+    return sorted(found, key=lambda pair: -pair[0].limit)
+
+
+def _tries(cleared: Cleared) -> list[Example]:
+    """The rejections that a quota from an earlier one accounts for, with no image to spare."""
+    tries, rules = [], list[Quota]()
+    for one in cleared.space.rejections:
+        if any(_is_just_over(one, rule, cleared) for rule in rules):
+            tries.append(one)
+        elif one.lesson and isinstance(one.lesson.rule, Quota) and one.lesson.rule.limit:
+            rules.append(one.lesson.rule)
+    return tries
+
+
+def _is_just_over(rejection: Example, rule: Quota, cleared: Cleared) -> bool:
+    is_one_more = len(rejection.chosen) == rule.limit + 1
+    return is_one_more and not cleared.log.instance.obeys(rejection.answer.schedule, [rule])
+
+
+def _has_new_tasks(run: Placements, cleared: Cleared) -> bool:
+    task = cleared.table.task
+    return all(set(task[run]) != set(task[one.chosen]) for one in cleared.space.rejections)
+
+
+def _lightness(cleared: Cleared, is_other: Bools, turn: int) -> Floats:
+    """How little each placement would draw if images were unequal. At first, by its low worth."""
+    log, space = cleared.log, cleared.space
+    if not turn:
+        return np.asarray(is_other - log.worth / log.worth.max())
+    rules = [rule for rule, _ in _quotas(cleared)]
+    full = [one for one in space.rejections if any(_is_just_over(one, r, cleared) for r in rules)]
+    accepted = [one.chosen for one in space.acceptances if len(one.chosen)]
+    draws = fitted_draws(log.instance, accepted, [one.chosen for one in full], len(space.answers))
+    return np.asarray(1 - 2 * draws.argsort().argsort()[cleared.table.task] / len(draws))
 
 
 def _inside(rule: Quota, placement: int, cleared: Cleared) -> Floats:
     table, slots = cleared.table, rule.slots.up_to(0)
     is_beside = table.lane == table.lane[placement]
     return np.asarray(1.0 * (is_beside & (slots.start <= table.slot) & (table.slot < slots.stop)))
-
-
-def _was_tried(rule: Quota, lesson: Lesson, cleared: Cleared) -> bool:
-    """Whether another run of as many images was rejected in its slots."""
-    instance, proving = cleared.log.instance, lesson.evidence[0].schedule
-    runs = (one.answer.schedule for one in cleared.space.rejections)
-    later = list(runs)[
-        [one.answer for one in cleared.space.rejections].index(lesson.evidence[0]) + 1 :
-    ]
-    alike = (one for one in later if len(one) == rule.limit + 1 and set(one) != set(proving))
-    return any(not instance.obeys(one, [rule]) for one in alike)
 
 
 def _run(rule: Quota, proving: Placements, worth: Floats, cleared: Cleared) -> Placements | None:
@@ -70,8 +106,12 @@ def _run(rule: Quota, proving: Placements, worth: Floats, cleared: Cleared) -> P
     rules = [one for one in cleared.cautious_rules if one not in broken]
     rules.append(Quota(rule.limit + 1, rule.slots, rule.satellites))
     worth = worth * _inside(rule, proving[0], cleared)
-    for start in (NOTHING, proving):
-        run = cleared.search(rules, worth, start)
+    # A gap that no acceptance had might be why it fails, and then the call would test nothing.
+    gaps = [table.clearance(one.chosen[:-1], one.chosen[1:]) for one in space.acceptances]
+    least = int(np.concatenate([[table.scenario.horizon], *gaps]).min())
+    spaced = [*rules, Sep(ANY, ANY, least)] if least > 0 else rules
+    for own, start in ((spaced, NOTHING), (spaced, proving), (rules, proving)):
+        run = cleared.search(own, worth, start)
         is_new = not space.contains_rejection(frozenset(run.tolist()))
         is_over = not cleared.log.instance.obeys(table.decode(run), [rule])
         if is_new and is_over and space.language.is_askable(run):
@@ -85,14 +125,9 @@ def early_runs(cleared: Cleared) -> Iterator[Placements]:
     A battery that is checked only at images, and runs down in shadow, lets that one through.
     """
     table = cleared.table
-    quotas = [
-        (one.rule, one)
-        for one in cleared.log.lessons
-        if isinstance(one.rule, Quota) and one.rule.limit
-    ]
-    for rule, lesson in sorted(quotas, key=lambda pair: -pair[0].limit)[:1]:
+    for rule, proving in _quotas(cleared)[:1]:
         earliness = 1 - (table.slot - rule.slots.low) / len(rule.slots.up_to(0))
-        run = _run(rule, table.encode(lesson.evidence[0].schedule), 1 + 3 * earliness, cleared)
+        run = _run(rule, proving, 1 + 3 * earliness, cleared)
         if run is not None:
             yield run
 
