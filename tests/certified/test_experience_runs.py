@@ -5,6 +5,7 @@ import warnings
 import pytest
 
 import eosdsl
+from experience_cases import no, write_journal
 from support import EXAMPLES
 
 CRAFT = "[slew]\nmax_rate_deg_s = {}\nimage_s = 1\nsettle_s = 1\n"
@@ -44,4 +45,17 @@ def test_a_changed_spacecraft_is_noticed(journal, tmp_path, rate):
     instance, oracle, optimum = day(tmp_path, "2026-06-02T10:57:40Z", rate)
     result = eosdsl.learn(instance, oracle, experience=[journal])
     assert (result.status, result.value, result.experience) == ("optimal", optimum, ())
+    assert "The spacecraft has changed" in result.notes[0]
+
+
+def test_an_old_rule_is_tried_where_no_pair_has_its_longest_gap(tmp_path):
+    language = "horizon 20 language { sep(*, *, *) by angle }"
+    pairs = [no(A=1, B=3), no(A=1, C=4), no(A=1, D=5)]
+    monday = eosdsl.parse(
+        f"""{language} task A window 1 angle 0 task B window 3 angle 10
+        task C window 4 angle 20 task D window 5 angle 30"""
+    )
+    today = eosdsl.parse(f"{language} task X window 5 angle 0 task Y window 6 angle 35 hidden {{}}")
+    result = eosdsl.learn(today, experience=write_journal(tmp_path / "monday.db", monday, pairs))
+    assert (result.status, result.value) == ("optimal", 2)
     assert "The spacecraft has changed" in result.notes[0]

@@ -11,6 +11,7 @@ from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.learning.events import Lesson
 from eosdsl.learning.experience import Experience
+from eosdsl.model.arrays import Placements
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import AngleGap, CapTemplate, QualifiedGap, Rule
 
@@ -27,6 +28,7 @@ class Carried:
     """`lessons` have no evidence of today's, and `experience` holds the answers that they need.
 
     `unfit` counts the journals whose answers contradict the language, and so prove nothing.
+    `trials` keeps the pairs of today's on which the audit may try each rule.
     """
 
     def __init__(self, today: Instance, experience: Iterable[Experience]) -> None:
@@ -36,6 +38,7 @@ class Carried:
         self._dropped = {_name(family) for space in self.spaces for family in space.dropped}
         self.experience: tuple[Experience, ...] = ()
         self.lessons: tuple[Lesson, ...] = ()
+        self.trials: dict[Rule, Placements] = {}
         for space in self.spaces:
             own = [one for one in space.lessons() if is_for_all_slews(one.rule)]
             own = own if _gaps_carry_over(space.language.instance, today) else []

@@ -110,21 +110,31 @@ def other_pairs(log: QueryLog, index: TimeIndex, turn: int) -> Iterator[Placemen
 
 def untried_experience(log: QueryLog, index: TimeIndex) -> Placements | None:
     """A pair that only just breaks a rule of another day. A faster spacecraft would accept it."""
-    for lesson in log.carried.lessons if log.setting.options.audit else ():
-        pairs = _only_just_barred(lesson.rule, index)[: QUERY.witnesses]
-        pair = next(filter(log.space.language.is_askable, pairs), None)
+    trials = log.carried.trials
+    for rule in (one.rule for one in log.carried.lessons if log.setting.options.audit):
+        if rule not in trials:
+            trials[rule] = _nearest_barred(rule, index)[: QUERY.witnesses]
+        pair = next(filter(log.space.language.is_askable, trials[rule]), None)
         if pair is not None and frozenset(pair.tolist()) not in log.space.asked:
             return np.asarray(pair)
     return None
 
 
-def _only_just_barred(rule: Rule, index: TimeIndex) -> Placements:
-    """The pairs at its longest gap that a rule on angles bars, the narrowest first."""
+def _nearest_barred(rule: Rule, index: TimeIndex) -> Placements:
+    """Narrow windows may have no pair at a rule's longest gap, and still some that it bars."""
+    (form,) = rule.forms()
+    gaps = form.slots if isinstance(form, AngleGap | QualifiedGap) else 0
+    barred = (_only_just_barred(rule, index, short_by) for short_by in range(1, gaps + 1))
+    return next(filter(len, barred), NOTHING.reshape(0, 2))
+
+
+def _only_just_barred(rule: Rule, index: TimeIndex, short_by: int = 1) -> Placements:
+    """The pairs that a rule on angles bars for lack of so many slots, the narrowest first."""
     table, (form,) = index.table, rule.forms()
     if isinstance(form, AngleGap):
         form = QualifiedGap((), form.slots, ((PITCH, form.angle),), None, form.satellites)
     if not isinstance(form, QualifiedGap):
         return NOTHING.reshape(0, 2)
-    pairs = index.pairs_at(form.slots - 1, table.lanes_named(form.satellites))
+    pairs = index.pairs_at(form.slots - short_by, table.lanes_named(form.satellites))
     pairs = pairs[too_close_by_any(table, [form], pairs[:, 0], pairs[:, 1])]
     return np.asarray(pairs[np.argsort(table.angles(form.angles[0][0]).between(*pairs.T))])
