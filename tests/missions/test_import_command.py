@@ -99,6 +99,14 @@ def test_physics_warns_of_a_language_with_exact_angles(imported, tmp_path):
     assert ["may be false" in done.stderr for done in runs] == [True, False]
 
 
+def test_physics_warns_of_tasks_with_and_without_a_duration(imported, tmp_path):
+    mixed = tmp_path / "mixed.eos"
+    text = imported.read_text("utf-8").replace("task Paris ", "task Paris duration 1 ")
+    mixed.write_text(text, "utf-8")
+    done = run("learn", mixed, "--physics", EXAMPLES / "spacecraft.toml", "--max-queries", "1")
+    assert "Give every task a duration" in done.stderr
+
+
 def test_learning_never_overwrites_a_list_of_stations(imported, write):
     sites = write("sites.csv", "name,lat,lon\nKiruna,67.9,21.1\n")
     craft = write("craft.toml", 'stations = ["sites.csv"]\n[memory]\ndownlink_gb_per_hour = 100\n')

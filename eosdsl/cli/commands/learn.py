@@ -207,6 +207,12 @@ def _oracle(
         by_angle = (one for one in instance.language if isinstance(one, SepTemplate))
         if any(one.by_angle and not one.within for one in by_angle):
             warn("the physics fits no exact angles, so a proof here may be false. Import again.")
+        is_held = any(flight.craft.slew.image_s for flight in oracle.flights)
+        if is_held and instance.durations.any() and not instance.durations.all():
+            warn(
+                "the physics holds images with no duration for image_s, so slews do not go by "
+                "angle alone, and a proof here may be false. Give every task a duration."
+            )
         return oracle
     return prompt_oracle(instance) if prompt else hidden_oracle(instance, flip or 0.0, seed)
 
