@@ -14,11 +14,12 @@ from eosdsl.learning.certified.proposals.proposer import Proposer
 from eosdsl.learning.certified.queries.cleared import Cleared
 from eosdsl.learning.certified.queries.examination import question_on_levels, wide_question
 from eosdsl.learning.certified.query_log import QueryLog, TooNoisyError, proof_of
+from eosdsl.learning.certified.robustness.angle_audit import doubtful_trial, untried_experience
 from eosdsl.learning.certified.robustness.audit import audit_question
 from eosdsl.learning.certified.robustness.contradictions import Contradictions
 from eosdsl.learning.certified.robustness.drift import drift, earlier_space, repeat_proof
 from eosdsl.learning.certified.robustness.fallback import Fallback
-from eosdsl.learning.certified.robustness.quota_audit import untried_experience, untried_quota
+from eosdsl.learning.certified.robustness.quota_audit import untried_quota
 from eosdsl.learning.certified.robustness.wishes import check_wishes
 from eosdsl.learning.certified.stopping import reason_to_stop
 from eosdsl.learning.events import CERTIFIED, Belief, Bound, Infeasible, Note, Setting, Steps
@@ -132,11 +133,11 @@ class _Learner:
         if not outside and not (yield from log.confirm(proof, NOISE.error_in_proof)):
             return None
         if log.setting.options.audit and log.space.language.is_wide:
-            question = untried_quota(Cleared(log, posterior, self.local), is_last=True)
-            if (yield from log.ask_if_any(question, posterior)):
-                return None
-        audits = log.setting.options.audit - len(log.carried.lessons)  # those were tried first
-        is_due = log.space.audits_passed < (LOOP.patience if outside else audits)
+            cleared = Cleared(log, posterior, self.local)
+            for question in (doubtful_trial(cleared), untried_quota(cleared, is_last=True)):
+                if (yield from log.ask_if_any(question, posterior)):
+                    return None
+        is_due = log.space.audits_passed < (LOOP.patience if outside else log.setting.options.audit)
         question = audit_question(log, posterior, self.local) if is_due else None
         if (yield from log.ask_if_any(question, posterior)):
             return None

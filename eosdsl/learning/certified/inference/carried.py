@@ -64,7 +64,12 @@ class Carried:
 
 
 def _gaps_carry_over(past: Instance, today: Instance) -> bool:
-    """A cap with limit 1 may be behind a rule, and leaves less of a gap after a longer image."""
+    """Not where an old gap may include time that today's durations count as well.
+
+    That is the time of an image that had no duration, or a part of a cap with limit 1.
+    """
+    if today.durations.any() and not past.durations.all():
+        return False
     has_caps = any(isinstance(one, CapTemplate) for one in past.assumed_language)
     return not has_caps or today.durations.max(initial=0) <= past.durations.max(initial=0)
 

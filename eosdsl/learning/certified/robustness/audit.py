@@ -19,7 +19,8 @@ from eosdsl.learning.certified.probability.risks import PairRisks
 from eosdsl.learning.certified.proposals.local_proposer import LocalProposer
 from eosdsl.learning.certified.queries.cleared import Cleared
 from eosdsl.learning.certified.query_log import QueryLog
-from eosdsl.learning.certified.robustness.quota_audit import early_runs, other_pairs
+from eosdsl.learning.certified.robustness.angle_audit import other_pairs
+from eosdsl.learning.certified.robustness.quota_audit import early_runs
 from eosdsl.model.angles import UNITS_PER_DEGREE
 from eosdsl.model.arrays import Placements
 from eosdsl.model.rules import AngleGap, AngleSep, Cap, Forbid, Quota, Rule, Sep

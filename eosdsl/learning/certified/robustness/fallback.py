@@ -16,7 +16,7 @@ class Fallback:
 
     def __init__(self, log: QueryLog, local: LocalProposer) -> None:
         self._log, self._local = log, local
-        self._has_followed_greedy = bool(log.instance.required)
+        self._has_followed_greedy = False
 
     @property
     def is_in_force(self) -> bool:

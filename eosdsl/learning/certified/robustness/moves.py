@@ -1,6 +1,7 @@
 """Safe gains for an oracle that no guess describes: small changes to the best schedule."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,10 +9,9 @@ from eosdsl.learning.certified.inference.angles import AngleFamily
 from eosdsl.learning.certified.params import ROBUSTNESS
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.query_log import QueryLog
-from eosdsl.learning.events import Steps
-from eosdsl.learning.greedy import insertions
+from eosdsl.learning.events import Query, Steps
+from eosdsl.learning.greedy import greedy
 from eosdsl.model.arrays import NOTHING, Floats, Placements
-from eosdsl.model.schedule import Schedule
 
 
 def best_move(log: QueryLog, posterior: Posterior) -> Placements | None:
@@ -74,14 +74,18 @@ def _tries_near(log: QueryLog) -> Floats:
 
 def follow_greedy(log: QueryLog) -> Steps[None]:
     """Build what `greedy` would. With calls too few for all of it, trust what is all but sure."""
-    trials, accepted, left = insertions(log.instance, Schedule()), None, log.setting.queries_left()
+    alone = replace(log.setting, options=replace(log.setting.options, oracle_jobs=1))
+    steps, accepted, left = greedy(alone), None, log.setting.queries_left()
     doubt = 0 if left is None or left >= 4 * len(log.instance.tasks) else ROBUSTNESS.all_but_sure
     posterior, grown = Posterior(log.guesses), NOTHING
     while log.setting.queries_left() != 0:
         try:
-            chosen = log.table.encode(trials.send(accepted).schedule)
+            event, accepted = steps.send(accepted), None
         except StopIteration:
             break
+        if not isinstance(event, Query):
+            continue
+        chosen = log.table.encode(event.schedule)
         accepted, chance = log.space.predict(chosen), posterior.chance(chosen)
         if accepted is None and doubt and not doubt < chance < 1 - doubt:
             accepted = chance > 0.5

@@ -1,4 +1,4 @@
-"""The audit of quotas and of rules by angle, each with other tasks than those that proved it.
+"""The audit of quotas, with other tasks than those that proved them.
 
 A quota counts images. If the oracle's store goes by which images they are, other tasks will pass.
 """
@@ -7,18 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from eosdsl.learning.certified.inference.carried import is_for_all_slews
 from eosdsl.learning.certified.inference.version_space import Example
-from eosdsl.learning.certified.params import QUERY, ROBUSTNESS
+from eosdsl.learning.certified.params import ROBUSTNESS
 from eosdsl.learning.certified.probability.draws import fitted_draws
 from eosdsl.learning.certified.queries.cleared import Cleared
 from eosdsl.learning.certified.queries.quota_tests import limits_runs
-from eosdsl.learning.certified.query_log import QueryLog
-from eosdsl.learning.certified.time_index import TimeIndex
 from eosdsl.model.arrays import NOTHING, Bools, Floats, Placements
-from eosdsl.model.pointing import PITCH
-from eosdsl.model.rules import AngleGap, QualifiedGap, Quota, Rule, Sep
-from eosdsl.model.rules.forms import too_close_by_any
+from eosdsl.model.rules import Quota, Sep
 from eosdsl.model.scalars import ANY
 
 _AT_AN_END = 10.0  # so that the test is no more crowded than the run that proved the quota
@@ -130,46 +125,3 @@ def early_runs(cleared: Cleared) -> Iterator[Placements]:
         run = _run(rule, proving, 1 + 3 * earliness, cleared)
         if run is not None:
             yield run
-
-
-def other_pairs(log: QueryLog, index: TimeIndex, turn: int) -> Iterator[Placements]:
-    """Pairs of other tasks that only just break a rule on angles, a rule in each turn."""
-    table, general = log.table, [one for one in log.lessons if is_for_all_slews(one.rule)]
-    for number in range(len(general)):
-        lesson = general[(turn + number) % len(general)]
-        pairs = _only_just_barred(lesson.rule, index)
-        proving = [table.encode(one.schedule) for one in lesson.evidence[:1]]
-        is_other = ~np.isin(table.task[pairs], table.task[np.concatenate([NOTHING, *proving])])
-        yield from pairs[is_other.all(axis=1)][: 2 + turn]
-
-
-def untried_experience(log: QueryLog, index: TimeIndex) -> Placements | None:
-    """A pair that only just breaks a rule of another day. A faster spacecraft would accept it."""
-    trials = log.carried.trials
-    for rule in (one.rule for one in log.carried.lessons if log.setting.options.audit):
-        if rule not in trials:
-            trials[rule] = _nearest_barred(rule, index)[: QUERY.witnesses]
-        pair = next(filter(log.space.language.is_askable, trials[rule]), None)
-        if pair is not None and frozenset(pair.tolist()) not in log.space.asked:
-            return np.asarray(pair)
-    return None
-
-
-def _nearest_barred(rule: Rule, index: TimeIndex) -> Placements:
-    """Narrow windows may have no pair at a rule's longest gap, and still some that it bars."""
-    (form,) = rule.forms()
-    gaps = form.slots if isinstance(form, AngleGap | QualifiedGap) else 0
-    barred = (_only_just_barred(rule, index, short_by) for short_by in range(1, gaps + 1))
-    return next(filter(len, barred), NOTHING.reshape(0, 2))
-
-
-def _only_just_barred(rule: Rule, index: TimeIndex, short_by: int = 1) -> Placements:
-    """The pairs that a rule on angles bars for lack of so many slots, the narrowest first."""
-    table, (form,) = index.table, rule.forms()
-    if isinstance(form, AngleGap):
-        form = QualifiedGap((), form.slots, ((PITCH, form.angle),), None, form.satellites)
-    if not isinstance(form, QualifiedGap):
-        return NOTHING.reshape(0, 2)
-    pairs = index.pairs_at(form.slots - short_by, table.lanes_named(form.satellites))
-    pairs = pairs[too_close_by_any(table, [form], pairs[:, 0], pairs[:, 1])]
-    return np.asarray(pairs[np.argsort(table.angles(form.angles[0][0]).between(*pairs.T))])
