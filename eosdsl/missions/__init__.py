@@ -17,6 +17,7 @@ In reading order:
     spacecraft     the limits of slew, battery and memory, and their file
     onboard/       those limits over a plan, and as known rules
     physics        the oracle that checks a schedule against those limits
+    physics_fit    where that oracle lies outside a language
 
 It imports `formats`, `model` and `errors`, and the `orbits` extra only once an orbit is needed.
 """

@@ -25,7 +25,7 @@ class Flight:
     def __init__(self, craft: Spacecraft, instance: Instance, lane: str | None) -> None:
         self.craft, self.orbit = craft, Orbit.of(instance, lane)
         self._instance, self._lane = instance, lane
-        self._charging = charging(craft, self.orbit, instance.horizon)
+        self.charging = charging(craft, self.orbit, instance.horizon)
         self._downlink = downlink(craft, self.orbit, instance.horizon)
 
     def broken_limit(self, tasks: Tasks, slots: Slots) -> str | None:
@@ -46,7 +46,7 @@ class Flight:
 
     def charge_after(self, charge: float, start: float, stop: float) -> float:
         """The battery's watt-hours at `stop`, with no image since `start`."""
-        return self._charging.level_after(charge, start, stop, self.craft.battery.capacity_wh)
+        return self.charging.level_after(charge, start, stop, self.craft.battery.capacity_wh)
 
     def _slew_seconds(self, tasks: Tasks, slots: Slots) -> Floats | None:
         """Of the slew to each image, or None if some slew does not fit."""
@@ -66,7 +66,7 @@ class Flight:
         """Whether the charge is at or above the reserve after each draw, or else at every slot."""
         battery = self.craft.battery
         if battery.reserve_always:
-            turns = self._charging.turning_slots(self.orbit.slot_seconds, self._instance.horizon)
+            turns = self.charging.turning_slots(self.orbit.slot_seconds, self._instance.horizon)
             draws = sorted([*draws, *((slot, 0.0) for slot in turns)])
         charge, before = battery.capacity_wh * battery.initial_percent / 100, 0.0
         for slot, used in draws:

@@ -22,7 +22,6 @@ from eosdsl.learning.driver import OnProgress
 from eosdsl.learning.options import DEFAULT_AUDIT, DEFAULT_CUTOFF, DEFAULT_METHOD, DEFAULT_RETRIES
 from eosdsl.learning.result import LearnResult, Point
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import SepTemplate
 from eosdsl.oracles.calls import Oracle
 from eosdsl.oracles.hidden import hidden_oracle
 from eosdsl.oracles.programs import CommandOracle, ProcessOracle, ProgramOracle
@@ -202,17 +201,11 @@ def _oracle(
         raise InputError("--oracle-timeout is for an outside program", remedy)
     if physics is not None:
         from eosdsl.missions.physics import physics_oracle
+        from eosdsl.missions.physics_fit import misfits
 
         oracle = physics_oracle(instance, physics)
-        by_angle = (one for one in instance.language if isinstance(one, SepTemplate))
-        if any(one.by_angle and not one.within for one in by_angle):
-            warn("the physics fits no exact angles, so a proof here may be false. Import again.")
-        is_held = any(flight.craft.slew.image_s for flight in oracle.flights)
-        if is_held and instance.durations.any() and not instance.durations.all():
-            warn(
-                "the physics holds images with no duration for image_s, so slews do not go by "
-                "angle alone, and a proof here may be false. Give every task a duration."
-            )
+        for cause, remedy in misfits(oracle):
+            warn(f"{cause}, so a proof here may be false. {remedy}")
         return oracle
     return prompt_oracle(instance) if prompt else hidden_oracle(instance, flip or 0.0, seed)
 

@@ -19,7 +19,7 @@ from eosdsl.learning.certified.robustness.audit import audit_question
 from eosdsl.learning.certified.robustness.contradictions import Contradictions
 from eosdsl.learning.certified.robustness.drift import drift, earlier_space, repeat_proof
 from eosdsl.learning.certified.robustness.fallback import Fallback
-from eosdsl.learning.certified.robustness.quota_audit import untried_quota
+from eosdsl.learning.certified.robustness.quota_audit import early_run, untried_quota
 from eosdsl.learning.certified.robustness.wishes import check_wishes
 from eosdsl.learning.certified.stopping import reason_to_stop
 from eosdsl.learning.events import CERTIFIED, Belief, Bound, Infeasible, Note, Setting, Steps
@@ -96,7 +96,7 @@ class _Learner:
         log, cleared = self.log, Cleared(self.log, posterior, self.local)
         if self.fallback.is_in_force:
             return (yield from self.fallback.first(posterior))
-        question = untried_quota(cleared, is_last=False) if log.setting.options.audit else None
+        question = untried_quota(cleared)
         return (yield from log.ask_if_any(question, posterior))
 
     def _examine(self, proposals: list[Proposal], posterior: Posterior) -> Steps[None]:
@@ -134,8 +134,8 @@ class _Learner:
             return None
         if log.setting.options.audit and log.space.language.is_wide:
             cleared = Cleared(log, posterior, self.local)
-            for question in (doubtful_trial(cleared), untried_quota(cleared, is_last=True)):
-                if (yield from log.ask_if_any(question, posterior)):
+            for test in (doubtful_trial, untried_quota, early_run):
+                if (yield from log.ask_if_any(test(cleared), posterior)):
                     return None
         is_due = log.space.audits_passed < (LOOP.patience if outside else log.setting.options.audit)
         question = audit_question(log, posterior, self.local) if is_due else None

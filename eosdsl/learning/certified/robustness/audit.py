@@ -17,10 +17,8 @@ from eosdsl.learning.certified.params import ROBUSTNESS
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.probability.risks import PairRisks
 from eosdsl.learning.certified.proposals.local_proposer import LocalProposer
-from eosdsl.learning.certified.queries.cleared import Cleared
 from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.learning.certified.robustness.angle_audit import other_pairs
-from eosdsl.learning.certified.robustness.quota_audit import early_runs
 from eosdsl.model.angles import UNITS_PER_DEGREE
 from eosdsl.model.arrays import Placements
 from eosdsl.model.rules import AngleGap, AngleSep, Cap, Forbid, Quota, Rule, Sep
@@ -35,7 +33,8 @@ def audit_question(log: QueryLog, posterior: Posterior, local: LocalProposer) ->
         return None  # the result rests on no learned rule
     if not space.audits_passed and (run := _shortened_run(space, rules)) is not None:
         return run
-    for chosen in chain(_wide_misses(log, posterior, local), _near_misses(log, posterior, local)):
+    pairs = other_pairs(log, local.index, space.audits_passed) if space.language.is_wide else ()
+    for chosen in chain(pairs, _near_misses(log, posterior, local)):
         members = frozenset(chosen.tolist())
         if (
             members not in space.asked
@@ -62,13 +61,6 @@ def _shortened_run(space: VersionSpace, rules: Sequence[Rule]) -> Placements | N
             if not seen and space.predict(run) and space.language.is_askable(run):
                 return np.asarray(run)
     return None
-
-
-def _wide_misses(log: QueryLog, posterior: Posterior, local: LocalProposer) -> Iterator[Placements]:
-    if log.space.language.is_wide:
-        cleared, turn = Cleared(log, posterior, local), log.space.audits_passed
-        yield from early_runs(cleared) if turn % 3 == 2 else ()
-        yield from other_pairs(log, local.index, turn)
 
 
 def _near_misses(log: QueryLog, posterior: Posterior, local: LocalProposer) -> Iterator[Placements]:

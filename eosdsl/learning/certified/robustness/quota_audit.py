@@ -3,8 +3,6 @@
 A quota counts images. If the oracle's store goes by which images they are, other tasks will pass.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from eosdsl.learning.certified.inference.version_space import Example
@@ -12,33 +10,51 @@ from eosdsl.learning.certified.params import ROBUSTNESS
 from eosdsl.learning.certified.probability.draws import fitted_draws
 from eosdsl.learning.certified.queries.cleared import Cleared
 from eosdsl.learning.certified.queries.quota_tests import limits_runs
-from eosdsl.model.arrays import NOTHING, Bools, Floats, Placements
-from eosdsl.model.rules import Quota, Sep
+from eosdsl.model.arrays import NOTHING, Floats, Placements
+from eosdsl.model.rules import Quota, Rule, Sep
 from eosdsl.model.scalars import ANY
 
 _AT_AN_END = 10.0  # so that the test is no more crowded than the run that proved the quota
 
 
-def untried_quota(cleared: Cleared, is_last: bool) -> Placements | None:
+def untried_quota(cleared: Cleared) -> Placements | None:
     """Other tasks, just too many for a quota.
 
-    The first few tries come at once, since unequal images would make every later bound false.
-    At the last, each quota that binds is tried if it has not been.
+    These tries come at once, since unequal images would make every later bound false.
     """
-    log, table, tries = cleared.log, cleared.table, _tries(cleared)
-    is_early = len(tries) < ROBUSTNESS.quota_tries * log.setting.options.audit
-    for rule, proving in _quotas(cleared) if is_early or is_last else ():
-        binds = _inside(rule, proving[0], cleared)[log.best].sum() >= rule.limit
-        is_tried = any(_is_just_over(one, rule, cleared) for one in tries)
-        if is_early or (binds and not is_tried):
-            is_other = ~np.isin(table.task, table.task[proving])
-            at_an_end = np.isin(table.slot, table.slot[proving[[0, -1]]])
-            # Few tasks can be at the ends, and those may be the ones that draw the most.
-            at_an_end &= len(tries) % 3 == 0
-            worth = 2 + _lightness(cleared, is_other, len(tries)) + _AT_AN_END * at_an_end
-            run = _run(rule, proving, worth, cleared)
-            if run is not None and _has_new_tasks(run, cleared):
-                return run
+    table, turn = cleared.table, len(_tries(cleared))
+    is_due = turn < ROBUSTNESS.quota_tries * cleared.log.setting.options.audit
+    for rule, proving in _quotas(cleared) if is_due else ():
+        # Few tasks can be at the ends, and those may be the ones that draw the most.
+        at_an_end = np.isin(table.slot, table.slot[proving[[0, -1]]]) & (turn % 3 == 0)
+        worth = 2 + _lightness(cleared, proving, turn) + _AT_AN_END * at_an_end
+        run = _run(rule, proving, worth, cleared, cleared.cautious_rules)
+        if run is not None and _has_new_tasks(run, cleared):
+            return run
+    return None
+
+
+def early_run(cleared: Cleared) -> Placements | None:
+    """For each quota that binds, other tasks that end as early as they can.
+
+    A battery that runs down in shadow, and is checked only at images, lets such a run through.
+    """
+    table, tries = cleared.table, _tries(cleared)
+    for rule, proving in _quotas(cleared):
+        if _inside(rule, proving[0], cleared)[cleared.log.best].sum() < rule.limit:
+            continue
+        length = len(rule.slots.up_to(0))
+        lateness = ((table.slot - rule.slots.low) / length).clip(0, 1)
+        worth = 2 + 0.1 * _lightness(cleared, proving, 0) - lateness
+        # Every guessed store refills, and so would keep the images apart.
+        on_pairs = (one for one in cleared.cautious_rules if not limits_runs(one))
+        run = _run(
+            rule, proving, worth, cleared, [*on_pairs, *filter(limits_runs, cleared.log.rules)]
+        )
+        ends = [table.slot[one.chosen[-1]] for one in tries if _is_just_over(one, rule, cleared)]
+        soon = min(ends, default=np.inf) - ROBUSTNESS.much_earlier * length
+        if run is not None and table.slot[run].max() < soon:
+            return run
     return None
 
 
@@ -73,10 +89,11 @@ def _has_new_tasks(run: Placements, cleared: Cleared) -> bool:
     return all(set(task[run]) != set(task[one.chosen]) for one in cleared.space.rejections)
 
 
-def _lightness(cleared: Cleared, is_other: Bools, turn: int) -> Floats:
+def _lightness(cleared: Cleared, proving: Placements, turn: int) -> Floats:
     """How little each placement would draw if images were unequal. At first, by its low worth."""
     log, space = cleared.log, cleared.space
     if not turn:
+        is_other = ~np.isin(cleared.table.task, cleared.table.task[proving])
         return np.asarray(is_other - log.worth / log.worth.max())
     rules = [rule for rule, _ in _quotas(cleared)]
     full = [one for one in space.rejections if any(_is_just_over(one, r, cleared) for r in rules)]
@@ -91,14 +108,14 @@ def _inside(rule: Quota, placement: int, cleared: Cleared) -> Floats:
     return np.asarray(1.0 * (is_beside & (slots.start <= table.slot) & (table.slot < slots.stop)))
 
 
-def _run(rule: Quota, proving: Placements, worth: Floats, cleared: Cleared) -> Placements | None:
-    """It breaks the quota by one image, and is guessed to break nothing else."""
+def _run(
+    rule: Quota, proving: Placements, worth: Floats, cleared: Cleared, others: list[Rule]
+) -> Placements | None:
+    """It breaks the quota by one image, and keeps to the other rules."""
     table, space = cleared.table, cleared.space
-    # Of the other limits, it keeps to those that the run behind the quota did.
-    broken = cleared.log.instance.broken(
-        table.decode(proving), filter(limits_runs, cleared.cautious_rules)
-    )
-    rules = [one for one in cleared.cautious_rules if one not in broken]
+    # A limit that the run behind the quota broke cannot be kept.
+    broken = cleared.log.instance.broken(table.decode(proving), filter(limits_runs, others))
+    rules = [one for one in others if one not in broken]
     rules.append(Quota(rule.limit + 1, rule.slots, rule.satellites))
     worth = worth * _inside(rule, proving[0], cleared)
     # A gap that no acceptance had might be why it fails, and then the call would test nothing.
@@ -112,16 +129,3 @@ def _run(rule: Quota, proving: Placements, worth: Floats, cleared: Cleared) -> P
         if is_new and is_over and space.language.is_askable(run):
             return run
     return None
-
-
-def early_runs(cleared: Cleared) -> Iterator[Placements]:
-    """For the longest quota, a run that ends as early as it can.
-
-    A battery that is checked only at images, and runs down in shadow, lets that one through.
-    """
-    table = cleared.table
-    for rule, proving in _quotas(cleared)[:1]:
-        earliness = 1 - (table.slot - rule.slots.low) / len(rule.slots.up_to(0))
-        run = _run(rule, proving, 1 + 3 * earliness, cleared)
-        if run is not None:
-            yield run
