@@ -128,8 +128,15 @@ def _remarks(result: Result) -> Iterator[Remark]:
 
 
 def _learning_remarks(result: LearnResult) -> Iterator[Remark]:
-    if result.certified or result.status == "infeasible" or result.bound is not None:
+    is_confident = result.stopped == "confident"
+    if (
+        is_confident
+        or result.certified
+        or result.status == "infeasible"
+        or result.bound is not None
+    ):
         claim = "bound" if result.status in ("feasible", "unknown") else "proof"
+        claim = "confidence" if is_confident else claim
         is_wider = result.contradictions and result.language != result.instance.assumed_language
         which = "a wider language" if is_wider else "the language"
         yield Remark(

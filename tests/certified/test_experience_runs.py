@@ -1,11 +1,12 @@
 """Yesterday's journal, on the built-in physics."""
 
 import warnings
+from random import Random
 
 import pytest
 
 import eosdsl
-from experience_cases import no, write_journal
+from experience_cases import no, write_journal, yes
 from support import EXAMPLES
 
 CRAFT = "[slew]\nmax_rate_deg_s = {}\nimage_s = 1\nsettle_s = 1\n"
@@ -59,3 +60,41 @@ def test_an_old_rule_is_tried_where_no_pair_has_its_longest_gap(tmp_path):
     result = eosdsl.learn(today, experience=write_journal(tmp_path / "monday.db", monday, pairs))
     assert (result.status, result.value) == ("optimal", 2)
     assert "The spacecraft has changed" in result.notes[0]
+
+
+def test_a_refused_task_in_the_trial_does_not_hide_a_faster_spacecraft(tmp_path):
+    language = "horizon 20 language { sep(*, *, *) by angle forbid(*) }"
+    monday = eosdsl.parse(f"{language} task A window 1 angle 0 task B window 5, 9 angle 30")
+    journal = write_journal(tmp_path / "monday.db", monday, [no(A=1, B=5), yes(A=1, B=9)])
+    today = eosdsl.parse(
+        f"""{language} task X window 5 angle 0 task Y window 9 angle 35
+        task P window 15 angle 0 task Q window 19 angle 31 hidden {{ forbid(Q) }}"""
+    )
+    result = eosdsl.learn(today, experience=journal, audit=1)
+    assert (result.status, result.value) == ("optimal", 3)
+    assert "The spacecraft has changed" in result.notes[0]
+
+
+def test_a_gap_after_an_instant_says_nothing_of_images_that_last(tmp_path):
+    text = """horizon 9 language {{ sep(*, *, *) by angle }} hidden {{}}
+        task A duration {0} window 1 angle 0 task B duration {0} window 3 angle 9"""
+    journal = write_journal(tmp_path / "monday.db", eosdsl.parse(text.format(0)), [no(A=1, B=3)])
+    result = eosdsl.learn(eosdsl.parse(text.format(1)), experience=journal, audit=0)
+    assert (result.status, result.value, result.notes) == ("optimal", 2, ())
+
+
+def test_an_old_store_is_a_hint_that_saves_calls_and_proves_nothing(tmp_path):
+    def flown(seed, room, **options):
+        random = Random(seed)
+        tasks = (f"task T{n} priority {random.randint(1, 9)} window {2 * n}" for n in range(1, 31))
+        text = f"horizon 60 {' '.join(tasks)} language {{ quota(*, *) }}"
+        instance = eosdsl.parse(f"{text} hidden {{ quota({room}, 1..60) }}")
+        result = eosdsl.learn(instance, **options)
+        assert result.certified and result.value == eosdsl.solve(instance).value
+        return result.queries.total
+
+    journal = tmp_path / "monday.db"
+    flown(0, 11, journal=journal)
+    warm, cold = (sum(flown(s, 11, experience=past) for s in (1, 2, 3)) for past in ([journal], []))
+    assert warm < cold
+    flown(1, 14, experience=[journal])

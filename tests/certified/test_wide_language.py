@@ -158,6 +158,30 @@ def test_the_audit_tries_a_quota_with_other_tasks():
     assert result.contradictions
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_audit_finds_heavy_images_that_their_worth_does_not_betray(seed):
+    random = Random(seed)
+    tasks = (f"task T{n} priority {random.randint(4, 6)} window {n}" for n in range(1, 19))
+    instance = eosdsl.parse(f"horizon 18 {' '.join(tasks)} language {{ quota(*, *) }}")
+    heavy = {"T1", "T18", *(f"T{n}" for n in random.sample(range(2, 18), 4))}
+    with eosdsl.Study(instance, seed=seed) as study:
+        while (schedule := study.ask()) is not None and not study.result().contradictions:
+            study.tell(sum(3 if name in heavy else 1 for name in schedule) <= 9)
+        assert study.result().contradictions
+
+
+def test_the_audit_finds_a_battery_that_runs_down_between_images():
+    tasks = (f"task T{n} priority {5 if n > 9 else 4} window {4 * n}" for n in range(1, 13))
+    instance = eosdsl.parse(f"horizon 48 {' '.join(tasks)} language {{ quota(*, *) }}")
+
+    def oracle(schedule):
+        return len(schedule) + max(schedule.values(), default=0) / 8 <= 9
+
+    result = eosdsl.learn(instance, oracle, max_queries=40)
+    assert result.contradictions
+    assert result.bound >= 24  # the first six
+
+
 def test_several_jobs_need_a_third_of_the_rounds():
     instance, rounds = row(7, "hidden { sep(*, *, 3) }"), 0
     alone, study = eosdsl.learn(instance), eosdsl.Study(instance, oracle_jobs=8)

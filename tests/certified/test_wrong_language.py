@@ -145,3 +145,21 @@ def test_an_oracle_that_rejects_a_part_of_what_it_accepted_gets_no_bound(tmp_pat
     rejected = [set(one.schedule) for one in result.answers if not one.accepted]
     assert any(part < set(result.schedule) for part in rejected)
     assert (result.value, result.bound, result.certified) == (4, None, False)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_a_required_task_the_widest_language_is_not_behind_greedy(seed):
+    random = Random(seed)
+    tasks = [f"task T{n} priority {random.randint(1, 9)} window {n}" for n in range(1, 15)]
+    instance = eosdsl.parse(
+        f"horizon 14 {' '.join(tasks)} known {{ require(T1) }} language {{ forbid(*, *) }}"
+    )
+    clashes = [set(random.sample(list(instance.task_numbers), 3)) for _ in range(25)]
+
+    def oracle(schedule):
+        return not any(clash <= set(schedule) for clash in clashes)
+
+    greedy = eosdsl.learn(instance, oracle, method="greedy")
+    result = eosdsl.learn(instance, oracle, max_queries=57)
+    assert result.value >= greedy.value
+    assert greedy.schedule in [one.schedule for one in result.answers]

@@ -90,21 +90,23 @@ def test_a_list_of_stations_is_never_overwritten(write, stations):
     assert sites.read_text().startswith("name,")
 
 
-def test_physics_warns_of_a_language_with_exact_angles(imported, tmp_path):
-    craft, exact = EXAMPLES / "imager.toml", tmp_path / "exact.eos"
-    exact.write_text(re.sub("by angle within.*", "by angle", imported.read_text("utf-8")), "utf-8")
-    runs = (
-        run("learn", one, "--physics", craft, "--max-queries", "1") for one in (exact, imported)
-    )
-    assert ["may be false" in done.stderr for done in runs] == [True, False]
-
-
-def test_physics_warns_of_tasks_with_and_without_a_duration(imported, tmp_path):
-    mixed = tmp_path / "mixed.eos"
-    text = imported.read_text("utf-8").replace("task Paris ", "task Paris duration 1 ")
-    mixed.write_text(text, "utf-8")
-    done = run("learn", mixed, "--physics", EXAMPLES / "spacecraft.toml", "--max-queries", "1")
-    assert "Give every task a duration" in done.stderr
+@pytest.mark.parametrize(
+    ("old", "new", "battery", "remedy"),
+    [
+        ("", "", "", None),
+        ("by angle within.*", "by angle", "", "Import again"),
+        ("task Paris ", "task Paris duration 1 ", "", "Give every task a duration"),
+        ("", "", "slew_w = 20", "--spacecraft"),
+        ("", "", "solar_w = 50", "reserve_always"),
+        ("", "", "solar_w = 50\nreserve_always = true", None),
+    ],
+)
+def test_physics_warns_where_it_fits_no_language(imported, write, old, new, battery, remedy):
+    instance = write("changed.eos", re.sub(old, new, imported.read_text("utf-8")))
+    craft = write("craft.toml", f"[battery]\n{battery}")
+    done = run("learn", instance, "--physics", craft, "--max-queries", "1")
+    assert done.returncode == 0
+    assert remedy in done.stderr if remedy else "may be false" not in done.stderr
 
 
 def test_learning_never_overwrites_a_list_of_stations(imported, write):

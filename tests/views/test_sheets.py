@@ -35,10 +35,16 @@ def test_no_condition_is_stated_without_a_proof_by_learning(capsys):
 def test_contradictions_confidence_and_drift_are_shown(capsys):
     result = learn(THREE, method="greedy")
     drift = Drift((sep("A", "B", 3),), (cap(1, 2),))
-    result = replace(result, drift=drift, confidence=0.975, contradictions=(result.answers[:2],))
+    result = replace(
+        result,
+        stopped="confident",
+        drift=drift,
+        confidence=0.975,
+        contradictions=(result.answers[:2],),
+    )
     text = printed(result, capsys)
     assert "contradict the language" in text and "yes A at " in text and "no A at " in text
-    assert "confidence 97.50%" in text
+    assert "confidence 97.50%" in text and "The confidence is conditional" in text
     assert "tightened: sep(A, B, 3) loosened: cap(1, 2)" in text
 
 
