@@ -5,7 +5,7 @@ from functools import partial
 
 from eosdsl.learning.certified.batches import companions
 from eosdsl.learning.certified.inference.version_space import VersionSpace
-from eosdsl.learning.certified.params import LOOP, NOISE, PROPOSAL
+from eosdsl.learning.certified.params import LOOP, NOISE, PROOF, PROPOSAL
 from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.proposals.bounds import Bounds
 from eosdsl.learning.certified.proposals.local_proposer import LocalProposer, Proposal
@@ -13,6 +13,7 @@ from eosdsl.learning.certified.proposals.opening import opening
 from eosdsl.learning.certified.proposals.proposer import Proposer
 from eosdsl.learning.certified.queries.cleared import Cleared
 from eosdsl.learning.certified.queries.examination import question_on_levels, wide_question
+from eosdsl.learning.certified.queries.quota_tests import narrower_run
 from eosdsl.learning.certified.query_log import QueryLog, TooNoisyError, proof_of
 from eosdsl.learning.certified.robustness.angle_audit import doubtful_trial, untried_experience
 from eosdsl.learning.certified.robustness.audit import audit_question
@@ -54,6 +55,7 @@ class _Learner:
         self.contradictions = Contradictions(self.log)
         self.fallback = Fallback(self.log, self.local)
         self.hints: VersionSpace | None = None
+        self.dead_ends = 0
 
     def run(self) -> Steps[str]:
         log, earlier, stopped = self.log, earlier_space(self.log), None
@@ -107,7 +109,14 @@ class _Learner:
                 return
             least = 0
         if language.is_wide:
-            question = wide_question(first, least, Cleared(log, posterior, self.local))
+            cleared = Cleared(log, posterior, self.local)
+            question = wide_question(first, least, cleared)
+            is_idle = question is None or (
+                question is first.chosen and first.chance < PROOF.hopeless
+            )
+            self.dead_ends = self.dead_ends + 1 if is_idle and least else 0
+            if self.dead_ends > PROOF.dead_ends and (part := narrower_run(cleared)) is not None:
+                question = part
         else:
             caps = self.proposer.testing_caps(proposals)
             question = question_on_levels(first, caps, least, posterior, self.local)

@@ -146,6 +146,7 @@ class ProofParams:
     causes: int = 4  # of one proposal to try tests for; each costs a pass over many pairs
     clearing_cost: float = 0.15  # in odds: what a test loses if a call must prepare it
     worth_finishing: float = 0.3  # the chance that a rejected run passes without an end
+    dead_ends: int = 5  # hopeless proposals in a row with no test; there may be millions
     wider_gaps: int = 3  # tried around a pair, since one test there speaks for all inside
 
 

@@ -43,6 +43,23 @@ def without_an_end(proposal: Placements, cleared: Cleared) -> Placements | None:
     return None
 
 
+def narrower_run(cleared: Cleared) -> Placements | None:
+    """A step towards the cause of the shortest open rejection, whatever the guesses expect."""
+    space = cleared.space
+    runs = [one.chosen for one in space.rejections if len(one.remaining) > 1 and not one.lesson]
+    for run in sorted(runs, key=len):
+        while len(run) > 1:
+            parts = [run[1:], run[:-1]]
+            failing = [part for part in parts if space.predict(part) is False]
+            if not failing:
+                break
+            run = failing[0]
+        parts = [run[1:], run[:-1], run[[0, -1]]] if len(run) > 2 else [*run[:, None]]
+        if (question := cleared.first_open(parts)) is not None:
+            return question
+    return None
+
+
 def limits_runs(rule: Rule) -> bool:
     """Whether it is a limit on many images, and not a blackout or a gap."""
     if isinstance(rule, Cap | Quota):
