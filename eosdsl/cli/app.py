@@ -49,7 +49,7 @@ _COMMANDS = (
 _EXAMPLES = examples(
     "eosdsl check examples/three_targets.eos",
     "eosdsl solve examples/pleiades_pass.eos --backend scip",
-    "eosdsl learn examples/pleiades_pass_angles.eos --plot pass.png",
+    "eosdsl learn examples/europe.eos --physics examples/spacecraft.toml",
     "eosdsl learn --help",
 )
 
