@@ -44,7 +44,9 @@ from eosdsl.model.rules import (
     Cap,
     Forbid,
     Lag,
+    QualifiedSep,
     Quota,
+    Refusal,
     Require,
     Sep,
     Slew,
@@ -58,7 +60,7 @@ from eosdsl.model.rules.quota import quota
 from eosdsl.model.rules.require import require
 from eosdsl.model.rules.resources.budget import budget
 from eosdsl.model.rules.resources.store import store
-from eosdsl.model.rules.separation import sep
+from eosdsl.model.rules.sep_syntax import sep
 from eosdsl.model.rules.slew import slew
 from eosdsl.model.rules.together import together
 from eosdsl.model.scalars import ANY
@@ -102,7 +104,9 @@ __all__ = [
     "Outcome",
     "Placement",
     "ProcessOracle",
+    "QualifiedSep",
     "Quota",
+    "Refusal",
     "Require",
     "Result",
     "Schedule",

@@ -2,12 +2,15 @@
 
 import reprlib
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import fields
 from typing import Any
 
 from eosdsl.errors import EosdslError, InputError
 from eosdsl.formats.files import PathLike
+from eosdsl.learning.asking.jobs import OneJob, jobs_for
 from eosdsl.learning.driver import Driver, OnProgress
+from eosdsl.learning.experience.journals import Journals
 from eosdsl.learning.options import (
     DEFAULT_AUDIT,
     DEFAULT_CUTOFF,
@@ -19,7 +22,7 @@ from eosdsl.learning.result import LearnResult
 from eosdsl.learning.stored_answers import stored_answers
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
-from eosdsl.oracles.calls import Oracle, OutsideOracle
+from eosdsl.oracles.calls import Oracle
 from eosdsl.oracles.hidden import hidden_oracle
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.optimiser import Optimiser
@@ -36,6 +39,7 @@ def learn(
     *,
     journal: PathLike | None = None,
     prior: PathLike | None = None,
+    experience: Journals = None,
     noise: float = 0.0,
     audit: int = DEFAULT_AUDIT,
     gap: float = 0.0,
@@ -45,6 +49,7 @@ def learn(
     threads: int = 1,
     seed: int = 0,
     retries: int = DEFAULT_RETRIES,
+    oracle_jobs: int = 1,
     on_progress: OnProgress | None = None,
 ) -> LearnResult:
     """The best schedule that the oracle accepts, found by asking it.
@@ -54,14 +59,25 @@ def learn(
     Those in `prior`, an older journal, are only hints. `on_progress` is given the `calls`,
     `value` and `bound` at each step. `cutoff` is the paper's Q, and `solve_time_limit` the seconds
     for each solve. `audit`, `gap` and `noise` are for `certified` alone. A call that fails is
-    made again up to `retries` times.
+    made again up to `retries` times. With `oracle_jobs` above 1, the oracle is called from up to
+    that many threads at once.
+
+    `experience` lists journals of the same spacecraft on other days, with other targets. What
+    their answers prove about slews needs no new call. It is for `certified` alone.
 
     After Ctrl-C the result so far is returned, with `stopped` "interrupted". An oracle that
     keeps failing raises `OracleError`, whose `result` is the result so far.
     """
     instance, options, optimiser = set_up(locals())
     return run_method(
-        instance, oracle, options, optimiser, journal=journal, prior=prior, on_progress=on_progress
+        instance,
+        oracle,
+        options,
+        optimiser,
+        journal=journal,
+        prior=prior,
+        experience=experience,
+        on_progress=on_progress,
     )
 
 
@@ -84,6 +100,7 @@ def run_method(
     *,
     journal: PathLike | None = None,
     prior: PathLike | None = None,
+    experience: Journals = None,
     on_progress: OnProgress | None = None,
 ) -> LearnResult:
     """As `learn`, with the caller's own optimiser for the same instance."""
@@ -93,10 +110,10 @@ def run_method(
     if not callable(oracle):
         remedy = "Give a function that takes a schedule and returns True or False."
         raise InputError(f"the oracle is {reprlib.repr(oracle)}", remedy)
-    with stored_answers(instance, options, oracle, journal, prior) as stored:
+    with stored_answers(instance, options, oracle, journal, prior, experience) as stored:
         driver = Driver(instance, options, optimiser, stored, on_progress, clock)
         try:
-            _drive(driver, oracle)
+            _drive(driver, jobs_for(oracle, options.oracle_jobs))
         except KeyboardInterrupt:
             driver.stop("interrupted")
         except EosdslError as error:
@@ -107,10 +124,7 @@ def run_method(
         return driver.result()
 
 
-def _drive(driver: Driver, oracle: Oracle) -> None:
-    try:
+def _drive(driver: Driver, jobs: OneJob) -> None:
+    with closing(jobs):
         while questions := driver.advance():
-            driver.consult(oracle, questions[0])
-    finally:
-        if isinstance(oracle, OutsideOracle):
-            oracle.close()
+            driver.consult(jobs, questions)

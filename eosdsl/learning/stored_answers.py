@@ -1,6 +1,6 @@
 """What a run has from earlier runs, and leaves for later ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 
@@ -8,10 +8,11 @@ from eosdsl.errors import InputError, JournalError
 from eosdsl.formats.files import PathLike, check_output
 from eosdsl.formats.json_documents import json_text
 from eosdsl.formats.schedule_json import schedule_to_json
-from eosdsl.learning.methods import PRIOR
+from eosdsl.learning.experience import Experience
+from eosdsl.learning.experience.journals import Journals, as_paths, read_experience
+from eosdsl.learning.methods import EXPERIENCE, PRIOR
 from eosdsl.learning.options import LearnOptions
 from eosdsl.model.instance import Instance
-from eosdsl.model.schedule import Schedule
 from eosdsl.oracles.answer import Answer
 from eosdsl.oracles.calls import Oracle
 from eosdsl.oracles.hidden import HiddenOracle
@@ -22,6 +23,7 @@ from eosdsl.oracles.journal import (
     TOLD,
     Entry,
     Journal,
+    Question,
     could_ask,
     read_answers,
 )
@@ -33,7 +35,7 @@ _START_AFRESH = "start a new journal and give this one as --prior"
 class StoredAnswers:
     """`facts` are the journal's answers, and `prior` ones hints. New ones go under `source`.
 
-    `pending` is a question that was handed out earlier, and whose answer may be on its way.
+    `pending` are questions that were handed out earlier, whose answers may be on their way.
     """
 
     journal: Journal | None = None
@@ -41,17 +43,25 @@ class StoredAnswers:
     facts: tuple[Answer, ...] = ()
     prior: tuple[Answer, ...] = ()
     notes: tuple[str, ...] = ()
-    pending: Schedule | None = None
+    pending: tuple[Question, ...] = ()
+    experience: tuple[Experience, ...] = ()
 
     @property
     def is_kept(self) -> bool:
         return self.journal is not None
 
-    def commit(self, answer: Answer) -> None:
+    def next_numbers(self, count: int) -> Sequence[int | None]:
+        """For a batch's answers, so that the journal has them in the order of their questions."""
+        if self.journal is None or count == 1:
+            return [None] * count
+        first = self.journal.last_number() + 1
+        return range(first, first + count)
+
+    def commit(self, answer: Answer, number: int | None) -> None:
         if self.journal is None:
             return
         try:
-            self.journal.add([(answer, self.source)])
+            self.journal.add([(answer, self.source)], number)
         except JournalError as error:
             # The answer was paid for, so hand it over in the form that seeds a journal.
             line = {"schedule": schedule_to_json(answer.schedule), "accepted": answer.accepted}
@@ -65,23 +75,28 @@ def stored_answers(
     oracle: Oracle | None,
     journal: PathLike | None,
     prior: PathLike | None,
+    experience: Journals = None,
 ) -> Iterator[StoredAnswers]:
     """Hold the journal for one run. Without an oracle, the answers will be told."""
     hints: tuple[Answer, ...] = ()
-    notes = []
+    if paths := as_paths(experience):
+        options.require(EXPERIENCE)
+    for path in paths:
+        _check_apart(journal, path, "experience")
+    is_hidden = isinstance(oracle, HiddenOracle)
+    earlier, notes = read_experience(paths, instance, oracle_is_hidden=is_hidden)
     if prior is not None:
         options.require(PRIOR)
-        if journal is not None:
-            _check_apart(journal, prior)
+        _check_apart(journal, prior, "prior")
         hints = read_answers(prior, instance)
         if not hints:
             notes.append("The prior holds no answer about this instance.")
     if journal is None:
-        yield StoredAnswers(prior=hints, notes=tuple(notes))
+        yield StoredAnswers(prior=hints, notes=tuple(notes), experience=earlier)
         return
     with closing(Journal(journal, instance)) as opened:
         stored = _recall(opened, instance, oracle, _source(oracle, options))
-        yield replace(stored, prior=hints, notes=(*notes, *stored.notes))
+        yield replace(stored, prior=hints, notes=(*notes, *stored.notes), experience=earlier)
 
 
 def _recall(
@@ -91,7 +106,7 @@ def _recall(
     usable = [entry for entry in entries if could_ask(instance, entry.answer.schedule)]
     _check_sources(usable, oracle, source, journal.path)
     if isinstance(oracle, HiddenOracle):
-        oracle.resume_after(len(entries))
+        oracle.resume_after(journal.last_number())
     notes = []
     if unused := len(entries) - len(usable):
         notes.append(
@@ -100,19 +115,21 @@ def _recall(
         )
     if not isinstance(oracle, HiddenOracle) and any(entry.source == HIDDEN for entry in usable):
         notes.append("Some stored answers came from the hidden block, not from this oracle.")
-    question = journal.pending() if oracle is None else None
-    pending = question.schedule if question and could_ask(instance, question.schedule) else None
+    questions = journal.pending() if oracle is None else []
+    pending = tuple(one for one in questions if could_ask(instance, one.schedule))
     facts = tuple(entry.answer for entry in usable)
     return StoredAnswers(journal, source, facts, notes=tuple(notes), pending=pending)
 
 
-def _check_apart(journal: PathLike, prior: PathLike) -> None:
+def _check_apart(journal: PathLike | None, older: PathLike, role: str) -> None:
+    if journal is None:
+        return
     check_output(journal)
     try:
-        check_output(journal, [prior])
+        check_output(journal, [older])
     except InputError:
-        remedy = "A prior is only read: give a new file as the journal."
-        raise InputError("this is both the journal and the prior", remedy, file=journal) from None
+        remedy = f"The {role} is only read: give a new file as the journal."
+        raise InputError(f"this is both the journal and the {role}", remedy, file=journal) from None
 
 
 def _source(oracle: Oracle | None, options: LearnOptions) -> str:

@@ -55,7 +55,7 @@ def answer_text(answer: Answer) -> str:
 
 def language_text(instance: Instance) -> str:
     """The templates on one line, cut short if there are many."""
-    return "; ".join(first_few(instance.language, _MOST_LINES)) or "no templates"
+    return "; ".join(first_few(instance.assumed_language, _MOST_LINES)) or "no templates"
 
 
 def _facts(result: Result) -> dict[str, object]:
@@ -128,12 +128,26 @@ def _remarks(result: Result) -> Iterator[Remark]:
 
 
 def _learning_remarks(result: LearnResult) -> Iterator[Remark]:
-    if result.certified or result.status == "infeasible" or result.bound is not None:
+    is_confident = result.stopped == "confident"
+    if (
+        is_confident
+        or result.certified
+        or result.status == "infeasible"
+        or result.bound is not None
+    ):
         claim = "bound" if result.status in ("feasible", "unknown") else "proof"
+        claim = "confidence" if is_confident else claim
+        is_wider = result.contradictions and result.language != result.instance.assumed_language
+        which = "a wider language" if is_wider else "the language"
         yield Remark(
-            f"The {claim} is conditional on the language. It assumes that the oracle's rules fit:",
-            first_few(result.instance.language, _MOST_LINES) or ["no templates"],
+            f"The {claim} is conditional on {which}. It assumes that the oracle's rules fit:",
+            first_few(result.language, _MOST_LINES) or ["no templates"],
         )
+        if count := sum(len(one.answers) for one in result.experience):
+            yield Remark(
+                f"It also rests on {counted(count, 'answer')} from experience, and so assumes "
+                "the same spacecraft as then."
+            )
     for answers in result.contradictions[:_MOST_CONTRADICTIONS]:
         yield Remark(
             f"These answers contradict the language ({language_text(result.instance)}):",

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import eosdsl
-from certified_runs import check_run
+from certified_runs import causes, check_run
 from eosdsl import ANY, cap, sep, span
 from eosdsl.learning.certified.inference.language import Language
-from eosdsl.learning.proofs.checker import _implies, explanations
+from eosdsl.learning.proofs.implication import implies
 from eosdsl.model.rules import Cap, Sep
 from strategies import instances
 from support import BACKENDS, brute_force, every_schedule
@@ -26,9 +26,10 @@ def folder(tmp_path_factory):
 
 @pytest.mark.parametrize("backend", BACKENDS)
 @settings(max_examples=25)
-@given(instance=instances(hidden=PLAIN))
-def test_separations_and_caps(instance, backend, folder):
-    check_run(instance, folder, backend)
+@given(instance=instances(hidden=PLAIN), is_stated=st.booleans())
+def test_separations_and_caps(instance, is_stated, backend, folder):
+    language = [*instance.language] if is_stated else instance.language
+    check_run(replace(instance, language=language), folder, backend)
 
 
 @given(instance=instances(hidden=("angle", "angle", "cap")))
@@ -82,10 +83,10 @@ def test_no_question_is_already_decided(seed):
     for number, (schedule, accepted) in enumerate(result.answers):
         passed = [one.schedule for one in result.answers[:number] if one.accepted]
         # A schedule that must pass is still asked before it is returned.
-        assert explanations(instance, schedule, passed) or instance.value(schedule) > best
+        assert causes(instance, schedule, passed) or instance.value(schedule) > best
         for earlier in (one.schedule for one in result.answers[:number] if not one.accepted):
             assert instance.obeys(schedule, [eosdsl.forbid(earlier)])
-            candidates = explanations(instance, earlier, passed)
+            candidates = causes(instance, earlier, passed)
             assert len(instance.broken(schedule, candidates)) < len(candidates)
         best = max(best, instance.value(schedule) * accepted)
 
@@ -96,6 +97,7 @@ def test_what_is_learned_on_one_satellite_holds_for_its_twin():
         both = [model.satellite(name, design=design) for name in "AB"]
         for name in "PQR":
             model.task(name, accesses=[eosdsl.access(1, on=satellite) for satellite in both])
+        model.language(sep(ANY, ANY, ANY), cap(ANY, ANY))
         model.hidden(sep(ANY, ANY, 2))
         result = eosdsl.learn(model)
         assert (result.status, result.value) == ("optimal", 2)
@@ -170,8 +172,8 @@ def test_the_learner_overlooks_no_candidate_that_the_checker_finds(instance, dat
     candidates = language.candidates(instance.table.encode(schedule))
     ours = list(map(language.rule, candidates.unknowns.tolist(), candidates.levels.tolist()))
     assert len(instance.broken(schedule, ours)) == len(ours)
-    for cause in explanations(instance, schedule, []):
-        assert any(_implies(instance, cause, rule) for rule in ours)
+    for cause in causes(instance, schedule, []):
+        assert any(implies(instance, cause, rule) for rule in ours)
 
 
 def test_totals_that_round_to_one_float_are_told_apart(folder):

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shlex
 import sys
 
@@ -89,13 +90,23 @@ def test_a_list_of_stations_is_never_overwritten(write, stations):
     assert sites.read_text().startswith("name,")
 
 
-def test_physics_asks_for_pitch_only_where_slews_are_unknown(imported, tmp_path):
-    craft, known = EXAMPLES / "imager.toml", tmp_path / "known.eos"
-    assert run("import", *PASS, "--spacecraft", craft, "-o", known).returncode == 0
-    runs = (
-        run("learn", one, "--physics", craft, "--max-queries", "1") for one in (imported, known)
-    )
-    assert ["--pitch" in done.stderr for done in runs] == [True, False]
+@pytest.mark.parametrize(
+    ("old", "new", "battery", "remedy"),
+    [
+        ("", "", "", None),
+        ("by angle within.*", "by angle", "", "Import again"),
+        ("task Paris ", "task Paris duration 1 ", "", "Give every task a duration"),
+        ("", "", "slew_w = 20", "--spacecraft"),
+        ("", "", "solar_w = 50", "reserve_always"),
+        ("", "", "solar_w = 50\nreserve_always = true", None),
+    ],
+)
+def test_physics_warns_where_it_fits_no_language(imported, write, old, new, battery, remedy):
+    instance = write("changed.eos", re.sub(old, new, imported.read_text("utf-8")))
+    craft = write("craft.toml", f"[battery]\n{battery}")
+    done = run("learn", instance, "--physics", craft, "--max-queries", "1")
+    assert done.returncode == 0
+    assert remedy in done.stderr if remedy else "may be false" not in done.stderr
 
 
 def test_learning_never_overwrites_a_list_of_stations(imported, write):

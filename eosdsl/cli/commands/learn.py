@@ -22,7 +22,6 @@ from eosdsl.learning.driver import OnProgress
 from eosdsl.learning.options import DEFAULT_AUDIT, DEFAULT_CUTOFF, DEFAULT_METHOD, DEFAULT_RETRIES
 from eosdsl.learning.result import LearnResult, Point
 from eosdsl.model.instance import Instance
-from eosdsl.model.rules import Slew
 from eosdsl.oracles.calls import Oracle
 from eosdsl.oracles.hidden import hidden_oracle
 from eosdsl.oracles.programs import CommandOracle, ProcessOracle, ProgramOracle
@@ -42,6 +41,9 @@ OracleProcess = Annotated[
 ]
 OracleTimeout = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="A slower answer is a failure.")
+]
+OracleJobs = Annotated[
+    int, typer.Option(metavar="N", help="The most questions that the oracle has at once.")
 ]
 Retries = Annotated[int, typer.Option(metavar="N", help="Further tries after a failed call.")]
 Prompt = Annotated[bool, typer.Option("--prompt", help="Ask the person at the terminal.")]
@@ -77,12 +79,14 @@ def learn(
     oracle_cmd: OracleCmd = None,
     oracle_process: OracleProcess = None,
     oracle_timeout: OracleTimeout = None,
+    oracle_jobs: OracleJobs = 1,
     retries: Retries = DEFAULT_RETRIES,
     prompt: Prompt = False,
     physics: Physics = None,
     flip: Flip = None,
     journal: JournalPath = None,
     prior: learning.Prior = None,
+    experience: learning.Experience = None,
     noise: learning.Noise = 0.0,
     audit: learning.Audit = DEFAULT_AUDIT,
     gap: learning.Gap = 0.0,
@@ -103,6 +107,9 @@ def learn(
     Unless an option names another oracle, the file's hidden block answers.
     """
     limit = CommandLimit(time_limit)
+    if prompt and oracle_jobs > 1:
+        remedy = "Leave out --oracle-jobs, or give it to 'eosdsl ask'."
+        raise InputError("--prompt asks one question at a time", remedy)
     instance = load(file)
     check_solution(solution, instance, file)
     oracle = _oracle(
@@ -110,7 +117,9 @@ def learn(
     )
     scripts = filter(os.path.isfile, oracle.words if isinstance(oracle, ProgramOracle) else ())
     outputs = Outputs(as_json, certificate, save_rules, csv, solution, plot)
-    outputs.check(method, [file, prior, *_physics_files(physics), *scripts], journal)
+    outputs.check(
+        method, [file, prior, *(experience or ()), *_physics_files(physics), *scripts], journal
+    )
     if flip and not noise:
         warn("answers are flipped but taken as sure, so a proof may be false. See --noise.")
     failure, time_limit = None, limit.left()
@@ -125,6 +134,7 @@ def learn(
                 time_limit,
                 journal=journal,
                 prior=prior,
+                experience=experience,
                 noise=noise,
                 audit=audit,
                 gap=gap,
@@ -134,6 +144,7 @@ def learn(
                 threads=threads,
                 seed=seed,
                 retries=0 if prompt else retries,
+                oracle_jobs=oracle_jobs,
                 on_progress=on_progress,
             )
     except EosdslError as error:
@@ -190,11 +201,11 @@ def _oracle(
         raise InputError("--oracle-timeout is for an outside program", remedy)
     if physics is not None:
         from eosdsl.missions.physics import physics_oracle
+        from eosdsl.missions.physics_fit import misfits
 
         oracle = physics_oracle(instance, physics)
-        has_pitch = any(access.pitch for task in instance.tasks for access in task.accesses)
-        if not has_pitch and not any(isinstance(rule, Slew) for rule in instance.known):
-            warn("slews also depend on pitch, so a proof here may be false. Import with --pitch.")
+        for cause, remedy in misfits(oracle):
+            warn(f"{cause}, so a proof here may be false. {remedy}")
         return oracle
     return prompt_oracle(instance) if prompt else hidden_oracle(instance, flip or 0.0, seed)
 

@@ -7,6 +7,7 @@ In reading order:
     misfits      hidden rules that the language cannot express
     angle_fit    whether hidden separations are one function of the angle
     misspellings resources that no rule limits, named almost as one that a rule does
+    near_pairs   the pairs of placements that it compares
 
 It imports the rest of `model`, which imports nothing of it.
 """

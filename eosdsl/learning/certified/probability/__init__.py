@@ -4,7 +4,13 @@
     separation_curves   the law of the pairs, which is fitted to the answers
     posterior           the chances given the rejections too
     risks               the posterior in the form that a local search can use
-    slews               a soft model of slews, for when rules on rolls have proved false
+    past, past_runs     what another day's answers suggest of slews, and of stores and caps
+
+For a wide language:
+    guesses             the narrower one to guess in
+    stores, stretches   its families, which stand for many quotas at once
+    whole_runs          the chance of a quota, from those
+    draws               what each task draws, where images prove to be unequal
 
 Of `certified` it imports `inference`, `time_index` and `params`.
 """

@@ -14,7 +14,7 @@ from eosdsl.learning.certified.proposals.rule_index import RuleIndex
 from eosdsl.learning.certified.query_log import QueryLog
 from eosdsl.learning.certified.time_index import TimeIndex
 from eosdsl.learning.groups import groups_of
-from eosdsl.model.arrays import Placements
+from eosdsl.model.arrays import Floats, Placements
 from eosdsl.model.rules import Rule
 from eosdsl.solving.pipeline.incumbent import repaired
 
@@ -42,6 +42,7 @@ class LocalProposer:
     def __init__(self, log: QueryLog) -> None:
         self._log, self.index = log, TimeIndex(log.table)
         self.random = Random(log.setting.options.seed + len(log.setting.answers))
+        self.random.getrandbits(32)  # as 1.0 did, so that a seed still repeats its stored runs
         self.guessed_optimum: Placements | None = None
         self._starts: dict[float, Placements] = {}
         self.known = RuleIndex(self.index, log.instance.prohibitions)
@@ -51,14 +52,27 @@ class LocalProposer:
             for name, group in groups_of(log.instance).items()
         }
 
-    def search(self, rules: Sequence[Rule], risks: Risks) -> RiskSearch:
-        """A new search under the known prohibitions and these rules."""
+    def search(
+        self,
+        rules: Sequence[Rule],
+        risks: Risks,
+        worth: Floats | None = None,
+        with_groups: bool = True,
+    ) -> RiskSearch:
+        """A new search under the known prohibitions and these rules, perhaps for another worth."""
         log = self._log
-        draft = Draft(self.known.with_rules(rules), risks, log.worth)
-        return RiskSearch(draft, self._groups, self.random, log.pace.search_clock())
+        draft = Draft(self.known.with_rules(rules), risks, log.worth if worth is None else worth)
+        return RiskSearch(
+            draft, self._groups if with_groups else {}, self.random, log.pace.search_clock()
+        )
 
     def proposals(
-        self, posterior: Posterior, floor: Placements, weight: float, solved: Placements | None
+        self,
+        posterior: Posterior,
+        floor: Placements,
+        weight: float,
+        solved: Placements | None,
+        tolerances: tuple[float, ...],
     ) -> list[Proposal]:
         """What searches of each tolerance find above the floor, the most promising first.
 
@@ -67,15 +81,18 @@ class LocalProposer:
         log = self._log
         risks, bar = PairRisks(self.index, posterior), log.worth_of(floor)
         found = [] if solved is None else [(solved, False)]
-        tolerances = PROPOSAL.tolerances
         guesses = dict(zip(tolerances, guessed_rules(posterior, tolerances), strict=True))
         distinct = {tuple(guess): tolerance for tolerance, guess in reversed(guesses.items())}
         fewest, most = PROPOSAL.rounds
         rounds = PROPOSAL.rounds_per_task * len(log.instance.tasks)
-        rounds = min(max(rounds, fewest), most) // len(distinct)
+        rounds = min(max(rounds, fewest), most) // max(
+            len(distinct), len(PROPOSAL.tolerances) - len(tolerances)
+        )
         rounds *= PROPOSAL.polish if weight >= PROPOSAL.proving_weight else 1
         for guess, tolerance in distinct.items():
-            start = self._start(tolerance, floor, list(guess) == guesses[PROPOSAL.solver_tolerance])
+            start = self._start(
+                tolerance, floor, list(guess) == guesses.get(PROPOSAL.solver_tolerance)
+            )
             start = start if solved is None else solved
             aversion = max((log.worth_of(start) - bar) / weight, 0.1)
             search = self.search((*log.rules, *guess), risks)

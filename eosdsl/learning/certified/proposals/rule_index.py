@@ -4,6 +4,8 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from copy import copy
+from functools import reduce
+from operator import or_
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +13,10 @@ from numpy.typing import NDArray
 from eosdsl.learning.certified.time_index import Positions, TimeIndex
 from eosdsl.model.arrays import Bools, Ints
 from eosdsl.model.orbits.slews import Slews
-from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, LinearRow, Rule, SlewGap
+from eosdsl.model.pointing import PITCH
+from eosdsl.model.rules import AngleGap, Capacity, Form, Gap, LinearRow, QualifiedGap, Rule, SlewGap
 from eosdsl.model.rules.compiling import checked_rows
+from eosdsl.model.rules.forms import too_close_by_any
 from eosdsl.model.stores.stock import Stock
 from eosdsl.solving.presolve.lags import Lags, binding_delays
 
@@ -31,12 +35,14 @@ class RuleIndex:
         self.reach = 0
         self._own_gaps = np.zeros((len(lanes), len(table.scenario.tasks)), dtype=np.int64)
         self._pair_gaps: _PairGaps = {}
-        self._angles: list[tuple[tuple[int, int], ...]] = [() for _ in lanes]
+        self._angles: list[tuple[tuple[str, int, int], ...]] = [() for _ in lanes]
         self._caps: list[tuple[tuple[int, int], ...]] = [() for _ in lanes]
         self._slews: list[tuple[Slews, ...]] = [() for _ in lanes]
+        self._qualified: list[tuple[QualifiedGap, ...]] = [() for _ in lanes]
         self.lags: tuple[Lags, ...] = ()
         self.stocks: dict[Stock, Positions] = {}
         self.limits: list[int] = []
+        self.rows: list[tuple[Positions, Ints]] = []  # with the weight of each
         self.rows_at: dict[int, list[tuple[int, int]]] = {}  # each row's number and its weight
         self._compiled: dict[Rule, list[LinearRow]] = {}
         self._add(rules)
@@ -44,7 +50,7 @@ class RuleIndex:
     def with_rules(self, rules: Iterable[Rule]) -> "RuleIndex":
         """A copy that holds these too. The known rules may be many, and are indexed only once."""
         both = copy(self)
-        for name in ("_own_gaps", "_pair_gaps", "_angles", "_caps", "_slews"):
+        for name in ("_own_gaps", "_pair_gaps", "_angles", "_caps", "_slews", "_qualified", "rows"):
             setattr(both, name, copy(getattr(self, name)))
         both.stocks, both.limits, both.rows_at = {**self.stocks}, [*self.limits], {**self.rows_at}
         both._add(rules)
@@ -82,8 +88,9 @@ class RuleIndex:
         added = defaultdict(list)
         for number, row in enumerate(rows, len(self.limits)):
             weights = [1] * len(row.columns) if row.weights is None else row.weights.tolist()
-            positions = self.index.positions[row.columns].tolist()
-            for position, weight in zip(positions, weights, strict=True):
+            positions = self.index.positions[row.columns]
+            self.rows.append((positions, np.array(weights)))
+            for position, weight in zip(positions.tolist(), weights, strict=True):
                 added[position].append((number, weight))
         self.limits += (row.limit for row in rows)
         self.rows_at |= {at: self.rows_at.get(at, []) + own for at, own in added.items()}
@@ -97,7 +104,13 @@ class RuleIndex:
                     self._caps[lane] += ((limit, min(width, self._horizon)),)
             case AngleGap(angle, gap, on):
                 for lane in table.lanes_named(on):
-                    self._angles[lane] += ((self._reaching(gap), angle),)
+                    self._angles[lane] += ((PITCH, self._reaching(gap), angle),)
+            case QualifiedGap((), gap, ((measure, angle),), None, on):
+                for lane in table.lanes_named(on):
+                    self._angles[lane] += ((measure, self._reaching(gap), angle),)
+            case QualifiedGap(slots=gap, satellites=on):
+                for lane in table.lanes_named(on):
+                    self._qualified[lane] += (form._replace(slots=self._reaching(gap)),)
             case SlewGap(agility, on):
                 for lane in table.lanes_named(on):
                     slews = table.slews(lane, agility)
@@ -125,11 +138,12 @@ class RuleIndex:
             self._own_gaps[which] = np.maximum(self._own_gaps[which], gap)
 
     @staticmethod
-    def _angle_steps(steps: tuple[tuple[int, int], ...]) -> Ints:
-        """For each gap, the least angle that conflicts; the last entry serves all larger gaps."""
-        least = np.full(max((gap for gap, _ in steps), default=0) + 1, np.iinfo(np.int64).max)
-        for gap, angle in steps:
-            least[:gap] = np.minimum(least[:gap], angle)
+    def _angle_steps(steps: tuple[tuple[str, int, int], ...]) -> dict[str, Ints]:
+        """By measure and gap, the least angle that conflicts; the last serves all larger gaps."""
+        longest = max((gap for _, gap, _ in steps), default=0)
+        least = {measure: np.full(longest + 1, np.iinfo(np.int64).max) for measure, _, _ in steps}
+        for measure, gap, angle in steps:
+            least[measure][:gap] = np.minimum(least[measure][:gap], angle)
         return least
 
     def conflicts(self, position: int, others: slice, gaps: Ints) -> Bools:
@@ -142,14 +156,33 @@ class RuleIndex:
                 needs[other] = max(needs[other], gap)
         needed = self._needs.get(key, self._own_gaps[lane])[index.task[others]]
         conflicts: Bools = gaps < np.maximum(needed, self._own_gaps[lane, task])
-        if self._angles[lane]:
-            placements = index.placements
-            angles = index.table.pointings.between(placements[position], placements[others])
-            conflicts |= angles >= self._least_angles[lane].take(gaps, mode="clip")
+        for measure, least in self._least_angles[lane].items():
+            angles = index.kept_near(position, others).angles
+            if measure not in angles:
+                own = index.placements
+                angles[measure] = index.table.angles(measure).between(own[position], own[others])
+            conflicts |= angles[measure] >= least.take(gaps, mode="clip")
+        if self._qualified[lane]:
+            conflicts |= self._qualified_conflicts(position, others)
         for slews in self._slews[lane]:
             ranks = index.table.rank[index.placements[others]]
             conflicts |= slews.too_close(int(index.table.rank[index.placements[position]]), ranks)
         return conflicts
+
+    def _qualified_conflicts(self, position: int, others: slice) -> Bools:
+        """Proven rules outlive many searches, so what each form bars is kept."""
+        index, this = self.index, int(self.index.placements[position])
+        slot, kept = int(index.table.slot[this]), index.kept_near(position, others)
+        on_lane = self._qualified[int(index.lane[position])]
+        forms = [
+            form for form in on_lane if not form.during or form.during[0] <= slot <= form.during[1]
+        ]
+        for form in forms:
+            if form not in kept.barred:
+                those = index.placements[others]
+                kept.barred[form] = too_close_by_any(index.table, [form], this, those, kept.angles)
+        none = np.zeros(others.stop - others.start, dtype=bool)
+        return np.asarray(reduce(or_, (kept.barred[form] for form in forms), none))
 
     def full_stretch(self, times: list[int], lane: int, time: int) -> tuple[int, int] | None:
         """If a cap leaves no room at `time` among these sorted times: the stretch that is full."""

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import singledispatch
+from itertools import chain
 
 import numpy as np
 
@@ -17,9 +18,10 @@ from eosdsl.learning.certified.probability.posterior import Posterior
 from eosdsl.learning.certified.probability.risks import PairRisks
 from eosdsl.learning.certified.proposals.local_proposer import LocalProposer
 from eosdsl.learning.certified.query_log import QueryLog
+from eosdsl.learning.certified.robustness.angle_audit import other_pairs
 from eosdsl.model.angles import UNITS_PER_DEGREE
 from eosdsl.model.arrays import Placements
-from eosdsl.model.rules import AngleGap, AngleSep, Cap, Forbid, Rule, Sep
+from eosdsl.model.rules import AngleGap, AngleSep, Cap, Forbid, Quota, Rule, Sep
 
 
 def audit_question(log: QueryLog, posterior: Posterior, local: LocalProposer) -> Placements | None:
@@ -31,7 +33,8 @@ def audit_question(log: QueryLog, posterior: Posterior, local: LocalProposer) ->
         return None  # the result rests on no learned rule
     if not space.audits_passed and (run := _shortened_run(space, rules)) is not None:
         return run
-    for chosen in _near_misses(log, posterior, local):
+    pairs = other_pairs(log, local.index, space.audits_passed) if space.language.is_wide else ()
+    for chosen in chain(pairs, _near_misses(log, posterior, local)):
         members = frozenset(chosen.tolist())
         if (
             members not in space.asked
@@ -72,6 +75,8 @@ def _near_misses(log: QueryLog, posterior: Posterior, local: LocalProposer) -> I
     doubts = [[lesson.rule] for family, lesson in proven if family.is_shared]
     pairs = [lesson.rule for family, lesson in proven if not family.is_shared]
     doubts += [pairs] if pairs else []
+    if space.language.is_wide:
+        doubts = [[rule] for rule in rules if not isinstance(rule, Forbid)]
     rejected = [
         Forbid(rejection.answer.schedule) for rejection in space.rejections if rejection.members
     ]
@@ -127,6 +132,11 @@ def loosen(rule: Rule, notches: int) -> Rule | None:
 def _looser_cap(rule: Cap, notches: int) -> Rule | None:
     width = rule.width - notches * max(rule.width // 10, 1)
     return replace(rule, width=width) if width > 0 else None
+
+
+@loosen.register
+def _looser_quota(rule: Quota, notches: int) -> Rule | None:
+    return Quota(rule.limit + notches, rule.slots, rule.satellites) if not rule.lasting else None
 
 
 @loosen.register
