@@ -172,7 +172,8 @@ def day(arguments, workers):
     instance, oracle, known = flight(
         arguments.data, arguments.folder, (SATELLITES[0], DAY, 8640), toml
     )
-    result, (best, _) = learned(instance, oracle, 300, gap=0.01), reference(known, oracle)
+    result = eosdsl.learn(instance, oracle, max_queries=300, gap=0.01, solve_time_limit=60)
+    best, _ = reference(known, oracle)
     print_header("Cities", "Calls", "Value", "Bound", "Gap", "Reference", "Seconds")
     gap, seconds = f"{1 - result.value / result.bound:.2%}", f"{result.time.total:.0f}"
     print_row(
