@@ -95,11 +95,10 @@ class _Learner:
 
     def _clear_up(self, posterior: Posterior) -> Steps[bool]:
         """Before any proposal, deal with what would mislead it. True if that took a call."""
-        log, cleared = self.log, Cleared(self.log, posterior, self.local)
         if self.fallback.is_in_force:
             return (yield from self.fallback.first(posterior))
-        question = untried_quota(cleared)
-        return (yield from log.ask_if_any(question, posterior))
+        question = untried_quota(Cleared(self.log, posterior, self.local))
+        return (yield from self.log.ask_if_any(question, posterior))
 
     def _examine(self, proposals: list[Proposal], posterior: Posterior) -> Steps[None]:
         log, first, language = self.log, proposals[0], self.log.space.language

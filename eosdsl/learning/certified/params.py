@@ -228,7 +228,7 @@ class RobustnessParams:
     audit_searches: int = 12  # each loosens one rule, and ever further
     audit_rounds: int = 30  # any better schedule will do, so the search is short
     audit_insertions: int = 50  # single tasks to try where no search succeeds
-    quota_tries: int = 2  # for each call of the audit; one try finds unequal images half the time
+    quota_tries: int = 2  # for each call of the audit; one try can miss unequal images
     much_earlier: float = 0.05  # of a quota's slots; a smaller step seldom changes the answer
     degrees_per_slot: float = 3.0  # roughly the pitch that one slot of skew adds
     moves: int = 150  # insertions and swaps whose chance is worked out; each costs a millisecond

@@ -233,6 +233,11 @@ class VersionSpace:
     def _was_accepted(self, members: frozenset[int]) -> bool:
         return any(members <= one.members for one in self.acceptances)
 
+    def least_gap(self) -> int:
+        """Between neighbours in any acceptance; more than the horizon if there are none."""
+        gaps = [self.table.clearance(one.chosen[:-1], one.chosen[1:]) for one in self.acceptances]
+        return int(np.concatenate([[self.table.stride], *gaps]).min())
+
     def open_candidates(self, chosen: Placements) -> Candidates:
         """Those of these placements that are not refuted, as far as near pairs show."""
         candidates = self.language.candidates(chosen)

@@ -74,8 +74,7 @@ def _is_overload(rejection: Example, space: VersionSpace) -> bool:
     """Whether only its length can be to blame: none of its gaps is tighter than one that passed."""
     language, left = space.language, rejection.remaining
     gaps = space.table.clearance(rejection.chosen[:-1], rejection.chosen[1:])
-    passed = [space.table.clearance(one.chosen[:-1], one.chosen[1:]) for one in space.acceptances]
-    least = np.concatenate([[space.table.stride], *passed]).min()
+    least = space.least_gap()
     turns = left.ends[language.are(AngleFamily, left.unknowns)]
     is_sharp = (space.table.clearance(*turns.T) <= least + PROOF.wider_gaps).any()
     return len(gaps) > 1 and gaps.min() >= least and not is_sharp

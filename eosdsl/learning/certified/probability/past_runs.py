@@ -50,18 +50,17 @@ class PastRuns:
 
     def _replayed(self, then: PlacementTable, chosen: Placements) -> Candidates:
         today, parts = self.language.instance.table, []
-        for family in (one for one in self.language.families if one.spans_a_run):
-            for lane in family.design.lanes:
-                own, others = chosen[then.lane[chosen] == lane], today.on_lane(lane)
-                durations, likes = np.unique(today.duration[others], return_index=True)
-                if len(own) and len(likes):
-                    like = durations.searchsorted(then.duration[own]).clip(max=len(likes) - 1)
-                    shift = today.slot[others].min() - then.slot[then.on_lane(lane)].min()
-                    placements = others[likes[like]]
-                    slots, no_pairs = then.slot[own] + shift, NOTHING.reshape(0, 2)
-                    parts.append(
-                        family.candidates(LaneSchedule(placements, slots, no_pairs, NOTHING))
-                    )
+        families = [one for one in self.language.families if one.spans_a_run]
+        for lane in sorted({lane for family in families for lane in family.design.lanes}):
+            own, others = chosen[then.lane[chosen] == lane], today.on_lane(lane)
+            if not (len(own) and len(others)):
+                continue
+            durations, likes = np.unique(today.duration[others], return_index=True)
+            like = durations.searchsorted(then.duration[own]).clip(max=len(likes) - 1)
+            shift = today.slot[others].min() - then.slot[then.on_lane(lane)].min()
+            slots, no_pairs = then.slot[own] + shift, NOTHING.reshape(0, 2)
+            run = LaneSchedule(others[likes[like]], slots, no_pairs, NOTHING)
+            parts += [one.candidates(run) for one in families if lane in one.design.lanes]
         return Candidates.lowest(*parts)
 
     def weighed(self, law: Law, unknowns: Unknowns, levels: Levels) -> Floats:

@@ -67,6 +67,11 @@ def limits_runs(rule: Rule) -> bool:
     return isinstance(rule, GuessedStore)
 
 
+def cautious_on_pairs(cleared: Cleared) -> list[Rule]:
+    """The cautious rules, less the limits on runs."""
+    return [rule for rule in cleared.cautious_rules if not limits_runs(rule)]
+
+
 class QuotaTests:
     """For a `run` of a proposal that is guessed to break a limit."""
 
@@ -114,7 +119,7 @@ class QuotaTests:
         """Of so many images, as far out as can be, and each like an accepted schedule."""
         cleared, table, start, stop = self._cleared, self._table, slots.low, slots.up_to(0)[-1]
         inside = (table.lane == self._lane) & (start <= table.slot) & (table.slot <= stop)
-        on_pairs = [rule for rule in cleared.cautious_rules if not limits_runs(rule)]
+        on_pairs = cautious_on_pairs(cleared)
         likely = guessed_rules(cleared.posterior, (PROPOSAL.solver_tolerance,))[0]
         on_runs = list(filter(limits_runs, (*cleared.log.rules, *likely)))
         accepted = [one.chosen[inside[one.chosen]] for one in cleared.space.acceptances[::-1]]

@@ -9,7 +9,7 @@ from eosdsl.learning.certified.inference.version_space import Example
 from eosdsl.learning.certified.params import ROBUSTNESS
 from eosdsl.learning.certified.probability.draws import fitted_draws
 from eosdsl.learning.certified.queries.cleared import Cleared
-from eosdsl.learning.certified.queries.quota_tests import limits_runs
+from eosdsl.learning.certified.queries.quota_tests import cautious_on_pairs, limits_runs
 from eosdsl.model.arrays import NOTHING, Floats, Placements
 from eosdsl.model.rules import Quota, Rule, Sep
 from eosdsl.model.scalars import ANY
@@ -22,12 +22,16 @@ def untried_quota(cleared: Cleared) -> Placements | None:
 
     These tries come at once, since unequal images would make every later bound false.
     """
-    table, turn = cleared.table, len(_tries(cleared))
-    is_due = turn < ROBUSTNESS.quota_tries * cleared.log.setting.options.audit
-    for rule, proving in _quotas(cleared) if is_due else ():
+    table, quotas = cleared.table, _quotas(cleared)
+    wanted = ROBUSTNESS.quota_tries * cleared.log.setting.options.audit
+    if not (quotas and wanted) or (turn := len(_tries(cleared))) >= wanted:
+        return None
+    fitted = _fitted_lightness([rule for rule, _ in quotas], cleared) if turn else None
+    for rule, proving in quotas:
+        lightness = _other_and_cheap(proving, cleared) if fitted is None else fitted
         # Few tasks can be at the ends, and those may be the ones that draw the most.
         at_an_end = np.isin(table.slot, table.slot[proving[[0, -1]]]) & (turn % 3 == 0)
-        worth = 2 + _lightness(cleared, proving, turn) + _AT_AN_END * at_an_end
+        worth = 2 + lightness + _AT_AN_END * at_an_end
         run = _run(rule, proving, worth, cleared, cleared.cautious_rules)
         if run is not None and _has_new_tasks(run, cleared):
             return run
@@ -45,12 +49,10 @@ def early_run(cleared: Cleared) -> Placements | None:
             continue
         length = len(rule.slots.up_to(0))
         lateness = ((table.slot - rule.slots.low) / length).clip(0, 1)
-        worth = 2 + 0.1 * _lightness(cleared, proving, 0) - lateness
+        worth = 2 + 0.1 * _other_and_cheap(proving, cleared) - lateness
         # Every guessed store refills, and so would keep the images apart.
-        on_pairs = (one for one in cleared.cautious_rules if not limits_runs(one))
-        run = _run(
-            rule, proving, worth, cleared, [*on_pairs, *filter(limits_runs, cleared.log.rules)]
-        )
+        others = [*cautious_on_pairs(cleared), *filter(limits_runs, cleared.log.rules)]
+        run = _run(rule, proving, worth, cleared, others)
         ends = [table.slot[one.chosen[-1]] for one in tries if _is_just_over(one, rule, cleared)]
         soon = min(ends, default=np.inf) - ROBUSTNESS.much_earlier * length
         if run is not None and table.slot[run].max() < soon:
@@ -89,13 +91,15 @@ def _has_new_tasks(run: Placements, cleared: Cleared) -> bool:
     return all(set(task[run]) != set(task[one.chosen]) for one in cleared.space.rejections)
 
 
-def _lightness(cleared: Cleared, proving: Placements, turn: int) -> Floats:
-    """How little each placement would draw if images were unequal. At first, by its low worth."""
+def _other_and_cheap(proving: Placements, cleared: Cleared) -> Floats:
+    """Highest for the least valuable tasks that the run behind a quota lacks."""
+    task, worth = cleared.table.task, cleared.log.worth
+    return np.asarray(~np.isin(task, task[proving]) - worth / worth.max())
+
+
+def _fitted_lightness(rules: list[Quota], cleared: Cleared) -> Floats:
+    """How little each placement would draw, if images were unequal."""
     log, space = cleared.log, cleared.space
-    if not turn:
-        is_other = ~np.isin(cleared.table.task, cleared.table.task[proving])
-        return np.asarray(is_other - log.worth / log.worth.max())
-    rules = [rule for rule, _ in _quotas(cleared)]
     full = [one for one in space.rejections if any(_is_just_over(one, r, cleared) for r in rules)]
     accepted = [one.chosen for one in space.acceptances if len(one.chosen)]
     draws = fitted_draws(log.instance, accepted, [one.chosen for one in full], len(space.answers))
@@ -119,8 +123,7 @@ def _run(
     rules.append(Quota(rule.limit + 1, rule.slots, rule.satellites))
     worth = worth * _inside(rule, proving[0], cleared)
     # A gap that no acceptance had might be why it fails, and then the call would test nothing.
-    gaps = [table.clearance(one.chosen[:-1], one.chosen[1:]) for one in space.acceptances]
-    least = int(np.concatenate([[table.scenario.horizon], *gaps]).min())
+    least = min(space.least_gap(), table.scenario.horizon)
     spaced = [*rules, Sep(ANY, ANY, least)] if least > 0 else rules
     for own, start in ((spaced, NOTHING), (spaced, proving), (rules, proving)):
         run = cleared.search(own, worth, start)
