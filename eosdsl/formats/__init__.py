@@ -5,6 +5,7 @@ In reading order:
     json_documents   JSON with exact decimals, a format name and a version
     eos/             the .eos language
     task_json        many tasks as JSON, in and out
+    plain_json       the tasks of a large JSON file, read straight from its text
     instance_json    an instance as JSON
     instances        load and save, in either form
     schedule_json    a schedule as JSON

@@ -17,10 +17,11 @@ from eosdsl.formats.json_documents import (
     check_stamp,
     exact_number,
     json_text,
+    parse_json,
     reading,
     stamp,
 )
-from eosdsl.formats.task_json import ACCESS_KEYS, TASK_KEYS, read_task_objects, task_texts
+from eosdsl.formats.task_json import ACCESS_KEYS, PIECE, TASK_KEYS, read_task_objects, task_texts
 from eosdsl.model.builder import access, assemble
 from eosdsl.model.bulk.objects import BATCH, DOUBTS
 from eosdsl.model.bulk.tasks import TaskBuilder
@@ -55,6 +56,7 @@ _KINDS_OF_VERSION_2 = (
 _BLOCKS = ("known", "language", "hidden")
 _KEYS = ("format", "version", "horizon", "start", "slot_seconds", "satellites", "tasks", *_BLOCKS)
 _FEW_TASKS = 10  # fewer are read faster one by one
+_LONG_TEXT = 200_000  # characters: `json` reads fewer before `plain_json` compiles its patterns
 
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
@@ -77,18 +79,34 @@ def instance_json_pieces(instance: Instance, *, indent: bool = False) -> Iterato
     language = instance.language if instance.states_language else None
     blocks = _present(known=instance.known, language=language, hidden=instance.hidden)
     lists = {"tasks": task_texts(instance.tasks, starts[2:])}
-    lists |= {key: map(quoted, rule_texts(clauses, instance)) for key, clauses in blocks.items()}
+    lists |= {key: map(quoted, rule_texts(clauses)) for key, clauses in blocks.items()}
     for key, texts in lists.items():
         yield f'{next_key}"{key}": ['
         before, end = starts[2], "]"
-        while batch := next_item.join(islice(texts, BATCH)):
+        while batch := next_item.join(islice(texts, PIECE)):
             yield before + batch
             before, end = next_item, f"{starts[1]}]"
         yield end
     yield f"{starts[0]}}}"
 
 
+def parse_instance_json(text: str) -> Instance:
+    """The same as `instance_from_json` of `parse_json`, in less time and memory."""
+    tasks = None
+    if len(text) >= _LONG_TEXT:
+        from eosdsl.formats.plain_json import parse_with_tasks
+
+        with suppress(*DOUBTS, RecursionError):
+            document, tasks = parse_with_tasks(text)
+    return _instance(document, tasks) if tasks else instance_from_json(parse_json(text))
+
+
 def instance_from_json(document: Any) -> Instance:
+    return _instance(document, [])
+
+
+def _instance(document: Any, built: list[Task]) -> Instance:
+    """Its tasks are those already built, or else those in the document."""
     check_stamp(document, "instance", VERSION)
     with reading("the instance"):
         check_keys(document, _KEYS)
@@ -103,7 +121,7 @@ def instance_from_json(document: Any) -> Instance:
         return assemble(
             document["horizon"],
             map(_satellite_from_json, as_list(document.get("satellites", []), "'satellites'")),
-            _tasks_from_json(tasks),
+            built or _tasks_from_json(tasks),
             {block: parse_clauses(texts) for block, texts in blocks.items()},
             None if document.get("start") is None else as_utc(document["start"]),
             _from_exact(document.get("slot_seconds")),

@@ -10,8 +10,7 @@ from eosdsl.errors import errors_at
 from eosdsl.formats.eos.reader import check_readable, parse
 from eosdsl.formats.eos.writer import eos_pieces
 from eosdsl.formats.files import PathLike, read_text, write_pieces
-from eosdsl.formats.instance_json import instance_from_json, instance_json_pieces
-from eosdsl.formats.json_documents import parse_json
+from eosdsl.formats.instance_json import instance_json_pieces, parse_instance_json
 from eosdsl.model.builder import Model, as_instance
 from eosdsl.model.instance import Instance
 
@@ -22,7 +21,7 @@ def load(path: PathLike) -> Instance:
     if not re.match(r"\s*[{\[]", text):
         return parse(text, path)
     with errors_at(path), collector_paused():
-        return instance_from_json(parse_json(text))
+        return parse_instance_json(text)
 
 
 def save(instance: Model | Instance, path: PathLike, *, comment: str = "") -> None:

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
-from functools import partial
 from typing import Any
 
 from eosdsl.errors import InputError, suggest
@@ -38,15 +37,19 @@ def parse_json(text: str, file: PathLike | None = None) -> Any:
         raise InputError(cause, "Check that this is the right file.", file=file) from None
 
 
+def parse_strictly(text: str) -> Any:
+    """As `parse_json`, but curly quotes are no quotes, and the errors are `json`'s own."""
+    return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+
+
 def _loads(text: str) -> Any:
-    read = partial(json.loads, parse_float=Decimal, object_pairs_hook=_without_repeats)
     try:
-        return read(text)
+        return parse_strictly(text)
     except json.JSONDecodeError as error:
         # Curly quotes count as quotes only in a file that is no JSON otherwise.
         if text[error.pos : error.pos + 1] not in "“”„":
             raise
-    return read(text.translate(_CURLY_QUOTES))
+    return parse_strictly(text.translate(_CURLY_QUOTES))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

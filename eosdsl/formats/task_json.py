@@ -3,9 +3,8 @@
 `json` indents in Python, many times slower than this.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from functools import cache
 from itertools import chain
 from json.encoder import encode_basestring_ascii as quoted
 from typing import Any
@@ -14,6 +13,7 @@ import numpy as np
 
 from eosdsl.formats.json_documents import exact_number, json_text
 from eosdsl.model.arrays import Ints
+from eosdsl.model.bulk.memos import Memo
 from eosdsl.model.bulk.objects import ensure
 from eosdsl.model.bulk.tasks import (
     AccessColumns,
@@ -27,41 +27,46 @@ from eosdsl.model.task import Amounts, Task
 
 TASK_KEYS = ("name", "priority", "duration", "location", "altitude", "uses", "accesses")
 ACCESS_KEYS = ("window", "satellite", "angle", "pitch", "worth", "uses")
+PIECE = 100  # tasks or rules written at a time, whose text stays in the processor's cache
 _NUMBERS = {int, Decimal}
 _EXACT_NUMBERS = {*_NUMBERS, str}
 
 
-def task_texts(tasks: Iterable[Task], line_starts: Sequence[str]) -> Iterator[str]:
+def task_texts(tasks: Sequence[Task], line_starts: Sequence[str]) -> Iterator[str]:
     """Each task's object, where `line_starts[d]` begins an item that is d levels inside it."""
     at0, at1, at2, at3, at4, at5 = line_starts
     and1, and2, and3, and4, and5 = (f",{start or ' '}" for start in line_starts[1:])
-    exact = cache(lambda text: json_text(exact_number(Decimal(text))))
-    satellite_text = cache(lambda name: f'{and3}"satellite": {quoted(name)}' if name else "")
-    angle_text = cache(lambda text: f'{and3}"angle": {exact(text)}')
+    on = Memo[str | None, str](lambda name: f'{and3}"satellite": {quoted(name)}' if name else "")
     window_start, window_end = f'{{{at3}"window": [{at4}[{at5}', f"{at4}]{at3}]"
     next_stretch, access_end = f"{at4}]{and4}[{at5}", f"{at2}}}"
+    angle_start, pitch_start, pitch_end = f'{and3}"angle": ', f'{and3}"pitch": [{at4}', f"{at3}]"
+    exact = Memo[str, str](lambda text: json_text(exact_number(Decimal(text))))
+    angles = _angle_texts(tasks, exact)
 
     def uses_text(uses: Amounts, before: str, start: str, comma: str, end: str) -> str:
-        amounts = comma.join([f"{quoted(name)}: {exact(str(amount))}" for name, amount in uses])
+        amounts = comma.join([f"{quoted(name)}: {exact[str(amount)]}" for name, amount in uses])
         return f'{before}"uses": {{{start}{amounts}{end}}}'
 
     for task in tasks:
         accesses = []
         for access in task.accesses:
-            stretches = access.window.stretches
-            rest = "" if access.angle is None else angle_text(str(access.angle))
-            if access.pitch is not None:
-                early, late = exact(str(access.pitch[0])), exact(str(access.pitch[1]))
-                rest = f'{rest}{and3}"pitch": [{at4}{early}{and4}{late}{at3}]'
+            if access.angle is None:
+                rest = ""
+            elif access.pitch is None:
+                rest = angle_start + next(angles)
+            else:
+                roll, early, late = next(angles), next(angles), next(angles)
+                rest = f"{angle_start}{roll}{pitch_start}{early}{and4}{late}{pitch_end}"
             if access.worth is not None:
                 rest = f'{rest}{and3}"worth": {access.worth!r}'
             if access.uses:
                 rest += uses_text(access.uses, and3, at4, and4, at3)
+            stretches = access.window.stretches
             if len(stretches) == 1:
                 slots = f"{stretches[0][0]}{and5}{stretches[0][1]}"
             else:
                 slots = next_stretch.join([f"{first}{and5}{last}" for first, last in stretches])
-            satellite = satellite_text(access.satellite)
+            satellite = on[access.satellite]
             accesses.append(f"{window_start}{slots}{window_end}{satellite}{rest}{access_end}")
         text = f'{{{at1}"name": {quoted(task.name)}{and1}"priority": {task.priority!r}'
         if task.duration:
@@ -74,6 +79,26 @@ def task_texts(tasks: Iterable[Task], line_starts: Sequence[str]) -> Iterator[st
         if task.uses:
             text += uses_text(task.uses, and1, at2, and2, at1)
         yield f'{text}{and1}"accesses": [{at2}{and2.join(accesses)}{at1}]{at0}}}'
+
+
+def _angle_texts(tasks: Sequence[Task], exact: Mapping[str, str]) -> Iterator[str]:
+    """Of each access's angle and then its pitch."""
+
+    def of_batch(start: int) -> list[str]:
+        angles = []
+        for task in tasks[start : start + PIECE]:
+            for access in task.accesses:
+                if access.angle is not None:
+                    angles.append(access.angle)
+                    angles += access.pitch or ()
+        texts = list(map(str, angles))
+        # A float keeps up to 15 digits, and is written with an exponent below 0.0001.
+        joined = "".join(texts).lower()
+        if "e" in joined or "0.0000" in joined or max(map(len, texts), default=0) > 15:
+            return list(map(exact.__getitem__, texts))
+        return [exact[text] if text[-1] == "0" else text for text in texts]
+
+    return chain.from_iterable(map(of_batch, range(0, len(tasks), PIECE)))
 
 
 def read_task_objects(documents: list[Any], builder: TaskBuilder) -> list[Task]:

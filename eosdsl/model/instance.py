@@ -63,6 +63,7 @@ class Instance(Scenario):
     slot_seconds: Decimal | None = None
 
     def __post_init__(self) -> None:
+        as_given = self.known, self.hidden
         object.__setattr__(self, "horizon", as_whole(self.horizon, "the horizon"))
         for name in ("tasks", "known", "satellites"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
@@ -74,7 +75,7 @@ class Instance(Scenario):
             object.__setattr__(self, "start", as_utc(self.start))
         if self.slot_seconds is not None:
             object.__setattr__(self, "slot_seconds", as_decimal(self.slot_seconds, "a slot"))
-        validate(self, self.known, self.hidden or (), self.language)
+        validate(self, self.known, self.hidden or (), self.language, as_given)
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.tasks)} tasks, horizon {self.horizon}>"

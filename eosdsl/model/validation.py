@@ -5,7 +5,7 @@ from typing import Any
 
 from eosdsl.errors import InputError, suggest
 from eosdsl.model import limits
-from eosdsl.model.bulk.pairwise import forbids_fit, seps_fit
+from eosdsl.model.bulk.pairwise import BatchedRules, forbids_fit, seps_fit
 from eosdsl.model.limits import check_limit
 from eosdsl.model.rules import Clause, Forbid, Rule, Sep, Store, Template
 from eosdsl.model.rules.compiling import check_forms
@@ -18,9 +18,13 @@ _MANY_RULES = 100  # fewer are checked faster one by one
 
 
 def validate(
-    scenario: Scenario, known: Sequence[Rule], hidden: Sequence[Rule], language: Sequence[Template]
+    scenario: Scenario,
+    known: Sequence[Rule],
+    hidden: Sequence[Rule],
+    language: Sequence[Template],
+    as_given: tuple[object, object],
 ) -> None:
-    """Raise InputError at the first fault."""
+    """Raise InputError at the first fault. `as_given` is what the two blocks were made from."""
     check_limit("the horizon", scenario.horizon, limits.MAX_HORIZON, subject="horizon")
     check_limit("the number of tasks", len(scenario.tasks), limits.MAX_TASKS)
     check_limit("the number of satellites", len(scenario.satellites), limits.MAX_SATELLITES)
@@ -33,7 +37,10 @@ def validate(
     check_limit(
         "the number of slots in all windows", scenario.placement_count, limits.MAX_PLACEMENTS
     )
-    known, hidden = _in_doubt(scenario, known), _in_doubt(scenario, hidden)
+    known, hidden = (
+        _in_doubt(scenario, known, as_given[0]),
+        _in_doubt(scenario, hidden, as_given[1]),
+    )
     rules = (*known, *hidden)
     for rule in rules:
         if not isinstance(rule, Rule):
@@ -62,10 +69,12 @@ def _tasks_fit(scenario: Scenario) -> bool:
     )
 
 
-def _in_doubt(scenario: Scenario, rules: Sequence[Any]) -> Sequence[Rule]:
+def _in_doubt(scenario: Scenario, rules: Sequence[Any], given: object) -> Sequence[Rule]:
     """The rules to check one by one: all but those of a kind that passes in bulk."""
     if len(rules) < _MANY_RULES:
         return rules
+    if isinstance(given, BatchedRules) and (unsure := given.unsure(scenario)) is not None:
+        rules = unsure
     kinds = set(map(type, rules))
     for kind, fit in _BULK_CHECKS.items():
         if kinds == {kind}:

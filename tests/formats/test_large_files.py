@@ -13,13 +13,14 @@ from decimal import Decimal
 import pytest
 
 from eosdsl import Forbid, InputError, Placement, Schedule, Sep, collector, load, parse, save
-from eosdsl.formats import instance_json
+from eosdsl.formats import instance_json, plain_json
 from eosdsl.formats.eos import batches, reader
 from eosdsl.formats.eos.rule_texts import rule_texts
 from eosdsl.formats.eos.writer import to_eos
-from eosdsl.formats.instance_json import instance_from_json, instance_to_json
-from eosdsl.formats.json_documents import json_text, parse_json
+from eosdsl.formats.instance_json import instance_from_json, instance_to_json, parse_instance_json
+from eosdsl.formats.json_documents import exact_number, json_text, parse_json
 from eosdsl.model import validation
+from eosdsl.model.bulk import memos
 
 CASES = int(os.environ.get("FUZZ_CASES", "300"))
 PLAIN_SEP = reader._PLAIN_SEP
@@ -35,8 +36,10 @@ NAMES = [
     "inf",
 ]
 NAMES += ['"forbid"', "priority1", "sep_", "altitudes", '" task "']
+NAMES += ["Landmark", "Landmark_of_Rome", "Landmark_of_Rome_2", '"A "', "L" * 70]
 ODD_NAMES = ["task", "on", "at", "sep", "window", "Task", r'"a\"b"', "“c d”"]
 NUMBERS = ["1", "3", "2.50", "+7", "1e1", "0.00000001", "12.3456789012345678901", "1E-3", "89"]
+NUMBERS += ["0.0001", "0.000012", "20.0", "1.0000000000001", "1.234567890123456"]
 PIECES = [
     *("", " ", "\n", "\t", "\r", "\f", "\u00a0", "\u200b", "\u2028", "\0", "\ud800", "\u0301"),
     *('"', "#", ",", ";", "(", ")", "{", "}", "*", ".", "..", "-", "−", "\\", "²", "٣", "e", "x"),
@@ -53,6 +56,29 @@ PIECES = [
     *NAMES,
     *ODD_NAMES,
 ]
+JSON_PIECES = [
+    *'[]{}:,"\\ \t\n\f-+.eE01“\0é',
+    "",
+    "-0",
+    "-0.0",
+    "01",
+    "1e400",
+    "null",
+    "NaN",
+    "9" * 9,
+]
+JSON_PIECES += [
+    '"1"',
+    '"1e"',
+    '""',
+    r"\"",
+    r"\ud800",
+    r"\u0301",
+    r"\x",
+    '"tasks": [], ',
+    '"x": 1, ',
+]
+JSON_PIECES += ['"name": "B", ', '"angle": 1, ', '"m": 1, ', '"horizon": 50, ', "]}]", '], {"name"']
 VALUES = [None, True, 0, 1, -1, 2**70, 90, "", "1", "x", "None", "e\u0301", "\ud800", [], {}, [1]]
 VALUES += [[1, 2], [2, 1], [[1, 2]], [None, 1], {"m": 1}, {"m": True}, 1.5, "S1", "A", "1_0", " 1"]
 VALUES += map(Decimal, ["2.0", "1e-400", "-0.0", "90.00000000000000000001"])
@@ -119,11 +145,11 @@ def sound_text(rng):
     return end.join([*header, *statements])
 
 
-def damaged_text(text, rng):
+def damaged_text(text, rng, pieces=PIECES):
     words = re.findall(r"\w+|\W", text)
     for _ in range(rng.randint(1, 2)):
         at = rng.randrange(len(words))
-        words[at : at + rng.randint(0, 1)] = [rng.choice(rng.choice([PIECES, words]))]
+        words[at : at + rng.randint(0, 1)] = [rng.choice(rng.choice([pieces, words]))]
     return "".join(words)
 
 
@@ -159,6 +185,9 @@ def outcome(read, source):
 def both_ways(monkeypatch):
     """Compares a reader with batches of any size and with none. True if it gave no error."""
 
+    monkeypatch.setattr(memos, "TABLE_BITS", 3)  # so that keys collide
+    monkeypatch.setattr(plain_json, "BATCH_LENGTH", 300)
+
     def compare(read, source):
         outcomes = []
         for least, plain_sep in (0, PLAIN_SEP), (10**9, re.compile("(?!)")):
@@ -166,6 +195,8 @@ def both_ways(monkeypatch):
             monkeypatch.setattr(reader, "LONG_TEXT", least)
             monkeypatch.setattr(batches, "SHORTEST_BATCH", least)
             monkeypatch.setattr(instance_json, "_FEW_TASKS", least)
+            monkeypatch.setattr(instance_json, "_LONG_TEXT", least)
+            monkeypatch.setattr(memos, "FEW_KEYS", least)
             monkeypatch.setattr(validation, "_MANY_RULES", least)
             outcomes.append(outcome(read, source))
         assert outcomes[0] == outcomes[1], source
@@ -192,6 +223,75 @@ def test_json_reads_alike(both_ways):
             both_ways(instance_from_json, damaged_document(parse_json(text), rng))
 
 
+def test_json_text_reads_alike(both_ways):
+    rng = random.Random(4)
+    for _ in range(CASES // 6):
+        instance = parse(sound_text(rng))
+        document = instance_to_json(instance)
+        layout = {
+            "indent": rng.choice([None, 1, "\t"]),
+            "separators": rng.choice([(",", ":"), (", ", ": "), ("\r\n,", " : ")]),
+            "ensure_ascii": rng.random() < 0.5,
+        }
+        text = json.dumps(dict(rng.sample(list(document.items()), len(document))), **layout)
+        assert plain_json.parse_with_tasks(text)[1] == list(instance.tasks)
+        assert both_ways(parse_instance_json, text)
+        assert both_ways(parse_instance_json, json.dumps(document, sort_keys=True))
+        for _ in range(12):
+            both_ways(parse_instance_json, damaged_text(text, rng, JSON_PIECES))
+            damaged = damaged_document(json.loads(text), rng)
+            both_ways(parse_instance_json, json.dumps(damaged, default=float, **layout))
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        '{HEAD, "tasks": [TASK], "tasks": [TASK]}',
+        '{HEAD, "tasks": [TASK], "horizon": 5}',
+        '{HEAD, "satellites": [{"tasks": [TASK]}], "tasks": []}',
+        '{HEAD, "a\\"tasks": [TASK]}',
+        '{HEAD, "tasks": [TASK], “known”: []}',
+        '{HEAD, "tasks": [TASK,]}',
+        '{HEAD, "tasks": [TASK, TASK]}',
+        '{HEAD, "tasks": [TASK]} 1',
+        '{HEAD, "tasks": [TASK',
+        '[{HEAD, "tasks": [TASK]}]',
+    ],
+)
+def test_what_surrounds_plain_tasks_reads_alike(template, both_ways):
+    head = '"format": "eosdsl-instance", "version": 1, "horizon": 5'
+    task = '{"name": "“A”", "accesses": [{"window": [[1, 2]], "angle": -0}]}'
+    both_ways(parse_instance_json, template.replace("HEAD", head).replace("TASK", task))
+
+
+@pytest.mark.parametrize("slot", [int("12345678"[:n]) for n in range(1, 8)] + [10**7, 10**8 - 1])
+def test_slots_of_every_length_read_alike(slot, both_ways):
+    tasks = "".join(f"task {name} window {slot}\n" for name in "ABC")
+    rules = f"sep(A, B, {slot})\nforbid(A at {slot}, B at {slot})\n" * 3
+    assert both_ways(parse, f"horizon {10**7}\n{tasks}known {{ {rules} }}") == (slot <= 10**7)
+
+
+def test_a_column_memo_gives_what_its_function_does(monkeypatch):
+    monkeypatch.setattr(memos, "TABLE_BITS", 4)
+    monkeypatch.setattr(memos, "FEW_KEYS", 1)
+    rng, memo = random.Random(5), memos.ColumnMemo(lambda key: (key,))
+    keys = ["1" * length for length in (0, 1, 7, 8, 9, 16, 17, 64, 65)] + ["1\0", "é", "None", None]
+    keys += map(str, range(40))
+    for _ in range(CASES):
+        column = rng.choices(keys, k=rng.randint(1, 12))
+        assert memo.of_texts(column) == [(key,) for key in column]
+
+
+def test_json_holds_each_angle_as_its_exact_number():
+    rng = random.Random(6)
+    for _ in range(CASES):
+        digits = rng.randint(0, 17)
+        angle = Decimal(rng.randint(-(10**digits), 10**digits)).scaleb(rng.randint(-6, 2) - digits)
+        instance = parse(f"horizon 1 task A window 1 angle {angle}")
+        written = json_text(exact_number(instance.tasks[0].accesses[0].angle))
+        assert f'"angle": {written}}}' in "".join(instance_json.instance_json_pieces(instance))
+
+
 @pytest.mark.parametrize("name", [*NAMES, *ODD_NAMES, '"\ud800"', '"a\0"', '"e\u0301"', '""', "a²"])
 @pytest.mark.parametrize("rule", ["sep(B, {}, 2)", "forbid({} at 1, B at 2)"])
 def test_a_name_in_a_rule_reads_alike(rule, name, both_ways):
@@ -211,7 +311,7 @@ def test_writers_agree_with_json_and_str(tmp_path):
         save(instance, tmp_path / "saved.json")
         assert (tmp_path / "saved.json").read_text() == json.dumps(document, indent=1) + "\n"
         rules = instance.known + (instance.hidden or ())
-        assert list(rule_texts(rules, instance)) == list(map(str, rules))
+        assert list(rule_texts(rules)) == list(map(str, rules))
         assert parse(to_eos(instance)) == load(tmp_path / "saved.json") == instance
 
 

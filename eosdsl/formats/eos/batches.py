@@ -9,11 +9,13 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
 from lark import Token
 from lark.parsers.lalr_interactive_parser import InteractiveParser
 
 from eosdsl.formats.eos.plain_rules import PLAIN_RULE_LINES, PLAIN_RULES, RuleReader
 from eosdsl.formats.eos.plain_tasks import PLAIN_TASKS, read_tasks
+from eosdsl.formats.eos.plain_words import name_memo
 from eosdsl.formats.files import tidy
 from eosdsl.model.bulk.objects import DOUBTS
 from eosdsl.model.bulk.tasks import TaskBuilder
@@ -21,11 +23,16 @@ from eosdsl.model.rules import Clause
 
 SHORTEST_BATCH = 200  # characters: the grammar reads fewer in less time
 
+# glibc would return each batch's arrays to the system, and fetch the pages again for the next,
+# until it has once seen a larger block freed. This one is never touched.
+np.empty(4_000_000, np.uint8)
+
 
 def tokens_in_batches(parser: InteractiveParser, text: str) -> Iterator[Token]:
     """The text's tokens, each to be fed before the next. A batch's `value` holds what it says."""
-    tasks = "PLAIN_TASKS", PLAIN_TASKS, partial(read_tasks, builder=TaskBuilder())
-    rules = "PLAIN_RULES", PLAIN_RULES, RuleReader().read
+    names = name_memo()
+    tasks = "PLAIN_TASKS", PLAIN_TASKS, partial(read_tasks, names=names, builder=TaskBuilder())
+    rules = "PLAIN_RULES", PLAIN_RULES, RuleReader(names).read
     readers: dict[str, Any] = {"TASK": tasks, "SEP": rules, "FORBID": rules}
     position = parser.lexer_thread.state.line_ctr  # type: ignore[union-attr]
     tried_until, block = 0, ""
@@ -40,8 +47,8 @@ def tokens_in_batches(parser: InteractiveParser, text: str) -> Iterator[Token]:
                 tried_until = match.end()
                 if values := _read(read, match[0]):
                     position.feed(match[0][len(token) :])
-                    token = Token.new_borrow_pos(terminal, match[0], token)
-                    token.value = values
+                    token = Token.new_borrow_pos(terminal, "", token)
+                    token.value, token.end_pos = values, match.end()
         yield token
 
 
@@ -51,7 +58,7 @@ def clauses_in_batches(texts: list[str], parse: Callable[[str], Clause]) -> list
     if lines.count("\n") != len(texts) or "\r" in "".join(texts):
         return list(map(parse, texts))
     clauses: list[Clause] = []
-    read, position = RuleReader().read, 0
+    read, position = RuleReader(name_memo()).read, 0
     while position < len(lines):
         match = PLAIN_RULE_LINES.match(lines, position)
         batch = match[0] if match else lines[position : lines.index("\n", position) + 1]

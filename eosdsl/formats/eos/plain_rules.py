@@ -1,8 +1,7 @@
 """Read `sep` and `forbid` in plain spellings without the grammar, a batch at a time."""
 
 import re
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Sequence
 from itertools import repeat
 
 import numpy as np
@@ -14,14 +13,13 @@ from eosdsl.formats.eos.plain_words import (
     SPACE,
     Words,
     name_pattern,
-    whole_numbers,
 )
 from eosdsl.model.arrays import Ints, ranges
+from eosdsl.model.bulk.memos import ColumnMemo, Memo
 from eosdsl.model.bulk.objects import BATCH, grouped
-from eosdsl.model.bulk.pairwise import forbids, seps
+from eosdsl.model.bulk.pairwise import Placed, forbids, seps
 from eosdsl.model.rules import Forbid, Rule, Sep
-from eosdsl.model.scalars import as_name
-from eosdsl.model.schedule import Place, Placement
+from eosdsl.model.rules.arguments import as_satellite_names
 
 _KEYWORDS = ("sep", "forbid", "at", "on")
 _NAME = name_pattern(_KEYWORDS)
@@ -46,13 +44,13 @@ PLAIN_RULE_LINES = re.compile(rf"(?>{_RULE}\n){{1,{4 * BATCH}}}")
 class RuleReader:
     """Reads the rules of one file, which then share each name's text."""
 
-    def __init__(self) -> None:
-        self._name: Callable[[str], str] = cache(lambda text: as_name(text, ""))
-        self._names = cache(lambda texts: tuple(dict.fromkeys(map(self._name, texts))))
+    def __init__(self, names: ColumnMemo) -> None:
+        self._names = names
+        self._distinct = Memo[tuple[str, ...], tuple[str, ...]](as_satellite_names)
 
     def read(self, text: str) -> Sequence[Rule]:
         """From text that a pattern above matched. Raises one of `DOUBTS` for the grammar."""
-        words = Words(text, "(),;")
+        words = Words(text)
         sep_starts, forbid_starts = words.where("sep"), words.where("forbid")
         if not len(forbid_starts):
             return self._seps(words, sep_starts)
@@ -62,25 +60,24 @@ class RuleReader:
         return [rules[one] for one in np.argsort(np.append(sep_starts, forbid_starts)).tolist()]
 
     def _seps(self, words: Words, starts: Ints) -> list[Sep]:
-        firsts, seconds = (list(map(self._name, words[starts + offset])) for offset in (1, 2))
-        gaps = whole_numbers(" ".join(words[starts + 3])).tolist()
+        firsts, seconds = (words.names(starts + offset, self._names) for offset in (1, 2))
+        gaps = words.slots(starts + 3).tolist()
         if not len(words.where("on")):
             return seps(firsts, seconds, gaps, repeat(()))
         has_on = np.isin(starts + 4, words.where("on"))
         owners, named = ranges(starts + 5, words.next_of(_KEYWORDS, starts + 3 + has_on))
-        satellites = grouped(words[named], np.bincount(owners, minlength=len(starts)))
-        return seps(firsts, seconds, gaps, map(self._names, satellites))
+        satellites = grouped(
+            words.names(named, self._names), np.bincount(owners, minlength=len(starts))
+        )
+        return seps(firsts, seconds, gaps, map(self._distinct.__getitem__, satellites))
 
     def _forbids(self, words: Words, starts: Ints) -> list[Forbid]:
         ats = words.where("at")
-        slots = whole_numbers(" ".join(words[ats + 1]))
-        places: list[Place] = slots.tolist()
-        if len(words.where("on")):
-            named = np.flatnonzero(np.isin(ats + 2, words.where("on")))
-            satellites = map(self._name, words[ats[named] + 3])
-            pairs = zip(satellites, slots[named].tolist(), strict=True)
-            placements = map(tuple.__new__, repeat(Placement), pairs)
-            for number, placement in zip(named.tolist(), placements, strict=True):
-                places[number] = placement
-        counts = np.bincount(starts.searchsorted(ats) - 1)
-        return forbids(list(map(self._name, words[ats - 1])), slots, places, counts)
+        satellites: list[str | None] = []
+        if len(ons := words.where("on")):
+            named = np.isin(ats + 2, ons)
+            column = np.full(len(ats), None)
+            column[named] = words.names(ats[named] + 3, self._names)
+            satellites = list(column) if named.any() else []
+        placed = Placed(words.names(ats - 1, self._names), satellites, words.slots(ats + 1))
+        return forbids(placed, np.diff(ats.searchsorted(starts), append=len(ats)))

@@ -11,9 +11,9 @@ from eosdsl.formats.eos.plain_words import (
     SPACE,
     Words,
     name_pattern,
-    whole_numbers,
 )
 from eosdsl.model.arrays import Ints, ranges
+from eosdsl.model.bulk.memos import ColumnMemo
 from eosdsl.model.bulk.objects import BATCH, ensure
 from eosdsl.model.bulk.tasks import (
     AccessColumns,
@@ -49,9 +49,9 @@ _TASK = rf"task{SPACE}{_NAME}(?>{_GAP}(?:{_ATTRIBUTE}))+(?=[ \t\n;#]){BETWEEN_ST
 PLAIN_TASKS = re.compile(rf"(?>{_TASK}(?=task[ \t])){{1,{BATCH}}}")
 
 
-def read_tasks(text: str, builder: TaskBuilder) -> list[Task]:
+def read_tasks(text: str, names: ColumnMemo, builder: TaskBuilder) -> list[Task]:
     """From text that `PLAIN_TASKS` matched. Raises one of `DOUBTS` to leave it to the grammar."""
-    words = Words(text, ",;")
+    words = Words(text)
     tasks, windows = words.where("task"), words.where("window")
     owners = tasks.searchsorted(windows) - 1
     counts = np.bincount(owners, minlength=len(tasks))
@@ -59,15 +59,12 @@ def read_tasks(text: str, builder: TaskBuilder) -> list[Task]:
     # What a task's only window has may stand before it too.
     is_alone = counts[owners] == 1
     window_starts = np.where(is_alone, tasks[owners], windows)
-    window_ends = np.append(tasks[1:], len(words.texts))
+    window_ends = np.append(tasks[1:], len(words))
     of_task = _Attributes(words, tasks, window_ends)
     of_window = _Attributes(words, window_starts, window_ends[owners])
-    pitches = of_window.column("pitch")
-    ensure(all(pitches))
-    ends = "..".join(filter(None, pitches)).split("..") if pitches else []
     return builder.build(
         TaskColumns(
-            name=words[tasks + 1],
+            name=words.names(tasks + 1, names),
             priority=of_task.column("priority"),
             latitude=of_task.column("at"),
             longitude=of_task.column("at", 2),
@@ -80,8 +77,8 @@ def read_tasks(text: str, builder: TaskBuilder) -> list[Task]:
             stretches=_stretches(words, windows),
             satellite=of_window.column("on"),
             angle=of_window.column("angle"),
-            first_pitch=ends[0::2],
-            last_pitch=ends[1::2],
+            first_pitch=of_window.column("pitch"),
+            last_pitch=of_window.column("pitch", 2),
             worth=of_window.column("worth"),
             uses=of_window.amounts("using"),
         ),
@@ -101,7 +98,7 @@ class _Attributes:
         if len(owners) in (0, len(self._starts)):
             return self._words[positions + offset]
         column = np.full(len(self._starts), None)
-        column[owners] = self._words.texts[positions + offset]
+        column[owners] = self._words[positions + offset]
         return list(column)
 
     def amounts(self, keyword: str) -> AmountTexts:
@@ -121,8 +118,6 @@ class _Attributes:
 
 def _stretches(words: Words, windows: Ints) -> SlotRanges:
     owners, positions = ranges(windows + 1, words.next_of(_KEYWORDS, windows))
-    # The sign marks a last slot, which a stretch of one slot lacks.
-    slots = whole_numbers(" ".join(words[positions]).replace("..", " -"))
-    firsts = np.flatnonzero(slots > 0)
-    lasts = np.append(firsts[1:], len(slots)) - 1
-    return SlotRanges(owners, slots[firsts], np.abs(slots[lasts]))
+    slots, opens = words.slots(positions), words.opens_range(positions)
+    firsts = np.flatnonzero(np.append(True, ~opens[:-1]))
+    return SlotRanges(owners[firsts], slots[firsts], slots[firsts + opens[firsts]])

@@ -8,6 +8,7 @@ from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from functools import cache, wraps
 from importlib.resources import files
+from itertools import chain
 from types import MethodType
 from typing import Any
 
@@ -19,6 +20,7 @@ from eosdsl.formats.eos.errors import syntax_error
 from eosdsl.formats.files import PathLike, tidy
 from eosdsl.model import limits
 from eosdsl.model.builder import assemble
+from eosdsl.model.bulk.pairwise import BatchedRules
 from eosdsl.model.instance import Instance
 from eosdsl.model.rules import Clause, Rule, Sep
 from eosdsl.model.rules.base import as_template
@@ -32,6 +34,7 @@ from eosdsl.model.window import Window, span
 Part = tuple[str, int, Any]
 
 LONG_TEXT = 4000  # characters: the grammar reads fewer before the patterns of batches are compiled
+_PIECE = 100_000  # characters
 _PLAIN_NAME = r'([A-Za-z_][A-Za-z0-9_]*|"[^"\\\n\ud800-\udfff]+")'
 _PLAIN_SEP = re.compile(rf"sep\({_PLAIN_NAME}, {_PLAIN_NAME}, ([1-9][0-9]{{0,14}})\)")
 _BLOCKS = ("known", "language", "hidden")
@@ -44,7 +47,7 @@ def parse(text: str, file: PathLike | None = None) -> Instance:
     with errors_at(file), collector_paused():
         _check_size(text)
         text = tidy(text)
-        return _instance(_parsed(text, "file", in_batches=len(text) >= LONG_TEXT))
+        return _instance(_parsed(text, "file", in_batches=len(text) >= LONG_TEXT), text)
 
 
 def parse_clause(text: str) -> Clause:
@@ -90,17 +93,22 @@ def check_readable(clauses: Sequence[Clause]) -> None:
 
 def _check_size(text: str) -> None:
     """Refuse too many tasks or rules at once, since parsing them would take minutes."""
-    # Bytes change case far faster. The Kelvin sign is a capital k.
-    lower = text.replace("\u212a", "k").encode(errors="replace").lower()
-    if lower.count(b"(") <= limits.MAX_RULES and (
-        lower.count(b"task") <= limits.MAX_TASKS
-        or len(re.findall(rb"task\W", lower)) <= limits.MAX_TASKS
-    ):
+    if text.count("(") <= limits.MAX_RULES and _tasks_at_most(text) <= limits.MAX_TASKS:
         return
     bare = _QUOTED_OR_COMMENT.sub("_", text.replace("\r", "\n"))
     limits.check_limit("the number of rules", bare.count("("), limits.MAX_RULES)
     tasks = sum(1 for _ in re.finditer(r"task(?<![\w(]task)\s+(?!at\s+\d)\S", bare.lower()))
     limits.check_limit("the number of tasks", tasks, limits.MAX_TASKS)
+
+
+def _tasks_at_most(text: str) -> int:
+    """A quick bound. Pieces need no fresh memory, and bytes change case far faster than text."""
+    count = 0
+    for start in range(0, len(text), _PIECE):
+        piece = text[start : start + _PIECE + len("task")].replace("\u212a", "k")  # the Kelvin sign
+        if "k" in piece or "K" in piece:
+            count += len(re.findall(rb"task\W", piece.encode(errors="replace").lower()))
+    return count
 
 
 def _parsed(text: str, start: str, *, in_batches: bool = False) -> Any:
@@ -152,49 +160,47 @@ def _parser_of(kinds: Sequence[Syntax]) -> Lark:
     return Lark(grammar, parser="lalr", start=["file", "clause"], transformer=parts)
 
 
-def _instance(statements: list[Part]) -> Instance:
+def _instance(statements: list[Part], text: str) -> Instance:
     header = _once([part for part in statements if part[0] in ("horizon", "start", "slot")])
     if "horizon" not in header:
         raise InputError("the horizon is missing", "Begin with, for example: horizon 100", line=1)
-    blocks: dict[str, list[Clause]] = {}
+    blocks: dict[str, list[Part]] = {}
     for keyword, _, clauses in statements:
         if keyword in _BLOCKS:
-            blocks.setdefault(keyword, []).extend(_values(clauses))
+            blocks.setdefault(keyword, []).extend(clauses)
     try:
         return assemble(
             header["horizon"],
             [value for keyword, _, value in statements if keyword == "satellite"],
-            _values([part for part in statements if part[0] in ("task", "plain tasks")]),
-            blocks,
+            chain(*_lists([part for part in statements if part[0] in ("task", "plain tasks")])),
+            {keyword: BatchedRules(_lists(parts)) for keyword, parts in blocks.items()},
             header.get("start"),
             header.get("slot"),
         )
     except InputError as error:
-        raise error.at(None, next(_lines(statements, error.subject), None)) from None
+        raise error.at(None, next(_lines(statements, error.subject, text), None)) from None
 
 
-def _values(parts: list[Part]) -> list[Any]:
-    """Their values, with those of each batch."""
-    values: list[Any] = []
-    for keyword, _, value in parts:
-        values += value.value if keyword in _BATCHES else [value]
-    return values
+def _lists(parts: list[Part]) -> list[list[Any]]:
+    """Their values: each batch as it is, and each other in a list of its own."""
+    return [value.value if keyword in _BATCHES else [value] for keyword, _, value in parts]
 
 
-def _lines(parts: list[Part], subject: object) -> Iterator[int]:
+def _lines(parts: list[Part], subject: object, text: str) -> Iterator[int]:
     """Where the subject of an error stands."""
     for keyword, line, value in parts:
         if value is subject or keyword == subject:
             yield line
         elif keyword in _BLOCKS:
-            yield from _lines(value, subject)
+            yield from _lines(value, subject, text)
         elif keyword in _BATCHES:
             # A batch keeps no lines, so the grammar reads it again.
             for number in (n for n, one in enumerate(value.value) if one is subject):
+                batch = text[value.start_pos : value.end_pos]
                 if keyword == "plain tasks":
-                    again = _parsed(str(value), "file")
+                    again = _parsed(batch, "file")
                 else:
-                    again = _parsed(f"known {{{value!s}}}", "file")[0][2]
+                    again = _parsed(f"known {{{batch}}}", "file")[0][2]
                 yield line + again[number][1] - 1
 
 

@@ -38,7 +38,7 @@ def eos_pieces(instance: Instance, comment: str = "") -> Iterator[str]:
     for keyword, clauses in blocks.items():
         if clauses is not None:
             yield f"\n{keyword} {{"
-            texts = rule_texts(clauses, instance)
+            texts = rule_texts(clauses)
             while batch := "\n  ".join(islice(texts, BATCH)):
                 yield f"\n  {batch}"
             yield "\n}\n"

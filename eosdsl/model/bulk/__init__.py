@@ -1,6 +1,7 @@
 """Many tasks or rules at once, checked and built a column at a time.
 
 In reading order:
+    memos       values that recur, each worked out once
     objects     frozen objects from columns of checked values
     tasks       tasks with their accesses and windows
     pairwise    separations of two tasks, and forbidden combinations

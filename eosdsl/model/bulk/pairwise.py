@@ -3,17 +3,17 @@
 Names and whole numbers come to `seps` and `forbids` checked.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, repeat
 from operator import eq
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from eosdsl.model.arrays import Ints
-from eosdsl.model.bulk.objects import BATCH, DOUBTS, ensure, filled, grouped
+from eosdsl.model.bulk.objects import BATCH, DOUBTS, ensure, filled
 from eosdsl.model.placements import sorted_stretches
-from eosdsl.model.rules import Forbid, Sep
+from eosdsl.model.rules import Clause, Forbid, Sep
 from eosdsl.model.scalars import ANY
 from eosdsl.model.scenario import Scenario
 from eosdsl.model.schedule import Place, Placement, Schedule
@@ -30,18 +30,59 @@ def seps(
     return filled(Sep, len(firsts), first=firsts, second=seconds, gap=gaps, satellites=satellites)
 
 
-def forbids(
-    names: Sequence[str], slots: Ints, places: Sequence[Place], counts: Ints
-) -> list[Forbid]:
+class Placed(NamedTuple):
+    """Placements as columns. Plain slots have no column of satellites."""
+
+    names: Sequence[str]
+    satellites: Sequence[str | None]
+    slots: Ints
+
+
+class ForbidBatch(list[Forbid]):
+    """Rules with the columns that they were built from."""
+
+    placed: Placed
+
+
+class BatchedRules:
+    """A block's rules, in the lists that a reader made. They can be checked without a walk."""
+
+    def __init__(self, lists: Sequence[Sequence[Clause]]) -> None:
+        self._lists = lists
+
+    def __iter__(self) -> Iterator[Clause]:
+        return chain.from_iterable(self._lists)
+
+    def unsure(self, scenario: Scenario) -> Sequence[Clause] | None:
+        """The rules outside the batches of `Forbid`; None unless there are such, and they fit."""
+        placed = [rules.placed for rules in self._lists if isinstance(rules, ForbidBatch)]
+        if not placed or not _in_windows(placed, scenario):
+            return None
+        return [one for rules in self._lists if not isinstance(rules, ForbidBatch) for one in rules]
+
+
+def forbids(placed: Placed, counts: Ints) -> ForbidBatch:
     """Each takes as many placements as its count. Raises one of `DOUBTS` for a task named twice."""
+    names, slots = list(placed.names), placed.slots
+    places: list[Any] = slots.tolist()
+    if placed.satellites:
+        pairs = zip(placed.satellites, places, strict=True)
+        places = [pair[1] if pair[0] is None else tuple.__new__(Placement, pair) for pair in pairs]
     owners = np.repeat(np.arange(len(counts)), counts)
-    placements: Iterable[tuple[str, Place]] = zip(names, places, strict=True)
-    if ((slots[1:] <= slots[:-1]) & (owners[1:] == owners[:-1])).any():
-        placements = map(list(placements).__getitem__, _in_time_order(names, slots, owners))
-    mappings = list(map(dict, grouped(placements, counts)))
+    order = _in_time_order(names, slots, owners)
+    moved = np.flatnonzero(order != np.arange(len(order)))
+    rows = [(names[one], places[one]) for one in order[moved].tolist()]
+    for number, row in zip(moved.tolist(), rows, strict=True):
+        names[number], places[number] = row
+    mappings: list[dict[str, Place]] = [{} for _ in range(len(counts))]
+    owned = np.fromiter(mappings, object, len(counts)).repeat(counts).tolist()
+    for mapping, name, place in zip(owned, names, places, strict=True):
+        mapping[name] = place
     ensure(sum(map(len, mappings)) == len(names))
     schedules = filled(Schedule, len(counts), _places=mappings, _hash=repeat(None))
-    return filled(Forbid, len(counts), places=schedules)
+    batch = ForbidBatch(filled(Forbid, len(counts), places=schedules))
+    batch.placed = placed
+    return batch
 
 
 def mappings_of(rules: Iterable[Forbid]) -> list[Mapping[str, Place]]:
@@ -51,30 +92,43 @@ def mappings_of(rules: Iterable[Forbid]) -> list[Mapping[str, Place]]:
 
 def seps_fit(rules: Sequence[Sep], scenario: Scenario) -> bool:
     """Whether every task and satellite that they name is sure to exist."""
-    tasks = {ANY, *scenario.task_numbers}
-    satellites = chain.from_iterable({rule.satellites for rule in rules})
-    return (
-        tasks.issuperset([rule.first for rule in rules])
-        and tasks.issuperset([rule.second for rule in rules])
-        and set(scenario.lanes).issuperset(satellites)
+    tasks, lanes = {ANY, *scenario.task_numbers}, set(scenario.lanes)
+    return not any(
+        True
+        for rule in rules
+        if rule.first not in tasks
+        or rule.second not in tasks
+        or (rule.satellites and not lanes.issuperset(rule.satellites))
     )
 
 
 def forbids_fit(rules: Sequence[Forbid], scenario: Scenario) -> bool:
     """Whether every placement that they name is sure to be in a window."""
+    starts = range(0, len(rules), BATCH)
+    return _in_windows((_placed(rules[start : start + BATCH]) for start in starts), scenario)
+
+
+def _placed(rules: Sequence[Forbid]) -> Placed:
+    mappings: list[Any] = mappings_of(rules)
+    places, satellites = list(chain.from_iterable(map(dict.values, mappings))), []
+    if set(map(type, places)) == {Placement}:
+        satellites, places = [place[0] for place in places], [place[1] for place in places]
+    ensure(set(map(type, places)) == {int})
+    return Placed(list(chain.from_iterable(mappings)), satellites, np.array(places, np.int64))
+
+
+def _in_windows(batches: Iterable[Placed], scenario: Scenario) -> bool:
     task, lane, first, last, _ = sorted_stretches(scenario)
     lane_numbers = {name: number for number, name in enumerate(scenario.lanes)}
     stride = scenario.horizon + 1
     offsets = (task * len(lane_numbers) + lane) * stride
     starts, ends = offsets + first, offsets + last
     try:
-        for start in range(0, len(rules), BATCH):
-            mappings: list[Any] = mappings_of(rules[start : start + BATCH])
-            names = chain.from_iterable(mappings)
-            tasks = np.fromiter(map(scenario.task_numbers.__getitem__, names), np.int64)
-            places = list(chain.from_iterable(map(dict.values, mappings)))
-            lanes, slots = _lanes_and_slots(places, lane_numbers)
+        for names, satellites, slots in batches:
+            ensure(bool(satellites) == (None not in lane_numbers))
             ensure(slots.min() > 0 and slots.max() < stride)
+            tasks = np.fromiter(map(scenario.task_numbers.__getitem__, names), np.int64)
+            lanes = np.fromiter(map(lane_numbers.__getitem__, satellites or [None]), np.int64)
             times = np.sort((tasks * len(lane_numbers) + lanes) * stride + slots)
             before = starts.searchsorted(times, side="right") - 1
             ensure(before[0] >= 0 and (times <= ends[before]).all())
@@ -83,17 +137,7 @@ def forbids_fit(rules: Sequence[Forbid], scenario: Scenario) -> bool:
     return True
 
 
-def _lanes_and_slots(places: list[Any], numbers: Mapping[str | None, int]) -> tuple[Any, Ints]:
-    lanes: Any = 0
-    if None not in numbers:
-        ensure(set(map(type, places)) == {Placement})
-        lanes = np.fromiter([numbers[place[0]] for place in places], np.int64)
-        places = [place[1] for place in places]
-    ensure(set(map(type, places)) == {int})
-    return lanes, np.fromiter(places, np.int64, len(places))
-
-
-def _in_time_order(names: Sequence[str], slots: Ints, owners: Ints) -> list[int]:
+def _in_time_order(names: Sequence[str], slots: Ints, owners: Ints) -> Ints:
     """The order of a `Schedule` within each owner: by slot, and then by name."""
     times = owners * (slots.max() + 1) + slots
     order = np.argsort(times, kind="stable")
@@ -101,4 +145,4 @@ def _in_time_order(names: Sequence[str], slots: Ints, owners: Ints) -> list[int]
     tied = np.flatnonzero(np.append(is_tied, False) | np.append(False, is_tied))
     keys = zip(times[order[tied]].tolist(), order[tied].tolist(), strict=True)
     order[tied] = [one for _, _, one in sorted((time, names[one], one) for time, one in keys)]
-    return list(order.tolist())
+    return order

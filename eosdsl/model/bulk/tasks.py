@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from functools import cache
 from itertools import compress, repeat
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from eosdsl.model.angles import as_angle
 from eosdsl.model.arrays import Ints
+from eosdsl.model.bulk.memos import ColumnMemo, Memo
 from eosdsl.model.bulk.objects import ensure, filled, grouped
 from eosdsl.model.limits import MAX_HORIZON
 from eosdsl.model.scalars import as_decimal, as_name, as_priority, as_whole, plain_number
@@ -58,17 +58,20 @@ class TaskColumns(NamedTuple):
 
 
 class TaskBuilder:
-    """Builds the tasks of one file, in batches. It checks each distinct text once."""
+    """Builds the tasks of one file, in batches. It checks each distinct text once.
 
-    def __init__(self) -> None:
-        self._satellite = _column(lambda text: as_name(text, ""))
-        self._angle = _column(lambda text: as_angle(Decimal(text), ""))
-        self._pitch = _column(lambda text: as_angle(Decimal(text), "", MAX_PITCH))
+    `decode` gives the text of a satellite, an angle or a pitch from its spelling in the column.
+    """
+
+    def __init__(self, decode: Callable[[str], Any] = str) -> None:
+        self._satellite = _column(lambda text: as_name(decode(text), ""))
+        self._angle = _column(lambda text: as_angle(Decimal(decode(text)), ""))
+        self._pitch = _column(lambda text: as_angle(Decimal(decode(text)), "", MAX_PITCH))
         self._priority = _column(lambda text: as_priority(Decimal(text), ""), 1)
         self._worth = _column(lambda text: as_priority(Decimal(text), ""))
         self._duration = _column(_duration, 0)
         self._altitude = _column(_altitude, 0)
-        self._uses = _column(_uses, ())
+        self._amounts = Memo(_amounts)
 
     def build(self, tasks: TaskColumns, accesses: AccessColumns) -> list[Task]:
         """Raises one of `DOUBTS` unless every task is sure to be valid."""
@@ -103,13 +106,15 @@ class TaskBuilder:
             window=windows,
         )
 
+    def _uses(self, column: AmountTexts) -> Iterable[Amounts]:
+        return map(self._amounts.__getitem__, column) if column else repeat(())
+
     def _accesses(
         self, columns: AccessColumns, windows: list[Window], satellites: Texts
     ) -> list[Access]:
-        angles, pitches = self._angle(columns.angle), self._pitch(())
+        pitches: Iterable[Any] = repeat(None)
         if columns.first_pitch:
             ensure(columns.angle and all(columns.angle) and all(columns.first_pitch))
-            angles = self._pitch(columns.angle)
             ends = self._pitch(columns.first_pitch), self._pitch(columns.last_pitch)
             pitches = zip(*ends, strict=True)
         return filled(
@@ -117,7 +122,7 @@ class TaskBuilder:
             len(windows),
             window=windows,
             satellite=satellites,
-            angle=angles,
+            angle=(self._pitch if columns.first_pitch else self._angle)(columns.angle),
             pitch=pitches,
             worth=self._worth(columns.worth),
             uses=self._uses(columns.uses),
@@ -128,8 +133,8 @@ def _column(
     convert: Callable[[Any], Any], default: object = None
 ) -> Callable[[Sequence[Any]], Iterable[Any]]:
     """A function that converts a column, and remembers each value. An empty column has no end."""
-    remembered = cache(lambda text: default if text is None else convert(text))
-    return lambda texts: map(remembered, texts) if texts else repeat(default)
+    memo = ColumnMemo(lambda text: default if text is None else convert(text))
+    return lambda texts: memo.of_texts(texts) if texts else repeat(default)
 
 
 def _duration(text: str) -> int:
@@ -144,8 +149,8 @@ def _altitude(text: str) -> int | float:
     return metres
 
 
-def _uses(texts: tuple[tuple[str, str], ...]) -> Amounts:
-    return checked_uses(tuple((resource, Decimal(text)) for resource, text in texts), "")
+def _amounts(texts: tuple[tuple[str, str], ...] | None) -> Amounts:
+    return checked_uses(tuple((resource, Decimal(text)) for resource, text in texts or ()), "")
 
 
 def _locations(latitudes: Texts, longitudes: Texts) -> list[tuple[float, float] | None]:
