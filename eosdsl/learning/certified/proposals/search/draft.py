@@ -12,7 +12,13 @@ from eosdsl.learning.certified.proposals.search.limits import (
     fills_a_row,
     full_stretch,
 )
-from eosdsl.learning.certified.proposals.search.loops import each, rank, shift_down, shift_up
+from eosdsl.learning.certified.proposals.search.loops import (
+    Singly,
+    each,
+    rank,
+    shift_down,
+    shift_up,
+)
 from eosdsl.learning.certified.proposals.search.pair_costs import (
     CONFLICT,
     PairRules,
@@ -42,16 +48,20 @@ class Draft(NamedTuple):
     risks: PairRisks
     limits: Limits
     stores: Stores
-    lags: Ints  # filed by task: another, and the least and most slots by which that may follow
+    lags: Singly[
+        Ints
+    ]  # filed by task: another, and the least and most slots by which that may follow
     worth: Floats
     load: Floats
-    chosen: Positions  # in order, as far as they are counted
-    times: Times  # of those
+    chosen: Singly[Positions]  # in order, as far as they are counted
+    times: Singly[Times]  # of those
     placed: Positions  # of each task, or -1
-    totals: Floats
-    counts: Ints
+    totals: Singly[Floats]
+    counts: Singly[Ints]
     costs: Floats  # that each position puts on those near it, once they are worked out
-    cached: Ints  # for each position, the first near it and the range of its costs; then their end
+    cached: Singly[
+        Ints
+    ]  # for each position, the first near it and the range of its costs; then their end
 
 
 def empty_draft(
@@ -109,7 +119,7 @@ def costs_of(draft: Draft, position: int) -> tuple[int, int, int]:
 def toggle(draft: Draft, position: int) -> None:
     """Remove a position that is chosen, or else add it."""
     axis, chosen, times, counts = draft.axis, draft.chosen, draft.times, draft.counts
-    task, count = axis.task[position], int(counts[COUNT])
+    task, count = axis.task[position], counts[COUNT]
     first, start, stop = costs_of(draft, position)
     load, costs, index = draft.load[first:], draft.costs[start:stop], rank(chosen[:count], position)
     if draft.placed[task] == position:

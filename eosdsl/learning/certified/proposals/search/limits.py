@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eosdsl.learning.certified.proposals.search.loops import each, rank
+from eosdsl.learning.certified.proposals.search.loops import Singly, each, rank, rank_each
 from eosdsl.learning.certified.proposals.search.pair_costs import CONFLICT
 from eosdsl.learning.certified.time_index import Positions
 from eosdsl.model.arrays import Floats, Ints, Times
@@ -15,11 +15,11 @@ _LONG_RUN = 32  # tasks, from which a bisection is quicker than stepping through
 class Limits(NamedTuple):
     """Each entry of a row is listed twice: under its position, and under its row."""
 
-    slack: Ints  # of each row, which falls as placements join
-    entries: Ints  # filed by position: a row's number and a weight
+    slack: Singly[Ints]  # of each row, which falls as placements join
+    entries: Singly[Ints]  # filed by position: a row's number and a weight
     members: Positions  # filed by row, in order
     weights: Ints  # of each of the members
-    caps: Ints  # filed by lane: a limit and a width
+    caps: Singly[Ints]  # filed by lane: a limit and a width
 
 
 def count_in_rows(limits: Limits, position: int, sign: int) -> None:
@@ -38,7 +38,7 @@ def fills_a_row(limits: Limits, position: int, others: Positions, appeal: Floats
                 start, stop = limits.members[row], limits.members[row + 1]
                 members, weights = limits.members[start:stop], limits.weights[start:stop]
                 for i in each(len(others)):
-                    found = np.minimum(rank(members, others[i]), len(members) - 1)
+                    found = np.minimum(rank_each(members, others[i]), len(members) - 1)
                     is_member = members[found] == others[i]
                     appeal[i] -= CONFLICT * (is_member & (weights[found] > slack[row]))
             return True
@@ -50,9 +50,9 @@ def full_stretch(caps: Ints, lane: int, times: Times, time: int) -> tuple[int, i
 
     Otherwise the last time comes before the first.
     """
-    index, count = int(rank(times, time)), len(times)
+    index, count = rank(times, time), len(times)
     for cap in range(caps[lane], caps[lane + 1], 2):
-        limit = int(caps[cap])
+        limit = caps[cap]
         start, last_start = max(index - limit, 0), min(index, count - limit)
         while start <= last_start:
             first, last, width = times[start], times[start + limit - 1], caps[cap + 1]

@@ -2,18 +2,25 @@
 
 The body of `for i in each(n)` must hold for the slice of all n indices as it does for one: it has
 no branch on an entry, and no entry depends on another.
+
+A field marked `Singly` is never computed with as a whole. Python gets it as a memoryview, whose
+entries are plain numbers, and so quicker than NumPy's.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache
 from types import FunctionType
-from typing import Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast, get_origin, get_type_hints
 
 import numpy as np
 
 from eosdsl.model.arrays import Floats, Ints
 
 F = TypeVar("F", bound=Callable[..., Any])
+A = TypeVar("A")
+
+Singly = Annotated[A, "read and written one entry at a time"]
 
 each = range
 
@@ -28,6 +35,11 @@ def rank(values: Ints, value: int) -> int:
         else:
             high = middle
     return low
+
+
+def rank_each(values: Ints, value: int) -> int:
+    """As `rank`, in the body of a loop over `each`."""
+    return rank(values, value)
 
 
 def highest(values: Floats) -> int:
@@ -70,7 +82,8 @@ def _pack_at_once(marks: Ints) -> int:
 
 _AT_ONCE: dict[str, object] = {
     "each": lambda count: (slice(count),),
-    "rank": np.ndarray.searchsorted,
+    "rank": bisect_left,
+    "rank_each": np.ndarray.searchsorted,
     "highest": np.ndarray.argmax,
     "shift_down": lambda values: values.__setitem__(slice(-1), values[1:]),
     "shift_up": lambda values: values.__setitem__(slice(1, None), values[:-1]),
@@ -80,7 +93,29 @@ _AT_ONCE: dict[str, object] = {
 
 def on_arrays(function: F) -> F:
     """A copy in which it and all that it calls use NumPy for the loops of this module."""
-    return cast(F, _on_arrays(function))
+    copy = _on_arrays(function)
+    return cast(F, lambda *arguments: copy(*map(_with_views, arguments)))
+
+
+def _with_views(value: Any) -> Any:
+    if not isinstance(value, tuple):
+        return value
+    fields = list(value)
+    for number, view in _views(type(value)):
+        fields[number] = view(fields[number])
+    return type(value)(*fields)
+
+
+@cache
+def _views(kind: type) -> list[tuple[int, Callable[[Any], Any]]]:
+    """The fields of a named tuple that are marked `Singly`, or hold such fields."""
+    views: list[tuple[int, Callable[[Any], Any]]] = []
+    for number, hint in enumerate(get_type_hints(kind, include_extras=True).values()):
+        if get_origin(hint) is Annotated:
+            views.append((number, memoryview))
+        elif hasattr(hint, "_fields") and _views(hint):
+            views.append((number, _with_views))
+    return views
 
 
 @cache

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eosdsl.learning.certified.probability.risks import PairRisks
-from eosdsl.learning.certified.proposals.search.loops import each, rank
+from eosdsl.learning.certified.proposals.search.loops import Singly, each, rank
 from eosdsl.learning.certified.time_index import TimeOrder
 from eosdsl.model.arrays import Floats, Ints
 from eosdsl.model.pointing import MEASURES
@@ -20,11 +20,11 @@ class PairRules(NamedTuple):
 
     reach: int
     own_gaps: Ints  # by lane and task, from any other task
-    gaps: Ints  # filed by task: a lane, another task and a gap
-    measured: Ints  # by lane and measure, the gap from which no rule reads that angle
+    gaps: Singly[Ints]  # filed by task: a lane, another task and a gap
+    measured: Singly[Ints]  # by lane and measure, the gap from which no rule reads that angle
     too_wide: Floats  # by lane, measure and gap, the least angle that conflicts
-    qualified: Ints  # rows of a first and last time, two tasks or ANY_TASK, and a gap
-    qualified_angles: Floats  # for each of those, the least angle by each measure
+    qualified: Singly[Ints]  # rows of a first and last time, two tasks or ANY_TASK, and a gap
+    qualified_angles: Singly[Floats]  # for each of those, the least angle by each measure
     whole_scratch: Ints  # twice as long as the positions
     scratch: Floats  # as long as the positions, for each measure
 

@@ -15,7 +15,13 @@ from eosdsl.learning.certified.proposals.search.draft import (
     is_blocked,
     toggle,
 )
-from eosdsl.learning.certified.proposals.search.loops import each, highest, pack_marked, rank
+from eosdsl.learning.certified.proposals.search.loops import (
+    Singly,
+    each,
+    highest,
+    pack_marked,
+    rank,
+)
 from eosdsl.learning.certified.proposals.search.pair_costs import CONFLICT
 from eosdsl.learning.certified.time_index import Positions, TimeOrder
 from eosdsl.model.arrays import Floats, Ints
@@ -52,13 +58,13 @@ class Aim(NamedTuple):
 class Walk(NamedTuple):
     """Where one search stands. The tasks of a group join and leave together."""
 
-    start: Positions
-    groups: Ints  # filed by task: each task of its group
+    start: Singly[Positions]
+    groups: Singly[Ints]  # filed by task: each task of its group
     noise: Floats  # uniform numbers, of which each refill reads a random stretch
-    state: Floats
-    counts: Ints
+    state: Singly[Floats]
+    counts: Singly[Ints]
     best: Positions
-    changes: Positions  # those toggled in the present move
+    changes: Singly[Positions]  # those toggled in the present move
     free: Positions  # scratch, as are the next two
     appeal: Floats
     score: Floats

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from eosdsl.learning.certified.proposals.search.loops import each, rank
+from eosdsl.learning.certified.proposals.search.loops import Singly, each, rank, rank_each
 from eosdsl.learning.certified.proposals.search.pair_costs import CONFLICT
 from eosdsl.learning.certified.time_index import Positions, TimeIndex, TimeOrder
 from eosdsl.model.arrays import NOTHING, Floats, Ints
@@ -30,7 +30,7 @@ _USE, _GAINED, _FIRST_SLEW, _COLUMNS = range(4)
 class Stores(NamedTuple):
     """All stores, end to end. Each has three rows of `levels`, as `_list_events` fills them."""
 
-    heads: Ints
+    heads: Singly[Ints]
     numbers: Floats
     times: Ints  # of its turns, and then of its events
     levels: Floats
@@ -98,7 +98,7 @@ def drains_a_store(
     """
     lane, listed = axis.lane[position], 0
     first, stop = axis.lane_starts[lane], axis.lane_starts[lane + 1]
-    chosen = chosen[rank(chosen, first) : rank(chosen, stop)]
+    chosen = np.asarray(chosen[rank(chosen, first) : rank(chosen, stop)])
     for store in range(len(stores.heads) // _HEAD):
         head = stores.heads[store * _HEAD :]
         terms = stores.numbers[head[_NUMBERS] :]
@@ -177,7 +177,7 @@ def _lacks(axis: TimeOrder, stores: Stores, store: int, chosen: Positions, posit
     slews = columns[_COLUMNS * size + head[_TURNS] :]
     terms, levels = stores.numbers[head[_NUMBERS] :], stores.levels[3 * width * store :]
     times, own = stores.times[head[_TIMES] + head[_TURNS] :][: head[_EVENTS]], position - first
-    event, use = rank(times, axis.time[position] + 1), columns[_USE * size + own]
+    event, use = rank_each(times, axis.time[position] + 1), columns[_USE * size + own]
     net = columns[_GAINED * size + own] - levels[event]
     room = np.minimum(levels[width + event], terms[_FULL] - net)
     room += np.minimum(levels[2 * width + event], net)
@@ -202,7 +202,7 @@ def _detour(
     alone: float = first_slews[position - first]
     if not len(chosen):
         return alone
-    index = rank(chosen, position)
+    index = rank_each(chosen, position)
     before: Any = chosen[np.maximum(index - 1, 0)]
     after: Any = chosen[np.minimum(index, len(chosen) - 1)]
     extra: Any = (index == 0) * (alone - first_slews[after - first])
