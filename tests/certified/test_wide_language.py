@@ -9,8 +9,11 @@ import pytest
 
 import eosdsl
 from eosdsl import ANY, forbid, quota, sep, span, store
+from eosdsl.learning.certified.inference.language import Language
+from eosdsl.learning.certified.inference.version_space import VersionSpace
 from eosdsl.model.pointing import angles_of
 from eosdsl.model.schedule import satellite_of, slot_of
+from eosdsl.oracles.answer import Answer
 from mission_cases import ORBIT
 from support import every_schedule
 
@@ -194,3 +197,17 @@ def test_several_jobs_need_a_third_of_the_rounds():
             study.tell(instance.obeys(schedule, instance.hidden), question=number)
     assert (study.result().status, study.result().value) == ("optimal", alone.value)
     assert rounds <= alone.queries.total / 3
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_predictions_follow_each_answer(seed):
+    instance, oracle = world(seed)
+    schedules = Random(seed).choices(list(every_schedule(instance)), k=12)
+    language, questions = Language(instance), list(map(instance.table.encode, schedules))
+    space = VersionSpace(language)
+    for schedule in schedules:
+        space.add(Answer(schedule, oracle(schedule)))
+        predictions = list(map(space.predict, questions))
+        assert predictions == list(map(VersionSpace(language, space.answers).predict, questions))
+        for one, prediction in zip(schedules, predictions, strict=True):
+            assert prediction in (None, oracle(one))

@@ -46,7 +46,7 @@ def _are_nested(unknowns: Unknowns) -> Bools:
     return np.asarray(unknowns & (1 << _KEY_BITS) != 0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Candidates:
     """Unknowns in sorted order, with their levels and the placements at both ends of each.
 

@@ -72,7 +72,8 @@ class Language:
                     self.families.append(kind(part, len(self.families), own))
                     for lane in part.lanes if own else ():
                         self._on_lane[lane].append(self.families[-1])
-        self.is_wide = self.is_open or not all(family.has_levels for family in self.families)
+        self._without_levels = frozenset(one for one in self.families if not one.has_levels)
+        self.is_wide = self.is_open or bool(self._without_levels)
         self.asks_only: tuple[Rule, ...] = instance.prohibitions
         self._masks: dict[type[Family], Bools] = {}
         self._shared = np.array([family.is_shared for family in self.families])
@@ -139,15 +140,15 @@ class Language:
             return False
         return not self.asks_only or obeys(table.decode(chosen), self.asks_only)
 
-    def is_abridged(self, chosen: Placements) -> bool:
-        """Whether `candidates` may leave out some of those of these placements."""
-        if self.is_wide:
-            return True
-        table = self.instance.table
-        chosen, step = table.in_time_order(chosen), _neighbours(chosen) + 1
-        starts, ends = table.time[chosen], table.time[chosen] + table.duration[chosen]
-        reach = max(family.reach for family in self.families)
-        return bool((starts[step:] - ends[:-step] < reach).any())
+    def abridged(self, chosen: Placements) -> frozenset[Family]:
+        """The families in which `candidates` may leave out some of those of these placements."""
+        table, step = self.instance.table, _neighbours(chosen) + 1
+        if len(chosen) > step:
+            chosen = table.in_time_order(chosen)
+            starts, ends = table.time[chosen], table.time[chosen] + table.duration[chosen]
+            if (starts[step:] - ends[:-step] < max(one.reach for one in self.families)).any():
+                return frozenset(self.families)
+        return self._without_levels
 
     def candidates(self, chosen: Placements, whole: bool = False) -> Candidates:
         """The candidates of these placements, before any answer is taken into account.

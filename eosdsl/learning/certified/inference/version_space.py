@@ -4,8 +4,9 @@ An acceptance refutes all its candidates. A rejection says that one of its candi
 once the others are refuted that one is proven. Every such rule is proven in `_narrow`.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
@@ -15,7 +16,7 @@ from eosdsl.learning.certified.inference.common_rules import Strongest, common_s
 from eosdsl.learning.certified.inference.family import Family
 from eosdsl.learning.certified.inference.language import Language
 from eosdsl.learning.events import Lesson
-from eosdsl.model.arrays import Bools, Placements
+from eosdsl.model.arrays import Bools, Ints, Placements
 from eosdsl.model.rules import Forbid, Rule
 from eosdsl.oracles.answer import Answer
 
@@ -24,15 +25,15 @@ from eosdsl.oracles.answer import Answer
 class Example:
     """An answer with all its candidates and, for a rejection, those `remaining` unrefuted.
 
-    An `abridged` example lacks its far pairs. Such an acceptance just refutes less, but nothing
-    is concluded from such a rejection until it has been made whole.
+    It lacks candidates in the `abridged` families, such as its far pairs. Those families say what
+    an acceptance refutes, and nothing is concluded from a rejection until it has been made whole.
     """
 
     answer: Answer
     chosen: Placements
     members: frozenset[int]
     candidates: Candidates
-    abridged: bool
+    abridged: frozenset[Family]
     remaining: Candidates = NONE
     proven: tuple[int, int] | None = None  # an unknown, and a level that it surely exceeds
     lesson: Lesson | None = None
@@ -63,6 +64,7 @@ class VersionSpace:
         self.dropped: dict[Family, tuple[Answer, ...]] = dict.fromkeys(dropped, ())
         self._nogoods: list[Lesson] = []
         self._strongest = Strongest(language.instance)
+        self._merged = lru_cache(1)(_merged)  # keyed on the candidates, which never change
         for answer in answers:
             self.add(answer)
 
@@ -86,13 +88,13 @@ class VersionSpace:
 
     def _example(self, answer: Answer, chosen: Placements) -> Example:
         members, language = frozenset(chosen.tolist()), self.language
-        candidates, is_abridged = language.candidates(chosen), language.is_abridged(chosen)
-        return Example(answer, chosen, members, candidates, is_abridged)
+        candidates, abridged = language.candidates(chosen), language.abridged(chosen)
+        return Example(answer, chosen, members, candidates, abridged)
 
     def _narrow(self, rejection: Example, remaining: Candidates) -> None:
         """Leave a rejection these candidates, and take the rule that they prove, if any."""
         if rejection.abridged and (len(remaining) <= 2 or self.language.is_wide):
-            rejection.abridged = False
+            rejection.abridged = frozenset()
             remaining = self.unrefuted(self.language.candidates(rejection.chosen, whole=True))
         rejection.remaining, rejection.proven = remaining, self._proven_by(remaining)
         rule = self._rule_of(rejection) if self._keeps_lessons else None
@@ -154,24 +156,36 @@ class VersionSpace:
         return self._breaks(*own, candidates)
 
     def _breaks(
-        self, chosen: Placements, own: Candidates, is_abridged: bool, candidates: Candidates
+        self,
+        chosen: Placements,
+        own: Candidates,
+        abridged: frozenset[Family],
+        candidates: Candidates,
     ) -> Bools:
         """Which of the sorted candidates these placements break, whose `own` are given."""
         broken = own.cover(candidates)
-        if is_abridged and len(candidates):
-            numbers = family_numbers(candidates.unknowns)
-            edges = [0, *((numbers[1:] != numbers[:-1]).nonzero()[0] + 1).tolist(), len(numbers)]
-            for part in map(slice, edges, edges[1:]):
-                family = self.language.families[numbers[part.start]]
+        for family, part in self._by_family(candidates) if abridged else ():
+            if family in abridged:
                 broken[part] |= family.refuted_by(chosen, candidates.where(part))
         return broken
 
+    def _by_family(self, candidates: Candidates) -> Iterator[tuple[Family, slice]]:
+        """Each family that has some of these sorted candidates, and where they lie."""
+        counts, start = np.bincount(family_numbers(candidates.unknowns)).tolist(), 0
+        for family, count in zip(self.language.families, counts, strict=False):
+            if count:
+                yield family, slice(start, start + count)
+            start += count
+
     def unrefuted(self, candidates: Candidates) -> Candidates:
-        candidates = self._live(candidates.where(~self.refuted.cover(candidates)))
-        for acceptance in reversed(self.acceptances):
-            if acceptance.abridged and len(candidates):
-                candidates = candidates.where(~self._refutes(acceptance, candidates))
-        return candidates
+        candidates, parts = self._live(candidates.where(~self.refuted.cover(candidates))), []
+        for family, part in self._by_family(candidates):
+            left = candidates.where(part)
+            for acceptance in reversed(self.acceptances):
+                if family in acceptance.abridged and len(left):
+                    left = left.where(~family.refuted_by(acceptance.chosen, left))
+            parts.append(left)
+        return Candidates.joined(*parts)
 
     def evidence(self, rejection: Example) -> tuple[Answer, ...]:
         """A rejection, and few acceptances that refute all but its remaining candidates."""
@@ -262,7 +276,7 @@ class VersionSpace:
             return True
         if self.language.is_open or len(self.unrefuted(self.language.candidates(chosen))):
             return False
-        if frozenset(chosen.tolist()) in self.asked or not self.language.is_abridged(chosen):
+        if frozenset(chosen.tolist()) in self.asked or not self.language.abridged(chosen):
             return True
         return not len(self.unrefuted(self.language.candidates(chosen, whole=True)))
 
@@ -271,15 +285,12 @@ class VersionSpace:
         whole = [one for one in self.rejections if len(one.remaining) and not one.abridged]
         if not whole:
             return None
-        starts = np.cumsum([0, *(len(one.remaining) for one in whole[:-1])])
-        causes = Candidates.joined(*(one.remaining for one in whole))
-        order = np.argsort(causes.unknowns, kind="stable")
+        causes, owners = self._merged(*(one.remaining for one in whole))
         # They break a candidate just if their acceptance would refute it.
-        own, is_abridged = self.language.candidates(chosen), self.language.is_abridged(chosen)
-        broken = np.empty(len(causes), dtype=bool)
-        broken[order] = self._breaks(chosen, own, is_abridged, causes.where(order))
-        decides = np.logical_and.reduceat(broken, starts)
-        return whole[int(decides.argmax())] if decides.any() else None
+        own, abridged = self.language.candidates(chosen), self.language.abridged(chosen)
+        is_kept = ~self._breaks(chosen, own, abridged, causes)
+        kept = np.bincount(owners[is_kept], minlength=len(whole))
+        return None if kept.all() else whole[kept.argmin()]
 
     def contains_rejection(self, members: frozenset[int]) -> bool:
         """Whether these placements include all of a rejected schedule."""
@@ -312,6 +323,13 @@ class VersionSpace:
             return self._must_fail(new.chosen)
         shortens = any(new.members < other.members for other in self.rejections if other.lesson)
         return shortens and self.language.goes_by_rolls and not len(self.unrefuted(new.candidates))
+
+
+def _merged(*parts: Candidates) -> tuple[Candidates, Ints]:
+    """All their candidates in sorted order, and the number of the part that each is from."""
+    joined, owners = Candidates.joined(*parts), np.arange(len(parts)).repeat(list(map(len, parts)))
+    order = np.argsort(joined.unknowns, kind="stable")
+    return joined.where(order), owners[order]
 
 
 def _smallest(examples: list[Example]) -> list[Example]:
