@@ -24,9 +24,9 @@ class RefusalFamily(Family):
         return isinstance(template, RefusalTemplate)
 
     def candidates(self, lane: LaneSchedule) -> Candidates:
-        tasks, ends = self.design.instance.table.task[lane.placements], [lane.placements] * 2
-        found = Candidates(self.start + tasks, np.zeros_like(tasks), np.stack(ends, axis=1))
-        return found.where(self._is_open[tasks])
+        tasks = self.design.instance.table.task[lane.placements]
+        ends = lane.placements[:, None].repeat(2, axis=1)
+        return Candidates(self.start + tasks, 0 * tasks, ends).where(self._is_open[tasks])
 
     def rule(self, key: int, level: int) -> Rule:
         return Refusal(self.design.instance.tasks[key].name, self.design.on)

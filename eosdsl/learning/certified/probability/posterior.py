@@ -47,8 +47,9 @@ class Posterior:
         self._messages = self.priors.holds(self._unknowns, self._levels)
         for is_first in (True, False):
             self._fit_separations()
-            self._propagate()
-            self._chances = self.holds(self._unknowns, self._levels)
+            prior = self.priors.holds(self._unknowns, self._levels)
+            self._propagate(prior)
+            self._chances = self._updated(prior, self._unknowns, self._levels)
             if is_first:
                 caps = self._chances[space.language.are(CapFamily, self._unknowns)]
                 self.priors.allow_for_caps(float(caps.max(initial=0)))
@@ -100,11 +101,11 @@ class Posterior:
             -np.expm1(self._per_rejection(np.log1p(-self._messages) * ~pairs)),
         )
 
-    def _propagate(self) -> None:
+    def _propagate(self, prior: Floats) -> None:
         cell, (rows, columns) = (self._rows, self._columns), self._steps.shape
         # Band b of an unknown lies above its first b steps, so it explains those rejections.
         self._above, self._beyond = np.zeros((2, rows, columns + 1))
-        self._above[cell] = self.priors.holds(self._unknowns, self._levels)
+        self._above[cell] = prior
         bands = np.maximum(-np.diff(self._above, prepend=1.0), 0)
         for _ in range(POSTERIOR.rounds):
             log_false = np.log1p(-self._messages)
@@ -124,7 +125,10 @@ class Posterior:
 
     def holds(self, unknowns: Unknowns, levels: Levels) -> Floats:
         """The chance that each unknown exceeds its level."""
-        chance = self.priors.holds(unknowns, levels)
+        return self._updated(self.priors.holds(unknowns, levels), unknowns, levels)
+
+    def _updated(self, chance: Floats, unknowns: Unknowns, levels: Levels) -> Floats:
+        """Their prior chances, which it overwrites, in the light of the rejections."""
         if len(self.involved):
             rows = self.involved.searchsorted(unknowns, "right") - 1
             (known,) = (self.involved[rows] == unknowns).nonzero()

@@ -132,15 +132,15 @@ def _likely_limits(posterior: Posterior, tolerance: float) -> list[Rule]:
     Hundreds of stores and quotas would explain it alike, so no one of them is likely by itself.
     """
     space, random = posterior.space, np.random.default_rng(len(posterior.space.answers))
-    causes, found = posterior.causes, dict[int, int]()
+    causes, found = [], dict[int, int]()
+    for candidates, chances in posterior.causes:
+        weights = chances * space.language.span_runs(candidates.unknowns)
+        if weights.sum() > max(tolerance, 0.1) * min(chances.sum(), 1) * 0.8:
+            causes.append((candidates, weights))
     for world in range(max(round(GUESS.worlds * (1 - tolerance) ** 2), 1)):
         held = NONE
-        for candidates, chances in causes:
-            weights = chances * space.language.span_runs(candidates.unknowns)
-            if (
-                weights.sum() <= max(tolerance, 0.1) * min(chances.sum(), 1) * 0.8
-                or candidates.cover(held).any()
-            ):
+        for candidates, weights in causes:
+            if len(held) and candidates.cover(held).any():
                 continue
             index = (
                 random.choice(len(weights), p=weights / weights.sum())
@@ -188,6 +188,8 @@ def _refusals(family: RefusalFamily, posterior: Posterior) -> tuple[Ints, int, i
 @worth_guessing.register
 def _blackouts(family: BlackoutFamily, posterior: Posterior) -> tuple[Ints, int, int]:
     suspected, reach = _suspected(family, posterior), np.arange(-GUESS.cuts, GUESS.cuts)
+    if not len(suspected):
+        return NOTHING, 0, 1
     slots = np.unique(suspected[:, None] + reach)
     slots = slots[(slots > 0) & (slots <= family.design.instance.horizon)]
     return slots[posterior.holds(family.start + slots, 0 * slots) > PROOF.caution], 0, 1

@@ -112,21 +112,19 @@ class StoreFamily(Family):
         uses = self._uses[:, None, self.design.instance.table.task[lane.placements]]
         after = uses.cumsum(axis=2) - self._gains[:, None] * (lane.slots - self._first)
         before = after - uses
-        needs: Floats = np.stack([after, after - np.minimum.accumulate(before, axis=2)])
+        needs: Floats = np.array([after, after - np.minimum.accumulate(before, axis=2)])
         last = needs.argmax(axis=3)
         is_earlier = np.arange(len(lane.slots)) <= last[1, ..., None]
-        first = np.stack(
-            [np.zeros_like(last[0]), np.where(is_earlier, before, np.inf).argmin(axis=2)]
-        )
+        first = np.array([0 * last[0], np.where(is_earlier, before, np.inf).argmin(axis=2)])
         levels = _levels(needs.max(axis=3))
-        ends = lane.placements[np.stack([first.ravel(), last.ravel()], axis=1)]
+        ends = lane.placements[np.array([first.ravel(), last.ravel()]).T]
         return Candidates(self.start + np.arange(self.size), levels, ends).where(levels < TOP)
 
     def levels_of_run(self, tasks: Tasks, first: int, last: int) -> Ints:
         """For each key, the level of these tasks as a whole, if they span these slots."""
         drawn = self._uses[:, tasks].sum(axis=1)[:, None]
-        needs = np.stack([drawn - self._gains * (last - start) for start in (self._first, first)])
-        return _levels(needs).clip(max=TOP)
+        needs = np.array([drawn - self._gains * (last - start) for start in (self._first, first)])
+        return np.minimum(_levels(needs), TOP)
 
     def rule(self, key: int, level: int) -> Rule:
         is_full, uses, gain = np.unravel_index(key, (2, len(self._uses), len(self._gains)))

@@ -28,8 +28,8 @@ class BlackoutFamily(Family):
         return ((own, templates) for own in design.each_satellite() if templates)
 
     def candidates(self, lane: LaneSchedule) -> Candidates:
-        ends = np.stack([lane.placements] * 2, axis=1)
-        return Candidates(self.start + lane.slots, np.zeros_like(lane.slots), ends)
+        ends = lane.placements[:, None].repeat(2, axis=1)
+        return Candidates(self.start + lane.slots, 0 * lane.slots, ends)
 
     def rule(self, key: int, level: int) -> Rule:
         return Quota(0, Span(key, key), self.design.on)
@@ -70,9 +70,9 @@ class StretchFamily(Family):
 
     def candidates(self, lane: LaneSchedule) -> Candidates:
         before = lane.slots.searchsorted(self.cuts)
-        keys = np.flatnonzero(before[self.stop] > before[self.first])
+        (keys,) = (before[self.stop] > before[self.first]).nonzero()
         first, stop = before[self.first[keys]], before[self.stop[keys]]
-        ends = lane.placements[np.stack([first, stop - 1], axis=1)]
+        ends = lane.placements[np.array([first, stop - 1]).T]
         return Candidates(self.start + keys, TOP - 100 * (stop - first), ends)
 
     def rule(self, key: int, level: int) -> Rule:

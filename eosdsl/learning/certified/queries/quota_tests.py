@@ -1,9 +1,8 @@
 """Tests that prove a quota: a run that is rejected, and passes without either of its ends."""
 
-import math
 from bisect import bisect_left
 from collections.abc import Iterator
-from itertools import islice
+from itertools import filterfalse, islice
 
 import numpy as np
 
@@ -167,9 +166,12 @@ class QuotaTests:
             return 0.0
         if self._fails(run) < PROOF.possible:
             return 0.0
-        parts = [part for part in (run[1:], run[:-1]) if not cleared.space.is_cleared(part)]
-        passes = math.prod(map(cleared.posterior.chance, parts))
-        return passes / (1 + len(parts)) if passes >= PROOF.worth_finishing / 2 else 0.0
+        passes, calls = 1.0, 1
+        for part in filterfalse(cleared.space.is_cleared, (run[1:], run[:-1])):
+            passes, calls = passes * cleared.posterior.chance(part), calls + 1
+            if passes < PROOF.worth_finishing / 2:
+                return 0.0
+        return passes / calls
 
     def own_run(self) -> Placements | None:
         """The shortest part of the run itself that is likely to fail, if only for its length."""
