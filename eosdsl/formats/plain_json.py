@@ -16,7 +16,7 @@ from eosdsl.model.bulk.tasks import AccessColumns, SlotRanges, TaskBuilder, Task
 from eosdsl.model.limits import MAX_TASKS
 from eosdsl.model.task import Task
 
-BATCH_LENGTH = 500_000  # characters
+BATCH_LENGTH = 1_000_000  # characters
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:
@@ -28,34 +28,33 @@ _STRING = r'"[^"\\]*+(?:"|(?>\\.[^"\\]*+)+")'  # `json` checks what it holds
 # JSON's -0 is a whole number, and has no sign.
 _NUMBER = r"(?!-0[^.])-?+(?:[1-9][0-9]*+|0)(?:\.[0-9]++|)(?:[eE][-+]?+[0-9]++|)"
 _EXACT = '[-+.0-9Ee"]++'  # a number, perhaps in quotes, which `json` checks too
-_STRETCH = r"\[ [1-9][0-9]{0,7}+ , [1-9][0-9]{0,7}+ \] "
-_AMOUNT = rf"{_STRING} : (?:{_EXACT}) "
-_USES = rf"\{{ {_AMOUNT}(?>, {_AMOUNT})*\}}"
+_STRETCH = r"\[ [1-9][0-9]{0,7}+, [1-9][0-9]{0,7}+ \]"
+_AMOUNT = rf"{_STRING}: {_EXACT}"
+_USES = rf"\{{ {_AMOUNT}(?>, {_AMOUNT})* \}}"
 _TASK = (
-    rf'\{{ "name" : (?P<name>{_STRING}) , '
-    rf'(?:"priority" : (?P<priority>{_NUMBER}) , |)'
-    rf'(?:"duration" : (?P<duration>{_NUMBER}) , |)'
-    rf'(?:"location" : \[ (?P<latitude>{_NUMBER}) , (?P<longitude>{_NUMBER}) \] , |)'
-    rf'(?:"altitude" : (?P<altitude>{_NUMBER}) , |)'
-    rf'(?:"uses" : (?P<uses>{_USES}) , |)'
-    r'"accesses" : \[ '
+    rf'\{{ "name": (?P<name>{_STRING}), '
+    rf'(?:"priority": (?P<priority>{_NUMBER}), |)'
+    rf'(?:"duration": (?P<duration>{_NUMBER}), |)'
+    rf'(?:"location": \[ (?P<latitude>{_NUMBER}), (?P<longitude>{_NUMBER}) \], |)'
+    rf'(?:"altitude": (?P<altitude>{_NUMBER}), |)'
+    rf'(?:"uses": (?P<uses>{_USES}), |)'
+    r'"accesses": \[ '
 )
 _ACCESS = (
-    rf'\{{ "window" : \[ (?P<window>{_STRETCH}(?:(?=\])|(?>, {_STRETCH})+))\] '
-    rf'(?:, "satellite" : (?P<satellite>{_STRING}) |)'
-    rf'(?:, "angle" : (?P<angle>{_EXACT}) |)'
-    rf'(?:, "pitch" : \[ (?P<first_pitch>{_EXACT}) , (?P<last_pitch>{_EXACT}) \] |)'
-    rf'(?:, "worth" : (?P<worth>{_NUMBER}) |)'
-    rf'(?:, "uses" : (?P<using>{_USES}) |)'
-    r"\} "
+    rf'\{{ "window": \[ (?P<window>{_STRETCH}(?:(?!,)|(?>, {_STRETCH})+)) \]'
+    rf'(?:, "satellite": (?P<satellite>{_STRING})|)'
+    rf'(?:, "angle": (?P<angle>{_EXACT})|)'
+    rf'(?:, "pitch": \[ (?P<first_pitch>{_EXACT}), (?P<last_pitch>{_EXACT}) \]|)'
+    rf'(?:, "worth": (?P<worth>{_NUMBER})|)'
+    rf'(?:, "uses": (?P<using>{_USES})|)'
+    r" \}"
 )
 # An access, of the task before or of the next one; or else all the rest of the text.
-_ROW = _compiled(rf"(?:, |\] \}} , {_TASK}){_ACCESS}|(?P<rest>.+)")
-_BEFORE_TASKS = _compiled(r'"tasks" : \[ (?=\{)')
-_BETWEEN_TASKS = _compiled(r'\] \} , \{ "name"')
-_AFTER_TASKS = _compiled(r"\] \} \]")
+_ROW = _compiled(rf"(?:, | \] \}}, {_TASK}){_ACCESS}|(?P<rest>.+)")
+_BEFORE_TASKS = _compiled(r'"tasks": \[ (?=\{)')
+_BETWEEN_TASKS = _compiled(r'\}(?= \] \}, \{ "name")')
+_AFTER_TASKS = _compiled(r" \] \} \]")
 _DECODER = json.JSONDecoder(parse_float=str, object_pairs_hook=list)
-_NO_BRACKETS = str.maketrans("[],", "   ")
 
 
 def parse_with_tasks(text: str) -> tuple[dict[str, Any], list[Task]]:
@@ -71,7 +70,7 @@ def parse_with_tasks(text: str) -> tuple[dict[str, Any], list[Task]]:
     before, start, rest = "]},", opening.end(), None
     while rest is None:
         between = _BETWEEN_TASKS.search(text, start + BATCH_LENGTH)
-        end = between.start() if between else len(text)
+        end = between.end() if between else len(text)
         cells = _ROW.split(before + text[start:end])
         if (rest := cells[-2]) is not None:
             del cells[-_ROW.groups - 1 :]
@@ -129,7 +128,7 @@ def _amounts(text: str | None) -> tuple[tuple[str, str], ...]:
 
 def _stretches(windows: list[str]) -> SlotRanges:
     """A stretch from 0 to 0 is put between each two windows."""
-    text = " 0 0 ".join(windows).translate(_NO_BRACKETS)
-    first, last = np.fromstring(text, np.int64, sep=" ").reshape(-1, 2).T
+    text = ",0,0,".join(windows).encode().translate(None, b"[] \t\n\r")
+    first, last = np.fromstring(text, np.int64, sep=",").reshape(-1, 2).T
     is_real = first > 0
     return SlotRanges(np.cumsum(~is_real, dtype=np.int64)[is_real], first[is_real], last[is_real])

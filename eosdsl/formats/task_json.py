@@ -3,7 +3,7 @@
 `json` indents in Python, many times slower than this.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import chain
 from json.encoder import encode_basestring_ascii as quoted
@@ -62,12 +62,14 @@ def task_texts(tasks: Sequence[Task], line_starts: Sequence[str]) -> Iterator[st
             if access.uses:
                 rest += uses_text(access.uses, and3, at4, and4, at3)
             stretches = access.window.stretches
-            if len(stretches) == 1:
-                slots = f"{stretches[0][0]}{and5}{stretches[0][1]}"
-            else:
-                slots = next_stretch.join([f"{first}{and5}{last}" for first, last in stretches])
-            satellite = on[access.satellite]
-            accesses.append(f"{window_start}{slots}{window_end}{satellite}{rest}{access_end}")
+            first, last = stretches[0]
+            more = ""
+            if len(stretches) > 1:
+                more = "".join([f"{next_stretch}{a}{and5}{b}" for a, b in stretches[1:]])
+            accesses.append(
+                f"{window_start}{first}{and5}{last}{more}{window_end}"
+                f"{on[access.satellite]}{rest}{access_end}"
+            )
         text = f'{{{at1}"name": {quoted(task.name)}{and1}"priority": {task.priority!r}'
         if task.duration:
             text = f'{text}{and1}"duration": {task.duration}'
@@ -92,13 +94,24 @@ def _angle_texts(tasks: Sequence[Task], exact: Mapping[str, str]) -> Iterator[st
                     angles.append(access.angle)
                     angles += access.pitch or ()
         texts = list(map(str, angles))
-        # A float keeps up to 15 digits, and is written with an exponent below 0.0001.
-        joined = "".join(texts).lower()
-        if "e" in joined or "0.0000" in joined or max(map(len, texts), default=0) > 15:
-            return list(map(exact.__getitem__, texts))
-        return [exact[text] if text[-1] == "0" else text for text in texts]
+        for number in _may_differ(texts):
+            texts[number] = exact[texts[number]]
+        return texts
 
     return chain.from_iterable(map(of_batch, range(0, len(tasks), PIECE)))
+
+
+def _may_differ(texts: list[str]) -> Iterable[int]:
+    """The positions of those decimals that `exact_number` may write in another way."""
+    data = " ".join([*texts, ""]).encode()
+    # A float is written with an exponent below 0.0001, keeps 15 digits, and drops the last zeros.
+    if b"E" in data or b"e" in data or b"0.0000" in data:
+        return range(len(texts))
+    chars = np.frombuffer(data, np.uint8)
+    ends = np.flatnonzero(chars == ord(" "))
+    is_long = np.diff(ends, prepend=-1) > 16
+    numbers: list[int] = np.flatnonzero(is_long | (chars[ends - 1] == ord("0"))).tolist()
+    return numbers
 
 
 def read_task_objects(documents: list[Any], builder: TaskBuilder) -> list[Task]:

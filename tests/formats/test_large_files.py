@@ -230,7 +230,7 @@ def test_json_text_reads_alike(both_ways):
         document = instance_to_json(instance)
         layout = {
             "indent": rng.choice([None, 1, "\t"]),
-            "separators": rng.choice([(",", ":"), (", ", ": "), ("\r\n,", " : ")]),
+            "separators": rng.choice([(",", ":"), (", ", ": "), (",\r\n", ":\t")]),
             "ensure_ascii": rng.random() < 0.5,
         }
         text = json.dumps(dict(rng.sample(list(document.items()), len(document))), **layout)
