@@ -48,11 +48,9 @@ class ReplanParams:
     reaches: int = 12  # the length of a stretch, so that its ends matter little
     depth: int = 6  # a chain's last tasks, which are the ones it would repeat
     settled: int = 4  # ends beyond reach; more than one, as a chain may hold a task already
-    penalties: tuple[float, float] = (0.1, 0.5)  # of a task's worth, in the first and last sweep
-    price_step: float = 0.5  # of the penalty; with more, prices swing
     noise: float = 0.05  # of the penalty, to part ties
-    batch: int = 4  # stretches planned at once, which cannot see what the others take
-    batches: int = 8  # ... so a part with few stretches has smaller ones
+    ahead: int = 4  # stretches planned at once, which cannot see what the others take
+    turns: int = 8  # ... so of few stretches, only one in so many is
 
 
 @dataclass(frozen=True)
@@ -79,12 +77,21 @@ class VolumeParams:
     shrinkage: float = 0.66
 
 
-class Round(NamedTuple):
-    """A replanning search, and then steps of the prices."""
+class Sweeps(NamedTuple):
+    """A replanning search. Penalties and prices are shares of a task's worth."""
 
-    sweeps: int
+    times: int
     width: int
     labels: int
+    penalties: tuple[float, float] = (0.1, 0.5)  # first and last; many sweeps can settle with less
+    price_step: float = 0.5  # of the penalty; with more, prices swing
+    least_price: float = 0  # below 0, a task is worth more the longer it is left out
+
+
+class Round(NamedTuple):
+    """A search, and then steps of the prices."""
+
+    sweeps: Sweeps
     price_steps: int
     price_width: int  # of the beam that guides the prices; with 0, the bound's own chains do
     price_labels: int
@@ -96,18 +103,22 @@ class ChainParams:
 
     # For a part that no solver can take, and for one that a solver has not proven.
     large_rounds: tuple[Round, ...] = (
-        Round(8, 8, 1, 30, 8, 1),
-        Round(16, 16, 2, 60, 8, 1),
-        Round(32, 16, 2, 60, 32, 2),
-        Round(64, 32, 2, 60, 64, 2),
-        Round(128, 64, 4, 100, 128, 4),
+        Round(Sweeps(8, 8, 1), 30, 8, 1),
+        Round(Sweeps(16, 16, 2), 60, 8, 1),
+        Round(Sweeps(32, 16, 2), 60, 32, 2),
+        Round(Sweeps(64, 32, 2), 60, 64, 2),
+        Round(Sweeps(128, 64, 4), 100, 128, 4),
     )
     rounds: tuple[Round, ...] = (
-        Round(30, 16, 4, 60, 0, 2),
-        Round(100, 32, 4, 150, 0, 8),
-        Round(200, 64, 8, 300, 0, 16),
-        Round(800, 32, 4, 100, 0, 32),
+        Round(Sweeps(30, 16, 4), 60, 0, 2),
+        Round(Sweeps(100, 32, 4), 150, 0, 8),
+        Round(Sweeps(200, 64, 8, (0.06, 0.25)), 300, 0, 16),
+        Round(Sweeps(800, 32, 4, (0.05, 0.2)), 100, 0, 32),
     )
+    # Where all tasks may fit, and all but one do. A new start does better than more sweeps.
+    for_all: tuple[Sweeps, ...] = (
+        Sweeps(300, 64, 8, (0.05, 0.3), price_step=0.8, least_price=-100),
+    ) * 8
     volume: VolumeParams = VolumeParams(newest=0.1, first_step=0.05, patience=3)
     progress: float = 0.03  # of the gap in a round, below which rounds have stalled
     far: int = 8  # times the usual gap, beyond which chains do not look
@@ -117,11 +128,27 @@ class ChainParams:
     coarse: int = 100  # the best worth, in whole units, up to which a proof is tried for
     near: int = 3  # such units of gap, within which rounds go on with no gain
     solver_first: float = 3  # seconds, in which it proves most parts sooner than Numba would load
-    share: float = 0.7  # of the time left after that; the rest is the solver's
+    share: float = 0.7  # of the time left after that; the rest is for branching or the solver
     search_share: float = 0.7  # of a round that the time limit cuts short; the rest is the bound's
     loading: float = 1  # seconds to wait for the kernel, and then to anneal while it compiles
     small_part: int = 2_000  # placements, with fewer of which a solver does better in a short run
     long_run: float = 30  # seconds
+
+
+@dataclass(frozen=True)
+class BranchingParams:
+    """Branch and bound on the priced chains."""
+
+    volume: VolumeParams = VolumeParams(newest=0.05, first_step=0.02, patience=3)
+    beyond: float = 0.5  # of the best worth: how far below the goal prices aim, so as to pass it
+    root_steps: int = 100  # of the prices
+    steps: int = 30  # ... in each node, which starts from those of its parent
+    labels: int = 4
+    least_shared: float = 0.05  # of a task, below which the lanes count as agreed on it
+    prior: float = 0.3  # the use for which a visit is taken to have gained as others do
+    trial: int = 100  # splits, before which the bound may stand still, as many prices are as good
+    trial_share: float = 0.3  # ... or of the time, if that is less
+    most_splits: int = 5_000  # foreseen, with more of which a search or a solver has better chances
 
 
 @dataclass(frozen=True)
@@ -179,5 +206,5 @@ class DeadlineParams:
 
 
 PRESOLVE, SEARCH, MODEL = PresolveParams(), SearchParams(), ModelParams()
-REPLAN, CHAINS = ReplanParams(), ChainParams()
+REPLAN, CHAINS, BRANCHING = ReplanParams(), ChainParams(), BranchingParams()
 PRICES, PIPELINE, DEADLINE = PriceParams(), PipelineParams(), DeadlineParams()

@@ -16,7 +16,7 @@ from eosdsl.model.arrays import NOTHING
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.heuristics.replanning import Replanner
 from eosdsl.solving.heuristics.stretches import some_stretch
-from eosdsl.solving.params import CHAINS, MODEL, REPLAN, SEARCH, Round
+from eosdsl.solving.params import BRANCHING, CHAINS, MODEL, REPLAN, SEARCH, Round, Sweeps
 from eosdsl.solving.pipeline.part_solver import PartSolver
 from eosdsl.solving.presolve.chains import Beam, best_chain, relaxed
 from eosdsl.solving.presolve.transitions import (
@@ -27,6 +27,7 @@ from eosdsl.solving.presolve.transitions import (
     transitions,
 )
 from eosdsl.solving.reference import solve
+from eosdsl.solving.relaxations.branching import ChainTree
 from eosdsl.solving.relaxations.chain_bound import ChainBound
 from mission_cases import FEATURES, KINDS, random_mission, random_rule
 from optsol_checks import by_angle, check_true, enumerated, parts_of, seeds, tune
@@ -179,6 +180,22 @@ def test_any_prices_give_a_bound(seed):
         assert min(bounds) >= best
 
 
+@seeds(30)
+def test_branching_keeps_a_true_bound(seed, monkeypatch):
+    tune(monkeypatch, BRANCHING, root_steps=10, steps=10, labels=1 + seed % 3)
+    instance = mixed(seed, tasks=6, horizon=10)
+    for part in filter(has_transitions, parts_of(instance)):
+        worth = np.abs(random_gains(seed, part))
+        best = heaviest(instance, part, np.arange(len(part)), worth)
+        lanes = [transitions(part, *lane) for lane in part.on_lanes()]
+        tree, bounds = ChainTree(part, lanes, worth, np.zeros(len(part.tasks)), FOREVER), []
+        for _ in range(25):
+            tree.split(best, 1)
+            bounds.append(tree.bound)
+        assert bounds == sorted(bounds, reverse=True)
+        assert bounds[-1] >= best
+
+
 @seeds(12)
 def test_what_keeps_apart_obeys_the_gaps_and_caps(seed):
     instance = slewing(seed, tasks=4) if seed % 3 == 0 else mixed(seed, tasks=4, caps=seed % 2)
@@ -194,7 +211,7 @@ def test_replanning_comes_close_to_the_optimum_on_any_number_of_threads(monkeypa
     lanes, found = [transitions(part, *lane) for lane in part.on_lanes()], []
     for threads in (1, 2):
         replanner = Replanner(part, lanes, np.ones(len(part)), seed=0)
-        sweeps = list(replanner.sweeps(NOTHING, Round(30, 16, 2, 0, 0, 1), threads, FOREVER))
+        sweeps = list(replanner.sweeps(NOTHING, Sweeps(30, 16, 2), threads, FOREVER))
         assert all(obeys(instance, part, chosen) for chosen in sweeps)
         found.append(max(sweeps, key=len).tolist())
     assert found[0] == found[1]
@@ -202,7 +219,7 @@ def test_replanning_comes_close_to_the_optimum_on_any_number_of_threads(monkeypa
 
 
 def small_rounds(monkeypatch):
-    rounds = Round(3, 4, 1, 5, 2, 1), Round(6, 8, 2, 20, 0, 4)
+    rounds = Round(Sweeps(3, 4, 1), 5, 2, 1), Round(Sweeps(6, 8, 2), 20, 0, 4)
     tune(monkeypatch, CHAINS, large_rounds=rounds, rounds=rounds, solver_first=0, small_part=0)
     tune(monkeypatch, SEARCH, round_steps=2, idle_rounds=1, idle_stretches=2, stretch=8)
     compiled()
@@ -238,6 +255,27 @@ def test_chains_alone_prove_what_counting_cannot(monkeypatch):
     monkeypatch.setattr(limits, "MAX_MODEL_ENTRIES", 1000)
     result = solve(instance, time_limit=None)
     assert (result.status, result.value, result.solver_calls) == ("optimal", optimum.value, 0)
+
+
+def test_a_small_part_beside_a_large_one_spares_the_solver(monkeypatch):
+    small, large = by_angle(20, 50), by_angle(40, 110)
+    model = Model(400)
+    lanes = {name: model.satellite(name) for name in "XY"}
+    for shift, instance in (0, small), (200, large):
+        for task in instance.tasks:
+            accesses = [
+                access(
+                    [slot + shift for slot in one.window], on=lanes[one.satellite], angle=one.angle
+                )
+                for one in task.accesses
+            ]
+            model.task(f"{task.name}_{shift}", 1, accesses=accesses)
+    model.known(*small.known)
+    tune(monkeypatch, CHAINS, long_search=300)
+    compiled()
+    assert solve(small).solver_calls > 0
+    both = solve(model.build())
+    assert (both.value, both.solver_calls) == (solve(small).value + solve(large).value, 0)
 
 
 @seeds(24)

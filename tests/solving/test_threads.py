@@ -16,7 +16,7 @@ import pytest
 import eosdsl
 from eosdsl import Model, require, sep, span
 from eosdsl.solving.clock import Clock, OutOfTime
-from eosdsl.solving.kernels.workers import share
+from eosdsl.solving.kernels.workers import share, share_ahead
 from eosdsl.solving.mip.runner import Runner
 from eosdsl.solving.params import MODEL
 from eosdsl.solving.presolve.chains import best_chain
@@ -175,6 +175,24 @@ def test_a_kernel_is_told_to_halt_when_time_runs_out():
     with pytest.raises(OutOfTime):
         share(until_halted, [1, 2, 3], 2, Clock(0.2))
     assert flags and all(halt[0] for halt in flags)
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_an_item_sees_the_same_results_on_any_number_of_threads(threads):
+    taken, draw = [], Random(threads)
+
+    def work(seen, _):
+        time.sleep(draw.uniform(0, 0.004))
+        return seen
+
+    items = (len(taken) for _ in range(20))
+    share_ahead(work, items, lambda *pair: taken.append(pair), 3, threads, Clock(None))
+    assert taken == [(max(number - 2, 0),) * 2 for number in range(20)]
+
+
+def test_an_error_in_a_kernel_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        share(lambda item, _: 1 / item, [2, 1, 0, 3], 2, Clock(None))
 
 
 def test_a_time_limit_ends_the_search_of_a_large_part(monkeypatch):

@@ -13,8 +13,8 @@ import numpy as np
 
 from eosdsl.model.arrays import Floats, Ints, Placements
 from eosdsl.solving.clock import Clock
-from eosdsl.solving.kernels.workers import share
-from eosdsl.solving.params import REPLAN, Round
+from eosdsl.solving.kernels.workers import share_ahead
+from eosdsl.solving.params import REPLAN, Sweeps
 from eosdsl.solving.presolve.chains import Beam, best_chain
 from eosdsl.solving.presolve.part import Part
 from eosdsl.solving.presolve.transitions import Transitions
@@ -28,6 +28,15 @@ class _Stretch(NamedTuple):
     first: int
     stop: int
     noise: int  # where its own random numbers begin
+
+
+class _Snapshot(NamedTuple):
+    """A stretch, what is held just before and after it, and how many others hold each task."""
+
+    stretch: _Stretch
+    before: Placements
+    after: Placements
+    others: Ints
 
 
 class Replanner:
@@ -44,7 +53,7 @@ class Replanner:
         self._hold(np.zeros(0, dtype=np.int64))
 
     def sweeps(
-        self, start: Placements, effort: Round, threads: int, clock: Clock
+        self, start: Placements, effort: Sweeps, threads: int, clock: Clock
     ) -> Iterator[Placements]:
         """The placements after each sweep, with each task once.
 
@@ -54,62 +63,68 @@ class Replanner:
         self._hold(start)
         self._threads = threads
         beam = Beam(effort.width, effort.labels, self._depth, REPLAN.settled)
-        (first, last), began, seconds = REPLAN.penalties, clock.elapsed, clock.left
-        for sweep in range(effort.sweeps):
-            done = max(sweep / max(effort.sweeps - 1, 1), (clock.elapsed - began) / seconds)
+        (first, last), began, seconds = effort.penalties, clock.elapsed, clock.left
+        least = effort.least_price * self._worth
+        for sweep in range(effort.times):
+            done = max(sweep / max(effort.times - 1, 1), (clock.elapsed - began) / seconds)
             penalty = first * (last / first) ** done
-            self._sweep(penalty, beam, clock)
-            step = REPLAN.price_step * penalty * self._worth * (self._holders - 1)
-            self.prices = np.clip(self.prices + step, 0, self._worth)
+            self._sweep(penalty, least, beam, clock)
+            step = effort.price_step * penalty * self._worth * (self._holders - 1)
+            self.prices = np.clip(self.prices + step, least, self._worth)
             yield np.sort(self.part.worths.first_best(self._held, self.part.task[self._held]))
 
     def _hold(self, placements: Placements) -> None:
-        tasks, count = self.part.task[placements], len(self._worth)
         self._held = placements
-        self._holders = np.bincount(tasks, minlength=count)
+        self._holders = np.bincount(self.part.task[placements], minlength=len(self._worth))
 
-    def _sweep(self, penalty: float, beam: Beam, clock: Clock) -> None:
-        chain_of, task, count = best_chain.compiled(clock), self.part.task, len(self._worth)
-        if_free = np.maximum(self.prices - penalty * self._worth, 0)
+    def _sweep(self, penalty: float, least: Floats, beam: Beam, clock: Clock) -> None:
+        chain_of, task = best_chain.compiled(clock), self.part.task
+        if_free = np.maximum(self.prices - penalty * self._worth, least)
         if_held = self.prices + penalty * self._worth
-        noise = self._random.uniform(0, REPLAN.noise * penalty, 2 * count)
+        noise = self._random.uniform(0, REPLAN.noise * penalty, 2 * len(self._worth))
 
-        def costs(stretch: _Stretch, old: Placements) -> Floats:
-            others = self._holders - np.bincount(task[old], minlength=count)
-            blur = noise[stretch.noise : stretch.noise + count] * self._worth
-            return np.where(others, if_held, if_free) + blur
+        def gains(stretch: _Stretch, own: Placements | slice, others: Ints) -> Floats:
+            tasks = task[own]
+            costs = np.where(others[tasks], if_held[tasks], if_free[tasks])
+            return self.weight[own] - costs - noise[stretch.noise :][tasks] * self._worth[tasks]
 
-        def replan(stretch: _Stretch, halt: Ints) -> Placements:
-            lane, offset, first, stop, _ = stretch
-            before, old, after = self._around(stretch)
-            gains = self.weight[first:stop] - costs(stretch, old)[task[first:stop]]
+        def replan(seen: _Snapshot, halt: Ints) -> Placements:
+            (lane, offset, first, stop, _), before, after, others = seen
+            own = gains(seen.stretch, slice(first, stop), others)
             ends = before - offset, after - offset
-            return offset + chain_of(lane, first - offset, gains, *ends, beam, halt)
+            return offset + chain_of(lane, first - offset, own, *ends, beam, halt)
 
-        def total(chain: Placements, cost: Floats) -> float:
+        def total(stretch: _Stretch, chain: Placements) -> float:
             once = chain[np.unique(task[chain], return_index=True)[1]]
-            return float((self.weight[once] - cost[task[once]]).sum())
+            return float(gains(stretch, once, self._holders).sum())
 
-        for batch in self._batches():
-            for stretch, new in zip(batch, share(replan, batch, self._threads, clock), strict=True):
-                # Another of the batch may have taken some of its tasks by now.
-                low, high = self._held.searchsorted([stretch.first, stretch.stop])
-                cost = costs(stretch, old := self._held[low:high])
-                if total(new, cost) >= total(old, cost):
-                    self._hold(np.concatenate([self._held[:low], new, self._held[high:]]))
+        def take(seen: _Snapshot, new: Placements) -> None:
+            # Another stretch may have taken some of its tasks by now.
+            low, high = self._held.searchsorted([seen.stretch.first, seen.stretch.stop])
+            if not np.array_equal(old := self._held[low:high], new):
+                np.subtract.at(self._holders, task[old], 1)
+                best = new if total(seen.stretch, new) >= total(seen.stretch, old) else old
+                np.add.at(self._holders, task[best], 1)
+                self._held = np.concatenate([self._held[:low], best, self._held[high:]])
 
-    def _around(self, stretch: _Stretch) -> tuple[Placements, Placements, Placements]:
-        """What is held just before a stretch, in it, and just after it."""
+        for side in self._sides():
+            ahead = min(max(REPLAN.ahead, 2 * self._threads), len(side) // REPLAN.turns + 1)
+            share_ahead(replan, map(self._snapshot, side), take, ahead, self._threads, clock)
+
+    def _snapshot(self, stretch: _Stretch) -> _Snapshot:
         lane, offset, first, stop, _ = stretch
         held, context = self._held, max(self._depth, lane.reach // lane.spacing + 1)
         opening, low, high, closing = held.searchsorted(
             [offset, first, stop, offset + len(lane.task)]
         )
-        before, after = held[opening:low], held[high:closing]
-        return before[-context:], held[low:high], after[:context]
+        others = self._holders.copy()
+        np.subtract.at(others, self.part.task[held[low:high]], 1)
+        return _Snapshot(
+            stretch, held[opening:low][-context:], held[high:closing][:context], others
+        )
 
-    def _batches(self) -> list[list[_Stretch]]:
-        """Stretches to plan at once: none next to another, and of like size to share out well."""
+    def _sides(self) -> list[list[_Stretch]]:
+        """Two lists, in which no stretch is next to another. Like sizes together share out well."""
         sides: tuple[list[_Stretch], list[_Stretch]] = [], []
         for lane, offset in self._lanes:
             length = REPLAN.reaches * max(lane.reach, int(lane.cap_widths.max(initial=0)))
@@ -119,9 +134,4 @@ class Replanner:
             for number, (first, stop) in enumerate(pairwise((offset + edges).tolist())):
                 if stop > first:
                     sides[number % 2].append(_Stretch(lane, offset, first, stop, noises[number]))
-        batches: list[list[_Stretch]] = []
-        for side in sides:
-            side.sort(key=lambda stretch: stretch.first - stretch.stop)
-            size = min(max(REPLAN.batch, 2 * self._threads), len(side) // REPLAN.batches + 1)
-            batches += (side[first : first + size] for first in range(0, len(side), size))
-        return [batches[number] for number in self._random.permutation(len(batches))]
+        return [sorted(side, key=lambda stretch: stretch.first - stretch.stop) for side in sides]

@@ -10,11 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
-from eosdsl.model.arrays import Floats
+from eosdsl.model.arrays import Floats, Placements
 from eosdsl.solving.clock import Clock, OutOfTime
 from eosdsl.solving.heuristics.replanning import Replanner
 from eosdsl.solving.mip.runner import Runner
-from eosdsl.solving.params import CHAINS, PIPELINE, Round
+from eosdsl.solving.params import CHAINS, PIPELINE, Round, Sweeps
 from eosdsl.solving.pipeline.part_solver import PartSolver
 from eosdsl.solving.presolve.chains import best_chain, relaxed
 from eosdsl.solving.presolve.part import Part
@@ -25,6 +25,7 @@ from eosdsl.solving.presolve.transitions import (
     has_transitions,
     transitions,
 )
+from eosdsl.solving.relaxations.branching import ChainTree
 from eosdsl.solving.relaxations.chain_bound import ChainBound
 
 
@@ -71,22 +72,29 @@ class ChainSolver(PartSolver):
         is_free = self.runner.options.formulation == "auto" and bool(self.part.separations)
         return is_free and has_transitions(self.part) and self._chains_see_all
 
+    @property
+    def _is_coarse(self) -> bool:
+        """A bound from prices proves only where the worths are coarse enough to round it down."""
+        return self._unit <= CHAINS.coarse
+
     def _search_first(self, clock: Clock) -> None:
-        if len(self.part) < CHAINS.long_search or not self._suits_chains:
+        # Beside a large part, the kernel is loaded anyway, and a round may spare the solver.
+        size = self.largest_part if self._is_coarse else len(self.part)
+        if size < CHAINS.long_search or not self._suits_chains:
             super()._search_first(clock)
         elif not self._rounds:
             with suppress(OutOfTime):
                 self._round(CHAINS.rounds[0], clock.share(PIPELINE.search_share))
 
     def _solve_whole(self, clock: Clock) -> None:
-        """A bound from prices proves only where the worths are coarse enough to round it down."""
         has_time = len(self.part) >= CHAINS.small_part or clock.left >= CHAINS.long_run
-        if has_time and self._unit <= CHAINS.coarse and self._suits_chains and self._is_new:
+        if has_time and self._is_coarse and self._suits_chains and self._is_new:
             self._is_new = False
             with suppress(OutOfTime):
                 super()._solve_whole(Clock(min(clock.left, CHAINS.solver_first)))
             with suppress(OutOfTime):
-                self._narrow(clock.share(CHAINS.share))
+                if self._narrow(clock.share(CHAINS.share)):
+                    self._branch(clock.share(1))
         if not self._is_over:
             super()._solve_whole(clock)
 
@@ -94,15 +102,40 @@ class ChainSolver(PartSolver):
     def _is_over(self) -> bool:
         return self.proven or self.runner.interrupted or self.obstacle is not None
 
-    def _narrow(self, clock: Clock) -> None:
-        """In rounds, while they gain or a proof is near."""
+    def _narrow(self, clock: Clock) -> bool:
+        """In rounds, while they gain or a proof is near. Returns whether they got to the last."""
+        starts = list(CHAINS.for_all)
         for effort in CHAINS.rounds[self._rounds :]:
             if self._is_over:
-                return
+                return False
             gap = self.bound - self.value
             self._round(effort, clock)
             if self.bound - self.value >= gap > CHAINS.near:
-                return
+                return False
+            while starts and self._may_take_all and not (self._is_over or clock.expired):
+                seed = self._random.getrandbits(32)
+                replanner = Replanner(self.part, self._lanes, self._weight, seed)
+                self._replan(replanner, starts.pop(), clock)
+        return True
+
+    @property
+    def _may_take_all(self) -> bool:
+        is_one_short = len(self.start) == len(self.part.tasks) - 1
+        return is_one_short and self.bound == sum(self.part.worth)
+
+    def _branch(self, clock: Clock) -> None:
+        prices = self._priced.prices.of_tasks
+        tree = ChainTree(self.part, self._lanes, self.scaled_worth, prices, clock)
+        while not self._is_over and tree.may_reach(target := self.scaled(self.value + 1)):
+            for chains in tree.split(target, self.runner.threads):
+                self._offer_chains(chains)
+            self.limit_scaled(tree.bound)
+
+    def _offer_chains(self, chains: Placements) -> bool:
+        """They may repeat a task, and miss a gap between tasks that are not neighbours."""
+        chosen = np.sort(self.part.worths.first_best(chains, self.part.task[chains]))
+        is_better = self.part.value(chosen) > self.value and not self.part.has_rows
+        return is_better and self.part.keeps_apart(chosen) and self.offer(chosen)
 
     def _search_on(self, clock: Clock) -> bool:
         if self._has_stalled or not has_transitions(self.part):
@@ -124,23 +157,22 @@ class ChainSolver(PartSolver):
             if not loading.done:
                 self._improve(Clock(min(clock.left, CHAINS.loading)))
         self._rounds += 1
-        self._replan(effort, share := clock.share(CHAINS.search_share))
+        self._replan(self._replanner, effort.sweeps, share := clock.share(CHAINS.search_share))
         was_whole = not share.expired
         if not self.proven:
             self._price(effort, clock)
         return was_whole
 
-    def _replan(self, effort: Round, clock: Clock) -> None:
+    def _replan(self, replanner: Replanner, effort: Sweeps, clock: Clock) -> None:
         # With other rules a value says little, and the last sweep has settled most.
         best, most, is_plain = self.start, -1, not (self.part.has_rows or self.part.required.any())
         if self.part.has_rows:
-            self._replanner.weight = self._weight - self._priced.prices.of_placements()
+            replanner.weight = self._weight - self._priced.prices.of_placements()
         with suppress(OutOfTime):
-            for chosen in self._replanner.sweeps(self.start, effort, self.runner.threads, clock):
+            for chosen in replanner.sweeps(self.start, effort, self.runner.threads, clock):
                 if (value := self.part.value(chosen)) >= most or not is_plain:
                     best, most = chosen, value
-                is_better = value > self.value and not self.part.has_rows
-                if is_better and self.part.keeps_apart(chosen) and self.offer(chosen):
+                if self._offer_chains(chosen):
                     return
         if most > self.value or not is_plain:
             self.search.repair(best, clock.extended(PIPELINE.overtime))

@@ -33,6 +33,7 @@ class PartSolver:
 
     `formulation` names the last model that was solved. `obstacle` says why no more time
     would bring a proof. A part that is too large for one may stop within `tolerance` of its bound.
+    `largest_part` is the size of the largest that is being solved with it.
     """
 
     def __init__(self, part: Part, runner: Runner) -> None:
@@ -44,6 +45,7 @@ class PartSolver:
         self.formulation: str | None = None
         self.obstacle: tuple[str, str] | None = None
         self.tolerance = 0
+        self.largest_part = len(part)
         self._random = Random(runner.options.seed)
         self._selected = False
         self._too_large: str | None = None

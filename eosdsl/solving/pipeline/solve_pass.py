@@ -243,6 +243,8 @@ class SolvePass:
 
     def _prove(self, clock: Clock) -> None:
         while waiting := [solver for solver in self._unsettled() if solver.obstacle is None]:
+            for solver in waiting:
+                solver.largest_part = len(waiting[-1].part)
             if not take_turns(waiting, self._prove_part, self.context.runner, clock):
                 return
             if self.stores and self.stores.run_dry(self.chosen):

@@ -1,5 +1,6 @@
 """A Lagrangian bound from each lane's heaviest chain."""
 
+import time
 from collections.abc import Sequence
 from functools import partial
 
@@ -20,6 +21,7 @@ class ChainBound:
 
     def __init__(self, part: Part, lanes: Sequence[Transitions], worth: Floats) -> None:
         self._lanes = list(zip(lanes, (start for _, start, _ in part.on_lanes()), strict=True))
+        self._seconds = np.zeros(len(lanes))  # that each took last
         self.prices = Prices(part, worth, {}, CHAINS.volume)
 
     def improve(self, target: float, beam: Beam, threads: int, clock: Clock) -> Placements:
@@ -34,10 +36,14 @@ class ChainBound:
     ) -> Response:
         chain_of = best_chain.compiled(clock)
 
-        def heaviest(item: tuple[Transitions, int], halt: Ints) -> Placements:
-            lane, start = item
+        def heaviest(number: int, halt: Ints) -> Placements:
+            (lane, start), began = self._lanes[number], time.perf_counter()
             own = gains[start : start + len(lane.task)]
-            return start + chain_of(lane, 0, own, NOTHING, NOTHING, beam, halt)
+            chain = start + chain_of(lane, 0, own, NOTHING, NOTHING, beam, halt)
+            self._seconds[number] = time.perf_counter() - began
+            return chain
 
-        chosen = np.concatenate(share(heaviest, self._lanes, threads, clock))
+        # With the slowest first, the threads end together.
+        numbers = np.argsort(-self._seconds).tolist()
+        chosen = np.sort(np.concatenate(share(heaviest, numbers, threads, clock)))
         return Response(chosen, np.zeros(len(chosen)), float(gains[chosen].sum()))

@@ -115,19 +115,24 @@ class Prices:
         self._stores = [_Stretches(stock, members) for stock, members in part.stocks.items()]
         self._rows = _PricedRows(part.rows, len(part))
         self._limits: list[_Stretches | _PricedRows] = [*self._stores, self._rows]
-        self._taken = np.zeros(len(part.tasks))
-        self.gains = worth
+        self.gains, self._all_worth = worth, float(worth.sum())
+        self._no_slews = np.zeros(len(part))
         self.restart(np.zeros(len(part.tasks)))
 
-    def restart(self, of_tasks: Floats | None = None) -> None:
-        """For paths that are found in another way. It keeps its prices unless given others."""
+    def restart(self, of_tasks: Floats | None = None, taken: Floats | None = None) -> None:
+        """For paths that are found in another way. It keeps its prices unless given others.
+
+        `taken` is how often such paths take each task, on average, if that is known.
+        """
         self.level, self._step, self._idle = math.inf, self._tuning.first_step, 0
+        self._has_mean = taken is not None
+        self._taken = np.zeros(len(self._part.tasks)) if taken is None else taken
         if of_tasks is not None:
-            self._of_tasks: Floats = of_tasks
+            self.of_tasks: Floats = of_tasks
 
     def best(self) -> tuple[Floats, Floats, float]:
         """What a `Respond` is given at the best prices, and what those earn."""
-        return self._priced(self._of_tasks, [one.prices for one in self._limits])
+        return self._priced(self.of_tasks, [one.prices for one in self._limits])
 
     def improve(self, target: float, respond: Respond) -> Placements:
         """Try other prices, aiming at a value that some schedule has. Returns their paths."""
@@ -136,9 +141,10 @@ class Prices:
         of_tasks, of_limits = self._moved(descent)
         self.gains, slew_prices, earned = self._priced(of_tasks, of_limits)
         chosen, slews, total = respond(self.gains, slew_prices)
-        self._average(chosen, slews, 1 if is_first else tuning.newest)
+        self._average(chosen, slews, tuning.newest if self._has_mean else 1)
+        self._has_mean = True
         if earned + total < self.level:
-            self.level, self._of_tasks, self._idle = earned + total, of_tasks, 0
+            self.level, self.of_tasks, self._idle = earned + total, of_tasks, 0
             for one, prices in zip(self._limits, of_limits, strict=True):
                 one.prices = prices
             self._step = min(self._step * tuning.growth, tuning.largest_step)
@@ -150,7 +156,7 @@ class Prices:
     def _moved(self, descent: float) -> tuple[Floats, list[Floats]]:
         """Prices at which the bound would be so much lower, if the mean paths stayed the best."""
         slopes = [self._taken - 1, *(one.excess() / one.unit for one in self._limits)]
-        prices = [self._of_tasks, *(one.prices * one.unit for one in self._limits)]
+        prices = [self.of_tasks, *(one.prices * one.unit for one in self._limits)]
         floors = [np.where(self._part.required, -np.inf, 0), *map(np.zeros_like, prices[1:])]
         slopes = [s * ((s > 0) | (p > f)) for s, p, f in zip(slopes, prices, floors, strict=True)]
         length = descent / max(sum(float(slope @ slope) for slope in slopes), 1e-9)
@@ -160,9 +166,11 @@ class Prices:
 
     def _priced(self, of_tasks: Floats, of_limits: list[Floats]) -> tuple[Floats, Floats, float]:
         """Each placement's gain, the price of a millisecond of slew to it, and what prices earn."""
-        gains, slews = self._worth - of_tasks[self._part.task], np.zeros(len(self._part))
+        gains = (-of_tasks).take(self._part.task)
+        gains += self._worth
+        slews = self._no_slews.copy() if self._stores else self._no_slews
         *of_stores, of_rows = of_limits
-        earned, size = 0.0, float(np.abs(of_tasks).sum() + self._worth.sum())
+        earned, size = 0.0, float(np.abs(of_tasks).sum() + self._all_worth)
         for store, prices in zip(self._stores, of_stores, strict=True):
             own = store.by_placement(prices)
             gains[store.members] -= own * store.stock.uses
@@ -177,7 +185,7 @@ class Prices:
 
     def of_placements(self) -> Floats:
         """What each pays for rows and stores, at the best prices."""
-        return self._worth - self._of_tasks[self._part.task] - self.best()[0]
+        return self._worth - self.of_tasks[self._part.task] - self.best()[0]
 
     def _rate(self, stock: Stock) -> float:
         """The draw for each millisecond of the paths' slews, if those are the stock's own."""
