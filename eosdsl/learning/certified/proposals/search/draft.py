@@ -48,9 +48,8 @@ class Draft(NamedTuple):
     risks: PairRisks
     limits: Limits
     stores: Stores
-    lags: Singly[
-        Ints
-    ]  # filed by task: another, and the least and most slots by which that may follow
+    # Filed by task: another, and the least and most slots by which that may follow.
+    lags: Singly[Ints]
     worth: Floats
     load: Floats
     chosen: Singly[Positions]  # in order, as far as they are counted
@@ -59,9 +58,8 @@ class Draft(NamedTuple):
     totals: Singly[Floats]
     counts: Singly[Ints]
     costs: Floats  # that each position puts on those near it, once they are worked out
-    cached: Singly[
-        Ints
-    ]  # for each position, the first near it and the range of its costs; then their end
+    # For each position, the first near it and the range of its costs; then their end.
+    cached: Singly[Ints]
 
 
 def empty_draft(
