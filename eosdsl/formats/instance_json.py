@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import suppress
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from itertools import islice
 from json.encoder import encode_basestring_ascii as quoted
 from typing import Any
@@ -154,7 +154,10 @@ def _present(**values: Any) -> dict[str, Any]:
 
 
 def _from_exact(value: Any) -> Any:
-    return Decimal(value) if isinstance(value, str) else value
+    """A text that is no number stays as it is, for the model to refuse by name."""
+    with suppress(InvalidOperation):
+        return Decimal(value) if isinstance(value, str) else value
+    return value
 
 
 def _satellite_to_json(satellite: Satellite) -> dict[str, Any]:

@@ -91,6 +91,10 @@ DOCUMENT = {
 }
 
 
+def with_access(**keys):
+    return {"tasks": [{"name": "A", "accesses": [{"window": [[1, 2]], **keys}]}]}
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -104,6 +108,10 @@ DOCUMENT = {
         ({"known": ["sep(A, Z, 2)"]}, "there is no task Z"),
         ({"known": ["cap(1"]}, "in 'cap(1', the text ends too soon"),
         ({"known": [3]}, "wrong kind"),
+        ({"slot_seconds": "N/A"}, "a slot is 'N/A'. Give a number."),
+        (with_access(angle="1,5"), "in task number 1, an angle is '1,5'. Give a number."),
+        (with_access(angle=1, pitch=[1, ""]), "in task number 1, a pitch is ''. Give a number."),
+        (with_access(uses={"m": "1e"}), "in task number 1, an amount is '1e'. Give a number."),
     ],
 )
 def test_mistakes_in_json(change, message, tmp_path):
