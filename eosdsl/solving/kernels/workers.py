@@ -39,7 +39,7 @@ def share_ahead(
     """As `share`, where an item may depend on the results that were taken before it is drawn.
 
     Results are taken in order, and each item is drawn once all but the `ahead - 1` before it have
-    been. So the outcome is the same on any number of threads.
+    been. So the outcome depends on `ahead`, but not on the threads or their speed.
     """
     clock.check()
     halt, numbered = np.zeros(1, dtype=np.int64), enumerate(items)
@@ -49,8 +49,10 @@ def share_ahead(
     results: dict[int, R] = {}
 
     def take_turns() -> None:
-        while (job := waiting.get()) and not halt[0]:
-            finished.put((job[0], work(job[1], halt)))
+        while not halt[0]:
+            with suppress(Empty):  # Ctrl-C may keep the caller from waking it
+                if job := waiting.get(timeout=POLL):
+                    finished.put((job[0], work(job[1], halt)))
 
     def draw() -> bool:
         for number, item in islice(numbered, ahead - len(drawn)):
@@ -72,7 +74,8 @@ def share_ahead(
                     results.update([finished.get(timeout=min(max(clock.left, 0), POLL))])
             take(drawn.pop(first), results.pop(first))
     finally:
-        halt[0], grace = 1, Clock(DEADLINE.grace)
+        halt[0] = 1
+        grace = Clock(DEADLINE.grace)
         for _ in workers:
             waiting.put(None)
         for worker in workers:

@@ -1,6 +1,6 @@
 """Branch and bound on the priced chains.
 
-The bound stays too high where the lanes share a task, each taking it part of the time. A schedule
+The bound stays too high where the chains take a task now in one window, now in another. A schedule
 has it at one placement at most, so those are divided in two, and each half is barred in turn and
 priced anew. The node with the highest bound is split first, at the task whose earlier splits have
 gained most (pseudocosts).
