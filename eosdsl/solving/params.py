@@ -121,6 +121,7 @@ class ChainParams:
     ) * 8
     volume: VolumeParams = VolumeParams(newest=0.1, first_step=0.05, patience=3)
     progress: float = 0.03  # of the gap in a round, below which rounds have stalled
+    pace_steps: int = 40  # of the prices, over which their pace is taken
     far: int = 8  # times the usual gap, beyond which chains do not look
     few: int = 4  # a gap around a task is usual if one task in so many has it
     required_bonus: float = 2  # in the search, as a share of the best worth

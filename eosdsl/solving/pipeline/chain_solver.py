@@ -4,6 +4,8 @@ Each lane's heaviest chain then gives schedules and a bound with no solver. That
 is too large for one, and one whose separations a solver has not got through.
 """
 
+import math
+from collections import deque
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
@@ -185,11 +187,20 @@ class ChainSolver(PartSolver):
         prices.restart(None if self._rounds > 1 else self._replanner.prices - self._bonus)
         with suppress(OutOfTime):
             share = clock.share(CHAINS.search_share)
-            for _ in range(effort.price_steps):
+            levels = deque([math.inf], CHAINS.pace_steps)
+            for left in range(effort.price_steps, 0, -1):
                 target = self.scaled(self.value)
                 if effort.price_width:  # the level is too low, so only the gap is known
                     target = prices.level - self.scaled(self.bound - self.value)
-                elif prices.level < self.scaled(self.value + 1):
+                elif self._is_priced(levels, left):
                     break
                 priced.improve(target, beam, threads, share)
+                levels.append(prices.level)
         self.limit_scaled(priced.bound(effort.price_labels, threads, clock))
+
+    def _is_priced(self, levels: deque[float], steps: int) -> bool:
+        """Whether the level is a proof, or so many steps at its pace would not lower the bound."""
+        if levels[-1] < self.scaled(self.value + 1):
+            return True
+        pace = (levels[0] - levels[-1]) / len(levels)
+        return levels[-1] - steps * pace >= self.scaled(self.bound)
