@@ -133,9 +133,8 @@ class ChainSolver(PartSolver):
                 self._offer_chains(chains)
             self.limit_scaled(tree.bound)
 
-    def _offer_chains(self, chains: Placements) -> bool:
-        """They may repeat a task, and miss a gap between tasks that are not neighbours."""
-        chosen = np.sort(self.part.worths.first_best(chains, self.part.task[chains]))
+    def _offer_chains(self, chosen: Placements) -> bool:
+        """They may miss a gap between tasks that are not neighbours."""
         is_better = self.part.value(chosen) > self.value and not self.part.has_rows
         return is_better and self.part.keeps_apart(chosen) and self.offer(chosen)
 

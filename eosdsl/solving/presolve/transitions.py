@@ -184,10 +184,15 @@ def _alike(task: Ints, leave: Floats, arrive: Floats) -> Ints:
     return alike
 
 
-def _windows(task: Ints, time: Ints, spacing: int, recall: int) -> tuple[Ints, Ints]:
+def by_window(task: Ints, time: Ints, recall: int) -> tuple[Ints, Bools]:
+    """The order by task, and which placements in it open a window: the first after `recall`."""
     order = np.argsort(task, kind="stable")
+    return order, np.append(True, (np.diff(task[order]) != 0) | (np.diff(time[order]) > recall))
+
+
+def _windows(task: Ints, time: Ints, spacing: int, recall: int) -> tuple[Ints, Ints]:
+    order, opens = by_window(task, time, recall)
     times = time[order]
-    opens = np.append(True, (np.diff(task[order]) != 0) | (np.diff(times) > recall))
     firsts, lasts = times[opens], times[np.append(opens[1:], True)]
     bits, free = np.zeros(len(firsts), dtype=np.int64), [(0, 1 << bit) for bit in range(_BITS)]
     long = np.flatnonzero(lasts - firsts >= 2 * spacing)  # another image must fit in between

@@ -18,9 +18,10 @@ from eosdsl.model.arrays import NOTHING, Floats, Ints, Placements
 from eosdsl.solving.clock import Clock
 from eosdsl.solving.kernels.workers import share
 from eosdsl.solving.params import BRANCHING
-from eosdsl.solving.presolve.chains import best_chain, relaxed
+from eosdsl.solving.presolve.chains import relaxed
 from eosdsl.solving.presolve.part import Part
-from eosdsl.solving.presolve.transitions import Transitions
+from eosdsl.solving.presolve.transitions import Transitions, by_window
+from eosdsl.solving.relaxations.chain_bound import lane_search, response
 from eosdsl.solving.relaxations.prices import Prices, Response
 
 
@@ -44,7 +45,8 @@ class ChainTree:
         self, part: Part, lanes: Sequence[Transitions], worth: Floats, prices: Floats, clock: Clock
     ) -> None:
         self._part, self._worth, self._clock = part, worth, clock
-        self._lanes = list(zip(lanes, part.on_lanes(), strict=True))
+        self._lanes = list(zip(lanes, (start for _, start, _ in part.on_lanes()), strict=True))
+        self._heaviest = lane_search(relaxed(BRANCHING.labels), clock)
         self._visit, self._task = _visits(part, lanes)
         # By visit: how far the bound has fallen where it was barred, and for how much use.
         self._falls, self._uses = np.zeros((2, len(self._task)))
@@ -68,10 +70,9 @@ class ChainTree:
         return pace * doublings > self.bound - target
 
     def split(self, target: float, threads: int) -> list[Placements]:
-        """Replace the highest node. Returns the chains of the new ones, which may repeat tasks."""
+        """Replace the highest node. Returns the chains of the new ones, with each task once."""
         node = self._open[0][2]
         sides = [NOTHING] if math.isinf(node.bound) else self._sides(node)
-        best_chain.compiled(self._clock)
         children = share(
             lambda side, halt: self._child(node, side, target, halt), sides, threads, self._clock
         )
@@ -84,7 +85,8 @@ class ChainTree:
             self._learn(node, np.unique(self._visit[side]), node.bound - child.bound)
         self._open = waiting
         self._history.append(self.bound)
-        return [child.chains for child in children]
+        once, task = self._part.worths.first_best, self._part.task
+        return [np.sort(once(child.chains, task[child.chains])) for child in children]
 
     def _learn(self, node: _Node, visits: Ints, fall: float) -> None:
         if (use := node.use[visits]).sum() > 0:
@@ -114,24 +116,21 @@ class ChainTree:
         """By task, the largest and the sum of the others."""
         first = np.zeros(len(self._part.tasks))
         np.maximum.at(first, self._task, by_visit)
-        return first, np.bincount(self._task, by_visit, len(first)) - first
+        return first, self._by_task(by_visit) - first
+
+    def _by_task(self, by_visit: Floats) -> Floats:
+        return np.asarray(np.bincount(self._task, by_visit, len(self._part.tasks)), np.float64)
 
     def _child(self, node: _Node, side: Placements, target: float, halt: Ints) -> _Node:
-        barred, beam = np.append(node.barred, side), relaxed(BRANCHING.labels)
-        chain_of = best_chain.compiled(Clock(None))
+        barred = np.append(node.barred, side)
 
         def respond(gains: Floats, _: Floats) -> Response:
-            gains[barred], parts = 0, []
-            for lane, (_lane, start, stop) in self._lanes:
-                parts.append(
-                    start + chain_of(lane, 0, gains[start:stop], NOTHING, NOTHING, beam, halt)
-                )
-            chains = np.concatenate(parts)
-            return Response(chains, np.zeros(len(chains)), float(gains[chains].sum()))
+            gains[barred] = 0
+            return response([self._heaviest(*lane, gains, halt) for lane in self._lanes], gains)
 
         is_open = np.bincount(np.delete(self._visit, barred), minlength=len(self._task)) > 0
         use, prices = node.use * is_open, Prices(self._part, self._worth, {}, BRANCHING.volume)
-        prices.restart(node.prices, np.add(*self._first_and_rest(use)))
+        prices.restart(node.prices, self._by_task(use))
         for _ in range(BRANCHING.steps if len(side) else BRANCHING.root_steps):
             chains = prices.improve(min(target, prices.level) - BRANCHING.beyond, respond)
             latest = np.bincount(self._visit[chains], minlength=len(use))
@@ -143,10 +142,10 @@ class ChainTree:
 
 def _visits(part: Part, lanes: Sequence[Transitions]) -> tuple[Ints, Ints]:
     """The visit of each placement, and the task of each visit."""
-    order = np.argsort(part.task, kind="stable")
+    recall = lanes[0].recall
     lane = np.repeat(np.arange(len(lanes)), [len(one.task) for one in lanes])
-    is_other = (np.diff(part.task[order]) != 0) | (np.diff(lane[order]) != 0)
-    opens = np.append(True, is_other | (np.diff(part.time[order]) > lanes[0].recall))
+    # Lanes follow one another in time, and no visit may span two.
+    order, opens = by_window(part.task, part.time + lane * (recall + 1), recall)
     visit = np.empty_like(order)
     visit[order] = np.cumsum(opens) - 1
     return visit, part.task[order[opens]]

@@ -1,7 +1,7 @@
 """A Lagrangian bound from each lane's heaviest chain."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,9 @@ from eosdsl.solving.presolve.chains import Beam, best_chain, relaxed
 from eosdsl.solving.presolve.part import Part
 from eosdsl.solving.presolve.transitions import Transitions
 from eosdsl.solving.relaxations.prices import Prices, Response
+
+# The heaviest chain of a lane, given its first placement, the whole part's gains and the halt flag.
+LaneSearch = Callable[[Transitions, int, Floats, Ints], Placements]
 
 
 class ChainBound:
@@ -34,16 +37,31 @@ class ChainBound:
     def _respond(
         self, beam: Beam, threads: int, clock: Clock, gains: Floats, _: Floats
     ) -> Response:
-        chain_of = best_chain.compiled(clock)
+        heaviest = lane_search(beam, clock)
 
-        def heaviest(number: int, halt: Ints) -> Placements:
-            (lane, start), began = self._lanes[number], time.perf_counter()
-            own = gains[start : start + len(lane.task)]
-            chain = start + chain_of(lane, 0, own, NOTHING, NOTHING, beam, halt)
+        def timed(number: int, halt: Ints) -> Placements:
+            began = time.perf_counter()
+            chain = heaviest(*self._lanes[number], gains, halt)
             self._seconds[number] = time.perf_counter() - began
             return chain
 
         # With the slowest first, the threads end together.
         numbers = np.argsort(-self._seconds).tolist()
-        chosen = np.sort(np.concatenate(share(heaviest, numbers, threads, clock)))
-        return Response(chosen, np.zeros(len(chosen)), float(gains[chosen].sum()))
+        return response(share(timed, numbers, threads, clock), gains)
+
+
+def lane_search(beam: Beam, clock: Clock) -> LaneSearch:
+    """Raises OutOfTime if the kernel is not ready in time."""
+    chain_of = best_chain.compiled(clock)
+
+    def heaviest(lane: Transitions, start: int, gains: Floats, halt: Ints) -> Placements:
+        own = gains[start : start + len(lane.task)]
+        return start + chain_of(lane, 0, own, NOTHING, NOTHING, beam, halt)
+
+    return heaviest
+
+
+def response(chains: Sequence[Placements], gains: Floats) -> Response:
+    """From each lane's chain, in any order."""
+    chosen = np.sort(np.concatenate(chains))
+    return Response(chosen, np.zeros(len(chosen)), float(gains[chosen].sum()))
